@@ -8,12 +8,14 @@ from itertools import pairwise
 
 from config.benches import ChamberBench, FatigueBench, PumpBench
 from config.benches.chamber import ChamberProfile
+from config.criteria import is_blind
 from config.devices import Channel
 from config.devices.modbus import ModbusChannel, ModbusDevice
 from config.errors import BadInput
 from config.problems import Problem
 from config.profiles import Profile
 from config.station import Station
+from config.tolerances import error_share, instruments_of, is_coarse
 
 
 def advise(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Problem]:
@@ -21,11 +23,8 @@ def advise(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Proble
     yield from _links(station)
     yield from _devices(station, profiles)
     yield from _benches(station)
-    for name, study in station.studies.items():
-        if study.plan.kind != "attribute":
-            yield Problem(
-                ("studies", name, "plan"), "this version keeps the study's record but judges only attribute plans"
-            )
+    yield from _accuracies(station)
+    yield from _studies(station)
 
 
 def _outputs(station: Station) -> Iterator[Problem]:
@@ -97,11 +96,7 @@ def _benches(station: Station) -> Iterator[Problem]:
 
 
 def _unwatched_positions(station: Station, name: str, bench: FatigueBench) -> Iterator[Problem]:
-    by_rules = {str(rule.position) for rule in station.rules.values() if (rule.bench, rule.kind) == (name, "failure")}
-    watched = {*bench.continuity, *bench.resistance, *bench.fault_bits, *by_rules}
-    if blind := [
-        at for at, load in bench.positions.items() if not load and at not in watched and "None" not in watched
-    ]:
+    if blind := [at for at in bench.positions if is_blind(station, name, at)]:
         yield Problem(("benches", name, "positions"), f"only inspection can find a failure at {', '.join(blind)}")
 
 
@@ -125,3 +120,18 @@ def _setpoint(
         during = f"{bench.cycles} cycles" if bench.cycles else "a year"
         advice = f"{during} would use {writes:,} of its {channel.write_endurance:,} writes; raise setpoint_step"
         yield Problem((*key, "setpoint"), advice)
+
+
+def _accuracies(station: Station) -> Iterator[Problem]:
+    for name in station.benches:
+        for reference, need in instruments_of(station, name).items():
+            calibration, (device, _, channel) = station.channel(reference).calibration, reference.partition(".")
+            if is_coarse(error_share(need, calibration.accuracy if calibration else None)):
+                key = ("devices", device, "channels", channel, "calibration", "accuracy")
+                yield Problem(key, f"this is coarser than a third of its tolerance on {name}")
+
+
+def _studies(station: Station) -> Iterator[Problem]:
+    for name, study in station.studies.items():
+        if study.stations and station.name not in study.stations:
+            yield Problem(("studies", name, "stations"), f"this station, {station.name}, is not among them")

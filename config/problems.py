@@ -23,6 +23,8 @@ _EXPECTED = {
     "dict_type": "a table",
     "model_type": "a table",
     "model_attributes_type": "a table",
+    "greater_than": "above {gt}",
+    "string_too_long": "at most {max_length} characters long",
     "greater_than_equal": "at least {ge}",
     "less_than_equal": "at most {le}",
 }
@@ -73,7 +75,7 @@ def _explain(error: ErrorDetails, source: Source) -> Iterator[Problem]:
         known = source.keys_by_table.get(id(source.table(*key[:-1])), [])
         yield Problem(key, f"unknown key; {suggest(key[-1], known)}")
     elif kind == "union_tag_not_found":
-        kinds = {"plan": "attribute", "calibration": "linear"}.get(key[-1], "fatigue")
+        kinds = {"plan": "attribute", "calibration": "linear", "acceleration": "arrhenius"}.get(key[-1], "fatigue")
         yield Problem(key, f"'kind' is missing; add it, as in kind = \"{kinds}\"")
     elif kind == "union_tag_invalid":
         yield Problem((*key, "kind"), _not_a_choice(context["tag"], context["expected_tags"]))

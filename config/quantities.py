@@ -44,7 +44,7 @@ def _in_unit(unit: str, example: str, least: str = "", most: str = "") -> Callab
     return read
 
 
-def _amount(text: object) -> Quantity:
+def read_amount(text: object) -> Quantity:
     quantity = _split(text, "1.0 mm")
     parse_unit(quantity.unit)
     return quantity
@@ -80,6 +80,20 @@ def read_life(text: object) -> Quantity:
         raise ValueError(f'{text!r} is not a life; write it as in "400e6 cycles" or "1000 h"') from None
 
 
+def read_exposure(text: str, unit: str) -> float:
+    """Zero or more cycles or hours: a bare number in `unit`, or one with a unit of that kind."""
+    match = re.fullmatch(rf"\s*({_NUMBER})\s*", text[:100]) or _QUANTITY.fullmatch(text[:100])
+    if match is None or not 0 <= float(match[1]) < 1e30:
+        raise ValueError(
+            f'{text[:40]!r} is not an exposure; write it as in "{"5e6" if unit == "cycles" else 120} {unit}"'
+        )
+    if match.lastindex == 1 or not float(match[1]):
+        return abs(float(match[1]))
+    if (life := read_life(text)).unit != unit:
+        raise ValueError(f"the study counts life in {unit}, and {text!r} does not")
+    return life.value
+
+
 Seconds = Annotated[float, PlainValidator(_in_unit("s", "10 s", "1 ms", "30 d")), _AS_TEXT]
 WireSeconds = Annotated[float, PlainValidator(_in_unit("s", "500 ms", "1 ms", "60 s")), _AS_TEXT]
 Age = Annotated[float, PlainValidator(_in_unit("s", "400 d", "1 s", "100 year")), _AS_TEXT]
@@ -91,7 +105,7 @@ Celsius = Annotated[float, PlainValidator(_temperature), _AS_TEXT]
 KelvinsASecond = Annotated[float, PlainValidator(_in_unit("K/s", "1 K/min")), _AS_TEXT]
 Kelvins = Annotated[float, PlainValidator(_in_unit("K", "2 K")), _AS_TEXT]
 Share = Annotated[float, PlainValidator(_share), _AS_TEXT]
-Amount = Annotated[Quantity, PlainValidator(_amount), _AS_TEXT]
+Amount = Annotated[Quantity, PlainValidator(read_amount), _AS_TEXT]
 Life = Annotated[Quantity, PlainValidator(read_life), _AS_TEXT]
 
 

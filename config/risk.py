@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from config.probabilities import Probability
 from config.quantities import read_life
 from config.section import Name, Section
-from config.studies import Probability
 
 
 def _hours(text: object) -> float:

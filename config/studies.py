@@ -1,98 +1,51 @@
-from typing import Annotated, Any, Literal, Self
+import math
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from config.quantities import Life, Quantity
-from config.section import Section
+from config.acceleration import Acceleration, InversePower
+from config.plans import Plan
+from config.section import Name, Section
 
-
-def read_probability(value: float) -> float:
-    if not 0 < value <= 0.999999:
-        hint = f"for {value:g}% write {value / 100:g}" if 1 < value < 100 else "write it as in 0.95"
-        raise ValueError(f"{value:g} is not a probability above 0 and at most 0.999999; {hint}")
-    return value
+Line = Annotated[str, Field(max_length=2000)]
 
 
-def read_risk(value: float) -> float:
-    if not 1e-6 <= value <= 0.5:
-        hint = f"for {value:g}% write {value / 100:g}" if 1 <= value <= 50 else "a confidence of 0.9 is a risk of 0.1"
-        raise ValueError(f"{value:g} is not a risk from 0.000001 to 0.5; {hint}")
-    return value
+class About(Section):
+    """What the report says of the product and of those who test it."""
 
-
-def read_ratio(value: float) -> float:
-    if not 1 < value <= 1000:
-        raise ValueError(
-            f"{value:g} is not above 1 and at most 1000; divide the good mean life by the lowest acceptable"
-        )
-    return value
-
-
-Probability = Annotated[float, AfterValidator(read_probability)]
-Risk = Annotated[float, AfterValidator(read_risk)]
-Ratio = Annotated[float, AfterValidator(read_ratio)]
-
-
-class PlanBase(Section):
-    def terms(self) -> dict[str, Any]:
-        """The plan as the ledger keeps it: plain numbers, and the unit of its life."""
-        terms: dict[str, Any] = {}
-        for key, value in self:
-            terms |= {key: value.value, "unit": value.unit} if isinstance(value, Quantity) else {key: value}
-        return {key: value for key, value in terms.items() if value is not None}
-
-
-class AttributePlan(PlanBase):
-    """Enough specimens must reach the design life, with no more than the allowed failures."""
-
-    kind: Literal["attribute"]
-    reliability: Probability
-    confidence: Probability
-    allowed_failures: int = Field(0, ge=0, le=1000)
-    life: Life
-    """The design life, in cycles or in time."""
-
-
-class ExponentialPlan(PlanBase):
-    """A fixed-time test of mean life: one of the seven standard plans, or one solved from two risks and a ratio."""
-
-    kind: Literal["exponential"]
-    standard: int | None = Field(None, ge=1, le=7)
-    producer_risk: Risk | None = None
-    consumer_risk: Risk | None = None
-    ratio: Ratio | None = None
-    """The mean life that should pass, over the lowest acceptable."""
-    mean_life: Life
-    """The lowest acceptable mean life."""
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        solved = ("producer_risk", "consumer_risk", "ratio")
-        given = [key for key in solved if getattr(self, key) is not None]
-        if self.standard and given:
-            raise ValueError(f"a standard plan fixes {', '.join(given)}; give one or the other")
-        if not self.standard and len(given) < len(solved):
-            raise ValueError("give standard, or all of producer_risk, consumer_risk and ratio")
-        return self
-
-
-class WeibullPlan(PlanBase):
-    """A fixed-time test of mean life at a known Weibull shape."""
-
-    kind: Literal["weibull"]
-    shape: float = Field(ge=0.1, le=100)
-    consumer_risk: Risk
-    samples: int = Field(ge=1, le=1_000_000)
-    allowed_failures: int = Field(0, ge=0, le=1000)
-    mean_life: Life
-    """The lowest acceptable mean life."""
-
-    @model_validator(mode="after")
-    def _can_fail(self) -> Self:
-        if self.samples <= self.allowed_failures:
-            raise ValueError("samples must exceed allowed_failures, or the test cannot fail")
-        return self
+    product: Line = ""
+    model: Line = ""
+    manufacturer: Line = ""
+    software: Line = ""
+    """The version of the product's own software."""
+    laboratory: Line = ""
+    location: Line = ""
+    protocol: Line = ""
+    """The number or title of the test protocol."""
+    purpose: Line = ""
+    responsible: Line = ""
 
 
 class Study(Section):
-    plan: Annotated[AttributePlan | ExponentialPlan | WeibullPlan, Field(discriminator="kind")]
+    plan: Plan
+    acceleration: Acceleration | None = None
+    """With it, the plan's lives are lives in use."""
+    stations: list[Name] = Field([], max_length=1000)
+    """Every station that runs a part of it. Only the hub can then pass it."""
+    about: About = Field({}, validate_default=True)
+
+    @field_validator("acceleration")
+    @classmethod
+    def _suits_the_plan(cls, model: Acceleration, info: ValidationInfo) -> Acceleration:
+        if getattr(info.data.get("plan"), "kind", None) == "variables":
+            raise ValueError("a variables plan finds the effect of stress from its own levels; remove this")
+        ratio = (model.test_stress or model.use_stress) / model.use_stress if isinstance(model, InversePower) else 1
+        if not 1e-6 < ratio < 1e6 or getattr(model, "exponent", 0) * abs(math.log10(ratio)) > 12:
+            raise ValueError("this gives a factor outside 1e-12 to 1e12; check the exponent and the two stresses")
+        return model
+
+    def terms(self) -> dict[str, Any]:
+        """All that is frozen at the first mount, but for the benches' criteria."""
+        model = self.acceleration and {key: value for key, value in self.acceleration if value is not None}
+        more = {"acceleration": model, "stations": sorted(set(self.stations))}
+        return self.plan.terms() | {key: value for key, value in more.items() if value}

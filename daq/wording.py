@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
+
+from daq.phrases import phrase, say
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    english = f"{{}} {noun}{'' if number == 1 else 's'}"
+    return phrase(lambda catalogue: catalogue.get(f"{{}} {noun}", english).replace("{}", f"{number:,}"))
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -26,23 +30,9 @@ def rounded_down(bound: float) -> str:
 def exposure_text(amount: float, unit: str) -> str:
     """Rounded down, so that a specimen just short of its design life is never shown to have reached it."""
     if unit == "cycles":
-        return f"{math.floor(amount):,} cycles"
+        return _with_unit(f"{math.floor(amount):,}", unit)
     places = 1 if amount >= 1 else 4
     return f"{math.floor(amount * 10**places + 1e-9) / 10**places:,.10g} {unit}"
-
-
-def plan_text(plan: Mapping[str, Any]) -> str:
-    life = exposure_text(plan.get("life") or plan["mean_life"], plan["unit"])
-    if "standard" in plan:
-        return f"Exponential plan {plan['standard']}, mean life {life}"
-    if plan["kind"] == "exponential":
-        risks = f"producer's risk {plan['producer_risk'] * 100:g}%, consumer's risk {plan['consumer_risk'] * 100:g}%"
-        return f"Exponential plan, mean life {life}, {risks}, ratio {plan['ratio']:g}"
-    allowed = counted(plan["allowed_failures"], "failure") if plan["allowed_failures"] else "no failure"
-    if plan["kind"] == "weibull":
-        terms = f"consumer's risk {plan['consumer_risk'] * 100:g}%, {counted(plan['samples'], 'specimen')}"
-        return f"Weibull plan at shape {plan['shape']:g}, mean life {life}, {terms}, {allowed} allowed"
-    return f"{claim_text(plan)} to {life}, {allowed} allowed"
 
 
 def percent(share: float) -> str:
@@ -52,24 +42,44 @@ def percent(share: float) -> str:
     return "under 0.0001%" if 0 < share < 1e-6 else f"{share * 100:.4g}%"
 
 
+def chance_text(chance: float) -> str:
+    """To the nearest percent, which is all that an estimate is good for."""
+    if 0 < chance < 0.005 or 0.995 <= chance < 1:
+        return say("under 1%") if chance < 0.5 else say("over 99%")
+    return f"{chance:.0%}"
+
+
+def local_text(time: str, *, seconds: bool = False) -> str:
+    """An ISO 8601 time in this PC's zone."""
+    return datetime.fromisoformat(time).astimezone().strftime(f"%Y-%m-%d %H:%M{':%S' * seconds} %Z")
+
+
 def claim_text(plan: Mapping[str, Any]) -> str:
-    return f"{plan['reliability'] * 100:g}% reliability at {plan['confidence'] * 100:g}% confidence"
+    shares = {key: f"{plan[key] * 100:g}%" for key in ("reliability", "confidence")}
+    return say("{reliability} reliability at {confidence} confidence", **shares)
 
 
-def fit_text(fit: Mapping[str, Any], unit: str) -> str:
-    if not fit["parameters"]:
-        return f"No Weibull fit: {fit['reason']}."
+def life_text(amount: float, unit: str, *, down: bool = False) -> str:
+    """An estimate to three digits, or a lower bound."""
+    return _with_unit(rounded_down(amount) if down else f"{float(f'{amount:.3g}'):,.12g}", unit)
 
-    def rounded(amount: float) -> str:
-        return f"{float(f'{amount:.3g}'):,.12g} {unit}"
 
-    life = fit["reliable_life"]
-    return (
-        f"Weibull fit to {counted(fit['failures'], 'failure')} among {fit['specimens']}: "
-        f"shape {figure(fit['parameters']['shape'], 3)}, scale {rounded(fit['parameters']['scale'])}. "
-        f"{life['reliability'] * 100:g}% reach {rounded(life['estimate'])}; the likelihood-ratio lower bound, "
-        f"at a nominal {life['confidence'] * 100:g}%, is {rounded(life['lower'])}."
-    )
+def _with_unit(number: str, unit: str) -> str:
+    return say("{number} cycles", number=number) if unit == "cycles" else f"{number} {unit}"
+
+
+def rate_text(rate: float) -> str:
+    return f"{rate:.3g} /h"
+
+
+def region_text(region: str) -> str:
+    return {"acceptable": say("acceptable"), "unacceptable": say("unacceptable")}.get(region, say("ALARP"))
+
+
+def duration_text(seconds: float) -> str:
+    unit, size = next(((u, s) for u, s in (("days", 86400), ("h", 3600), ("min", 60)) if seconds >= 1.99 * s), ("s", 1))
+    number = f"{seconds / size:,.{int(1 < size > seconds / 10)}f}".removesuffix(".0")
+    return say("{number} days", number=number) if unit == "days" else f"{number} {unit}"
 
 
 def link_texts(link: Mapping[str, Any]) -> list[str]:

@@ -16,7 +16,7 @@ def _daily(*temperatures: int) -> dict[str, Any]:
     return {"segments": segments, "checks": ["1 h", "20.5 h", "22.5 h"]}
 
 
-_BUILT_IN = {
+BUILT_IN = {
     "yyt-class-1": {"segments": [{"duration": "24 h", "temperature": "37 degC"}], "checks": ["1 h"]},
     "yyt-class-2": _daily(10, 25, 30),
     "yyt-class-3": _daily(5, 25, 40),
@@ -53,7 +53,7 @@ class ChamberProfile(Section):
 
 BuiltIn = Literal["yyt-class-1", "yyt-class-2", "yyt-class-3", "yyt-class-4"]
 Profile = Annotated[
-    ChamberProfile, BeforeValidator(built_in("profile", _BUILT_IN), json_schema_input_type=BuiltIn | ChamberProfile)
+    ChamberProfile, BeforeValidator(built_in("profile", BUILT_IN), json_schema_input_type=BuiltIn | ChamberProfile)
 ]
 
 

@@ -1,4 +1,5 @@
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import End, Start, StationFile, time_range
+from daq.cli.studies import reading_book
+from daq.wording import counted
 
 
 def export(
@@ -16,21 +19,42 @@ def export(
     ] = None,
     start: Start = None,
     end: End = None,
+    study: Annotated[str | None, typer.Option(help="This study's life table, in place of readings.")] = None,
     output: Annotated[Path | None, typer.Option(help="A new file, in place of standard output.")] = None,
 ) -> None:
-    """Write stored readings as CSV."""
+    """Write stored readings, or a study's life table, as CSV."""
     from config.loader import load_station
     from daq.store.export import choose_channels, csv_text
     from daq.store.reading_log import ReadingLog
 
+    if study is not None:
+        if channel or start or end:
+            raise BadInput("--study gives a life table, which has no channels or times to choose from")
+        return _write(output, [_life_table(path, study, for_a_file=bool(output))])
     first, last = time_range(start, end)
     station = load_station(path)
+    with closing(ReadingLog(station.data_dir)) as log:
+        return _write(output, csv_text(log, choose_channels(log, station.channels(), channel or []), first, last))
+
+
+def _life_table(path: Path, study: str, *, for_a_file: bool) -> str:
+    from daq.studies.actor import written_plan
+    from daq.studies.life_export import life_csv, marked_for_spreadsheets
+
+    with reading_book(path) as (station, book):
+        if study not in book.record.history:
+            written_plan(station, study)
+        text, left_out = life_csv(book.record, study)
+    if left_out:
+        print(f"{counted(left_out, 'specimen')} without exposure left out.", file=sys.stderr)
+    return marked_for_spreadsheets(text) if for_a_file else text
+
+
+def _write(output: Path | None, texts: Iterable[str]) -> None:
     with ExitStack() as stack:
-        log = stack.enter_context(closing(ReadingLog(station.data_dir)))
-        channels = choose_channels(log, station.channels(), channel or [])
         try:
             target = stack.enter_context(output.open("xb")) if output else sys.stdout.buffer
         except OSError as error:
             raise BadInput(f"--output {output}: {error.strerror}; name a new file in a folder that exists") from None
-        target.writelines(text.encode() for text in csv_text(log, channels, first, last))
+        target.writelines(text.encode() for text in texts)
         target.flush()

@@ -9,12 +9,8 @@ from config.life_tables import LifeTable
 from daq.cli import fit_strain_text
 from daq.cli.common import print_json, progress_bar
 from daq.cli.life_input import life_data
+from daq.verdicts.strength import MODELS
 
-MODELS: dict[str, Any] = {
-    "inverse-power": "basquin",
-    "coffin-manson": "coffin-manson",
-    "fatigue-limit": "fatigue-limit",
-}
 _MOST_GROUPS = 20
 
 Result = dict[str, Any]

@@ -9,12 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from config.errors import BadInput
-from daq.cli.common import AsJson, Plot
+from config.levels import NUMBER, read_levels
+from daq.cli.common import AsJson, Plot, reading
 from daq.cli.life_input import OneMeans, check_share, load_table
 from daq.cli.plan_options import Positions, Rate, cycles_an_hour
 
 _MOST_PLANS = 7
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _MULTIPLES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
@@ -76,23 +76,15 @@ def variables(
         raise BadInput("--duration is shorter than --life, so no specimen could be seen to reach it")
     terms: dict[str, Any] = {"use_stress": use_stress, "life": cycles, "duration": end, "reliability": reliability}
     terms |= {"confidence": confidence, "survivors": survivors, "positions": positions, "trials": trials, "seed": seed}
-    plans, hertz = [_read_plan(each) for each in plan], None if rate is None else cycles_an_hour(rate) / 3600
+    with reading("--plan"):
+        plans = [read_levels(each) for each in plan]
+    hertz = None if rate is None else cycles_an_hour(rate) / 3600
     table = load_table(pilot, one_means, ["stress"])
     compare(table, relation.value, distribution.value, plans, terms, hertz, plot, as_json=as_json)
 
 
-def _read_plan(text: str) -> dict[float, int]:
-    plan: dict[float, int] = {}
-    for part in re.split("[,;]", text):
-        match = re.fullmatch(rf"(\d{{1,9}})\s*(?:@|x|at)\s*({_NUMBER})\s*%?", part.strip()[:100])
-        if not match or not int(match[1]) or not 1e-100 < float(match[2]) < 1e100:
-            raise BadInput(f'--plan: {part.strip()[:40]!r} is not specimens at a level; write it as in "10@0.75,5@0.5"')
-        plan[float(match[2])] = plan.get(float(match[2]), 0) + int(match[1])
-    return plan
-
-
 def _read_life(option: str, text: str) -> float:
-    match = re.fullmatch(rf"({_NUMBER})\s*([kKMG])?\s*(?:cycles)?", text.strip()[:100])
+    match = re.fullmatch(rf"({NUMBER})\s*([kKMG])?\s*(?:cycles)?", text.strip()[:100])
     if not match or not 1e-30 < (life := float(match[1]) * _MULTIPLES[match[2]]) < 1e30:
         raise BadInput(f"{option}: {text[:40]!r} is not a life above 0 in the pilot's unit; write it as in 600M or 6e8")
     return life

@@ -10,8 +10,8 @@ import numpy as np
 from analysis import StrainLifeFit, VariablesOutcome, fit_strain_life, simulate_variables_plan
 from config.life_tables import LifeTable
 from daq.cli.common import print_json, print_table, progress_bar, reading
-from daq.cli.fit_strain import MODELS
 from daq.cli.life_input import life_data
+from daq.verdicts.strength import MODELS
 from daq.wording import claim_text, counted, figure
 
 Result = dict[str, Any]

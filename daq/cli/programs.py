@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from config.errors import BadInput, unknown
+from daq.cli.acting import Bench, acting_on
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json, print_table, reading
-from daq.cli.record import acting_on
-from daq.wording import counted
 
 if TYPE_CHECKING:
     from daq.monitors.base import Command
-
-Bench = Annotated[str, typer.Option(help="The bench's name in the station file.")]
 
 
 def start(
@@ -59,23 +56,6 @@ def _command(
         print(
             f"The program of {bench} is {done}." + ("" if service_runs else " That takes effect when the service runs.")
         )
-
-
-def record_check(
-    path: StationFile,
-    bench: Bench,
-    reason: Annotated[str, typer.Option(help="What was checked, and what was found.")],
-    failed: Annotated[list[str] | None, typer.Option(help="A specimen that failed it. Repeat for more.")] = None,
-    by: By = None,
-    as_json: AsJson = False,
-) -> None:
-    """Record a functional check of the specimens on a bench, or in a chamber."""
-    with acting_on(path, by) as actions:
-        passed = actions.record_check(bench, failed or [], reason)
-    if as_json:
-        print_json({"bench": bench, "passed": passed, "failed": failed or []})
-    else:
-        print(f"Recorded: {counted(len(passed), 'specimen')} passed, and {len(failed or [])} failed.")
 
 
 def cycles(path: StationFile, bench: Bench, as_json: AsJson = False) -> None:

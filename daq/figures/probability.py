@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import cycle
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from analysis import LifeBound, LifeData, SurvivalCurve, survival_curve
 from analysis.families import Family, family_named
 from analysis.life_data import limits
-from daq.figures.canvas import COLOURS, canvas
+from daq.figures.canvas import COLOURS, Target, canvas, speaker
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,17 +26,25 @@ class Series:
 
 
 def draw(
-    path: Path, series: Mapping[str, Series], distribution: str, reliability: float, confidence: float, where: str = ""
+    target: Target,
+    series: Mapping[str, Series],
+    distribution: str,
+    reliability: float,
+    confidence: float,
+    where: str = "",
+    axis: str = "Time",
 ) -> None:
     family, most = family_named(distribution), max(each.data.specimens for each in series.values())
     curves = {name: survival_curve(each.data) for name, each in series.items()}
     top = max(1 - curve.reliability.min(initial=1) for curve in curves.values())
     least, greatest = min(0.3 / most, (1 - reliability) / 2), min(max(1.5 * top, 0.5, 1 - reliability), 1 - 0.3 / most)
     heights = np.linspace(family.z_at(1 - least), family.z_at(1 - greatest), 15)
-    with canvas(path, f"{distribution.capitalize()} probability plot{where}", "Time", "Failed, %") as axes:
+    _ = speaker(target)
+    title = _("{name} probability plot", name=_(distribution.capitalize())) + where
+    with canvas(target, title, axis, _("Failed, %")) as axes:
         axes.set_xscale("log")
         for (name, each), colour, marker in zip(series.items(), cycle(COLOURS), cycle("os^Dv<>P")):
-            _points(axes, family, each.data, curves[name], name or "Failures", colour, marker)
+            _points(axes, family, each.data, curves[name], name or _("Failures"), colour, marker)
             if each.life:
                 lives = [each.life(family.survival(z)) for z in heights]
                 axes.plot([life.estimate for life in lives], heights, color=colour)
@@ -46,13 +53,13 @@ def draw(
                 axes.plot(bounds[shown], heights[shown], color=colour, linestyle="--", linewidth=1)
         key = COLOURS[0] if len(series) == 1 else "grey"
         if any(each.life for each in series.values()):
-            axes.plot([], [], color=key, label="Fit")
-            axes.plot(
-                [], [], color=key, linestyle="--", linewidth=1, label=f"Lower {confidence * 100:g}% bound on life"
-            )
+            axes.plot([], [], color=key, label=_("Fit"))
+            label = _("Lower {confidence} bound on life", confidence=f"{confidence * 100:g}%")
+            axes.plot([], [], color=key, linestyle="--", linewidth=1, label=label)
         if any(each.data.failures < each.data.specimens for each in series.values()):
-            axes.plot([], [], "|", color=key, markersize=9, label="Survivors")
-        axes.axhline(family.z_at(reliability), color="grey", linestyle=":", label=f"{reliability * 100:g}% reliability")
+            axes.plot([], [], "|", color=key, markersize=9, label=_("Survivors"))
+        label = _("{share} reliability", share=f"{reliability * 100:g}%")
+        axes.axhline(family.z_at(reliability), color="grey", linestyle=":", label=label)
         axes.set_yticks(family.quantile(_PERCENTS / 100), [f"{each:g}" for each in _PERCENTS])
         axes.set_ylim(heights[0], heights[-1])
 

@@ -1,6 +1,6 @@
 """Strain-life curves over their data, and the strength bounds that candidate plans would give."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis import StrainLifeFit, VariablesOutcome
 from config.life_tables import LifeTable
-from daq.figures.canvas import COLOURS, canvas
+from daq.figures.canvas import COLOURS, Target, canvas, speaker
 from daq.wording import figure
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def draw(path: Path, table: LifeTable, fits: Mapping[str, StrainLifeFit], result
     )
     with canvas(path, f"{table.path.name}: {title}", "Life", "Stress or strain") as axes:
         axes.set(xscale="log", yscale="log", xlim=(lives[0], lives[-1]))
-        _draw_specimens(axes, table)
+        _draw_specimens(axes, table, speaker(path))
         for name, fit in fits.items():
             colour, chosen = COLOURS[_RELATIONS.index(name)], name == result["relation"]
             if chosen:
@@ -44,18 +44,41 @@ def draw(path: Path, table: LifeTable, fits: Mapping[str, StrainLifeFit], result
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.5 * max(table.conditions["stress"])))
 
 
+def draw_study(
+    target: Target, table: LifeTable, fit: StrainLifeFit | None, plan: Mapping[str, Any], lower: float | None
+) -> None:
+    """A variables study: its specimens, its curve, and its bound against the level in use."""
+    _, life, use = speaker(target), plan["life"], plan["use_stress"]
+    lives = np.geomspace(min(*table.time, life / 10) / 1.5, max(*table.time, life) * 2, 120)
+    with canvas(target, _("Strain-life plot"), _("Life, {unit}", unit=_(plan["unit"])), _("Stress or strain")) as axes:
+        axes.set(xscale="log", yscale="log", xlim=(lives[0], lives[-1]))
+        _draw_specimens(axes, table, _)
+        if fit:
+            axes.plot(lives, _finite(fit.curve(lives)), "--", color=COLOURS[0], label=_("Median"))
+            label = _("{share} reliability", share=f"{plan['reliability'] * 100:g}%")
+            axes.plot(lives, _finite(fit.curve(lives, plan["reliability"])), color=COLOURS[0], label=label)
+        if lower:
+            label = _("Lower {confidence} bound on strength", confidence=f"{plan['confidence'] * 100:g}%")
+            axes.plot(life, lower, "^", color=COLOURS[0], markersize=8, label=label)
+        axes.axhline(use, color=COLOURS[1], linewidth=1, label=_("Level in use"))
+        axes.axvline(life, color="grey", linestyle=":", label=_("Design life"))
+        axes.set_ylim(
+            min(use, lower or use, *table.conditions["stress"]) / 1.4, 1.4 * max(*table.conditions["stress"], use)
+        )
+
+
 def _finite(strengths: Any) -> Any:
     return np.where((strengths > 0) & (strengths < np.inf), strengths, np.nan)
 
 
-def _draw_specimens(axes: "Axes", table: LifeTable) -> None:
+def _draw_specimens(axes: "Axes", table: LifeTable, _: Callable[..., str]) -> None:
     time, stress, failed, start = map(np.array, (table.time, table.conditions["stress"], table.failed, table.time_from))
     if (between := start < time).any():
         first = np.maximum(start[between], time.min() / 1.5)
         axes.hlines(
-            stress[between], first, time[between], color="#999999", linewidth=1, label="Failed in this interval"
+            stress[between], first, time[between], color="#999999", linewidth=1, label=_("Failed in this interval")
         )
-    for rows, marker, face, label in ((failed, "o", "#444444", "Failed"), (~failed, ">", "white", "Runout")):
+    for rows, marker, face, label in ((failed, "o", "#444444", _("Failed")), (~failed, ">", "white", _("Runout"))):
         if rows.any():
             style: dict[str, Any] = {
                 "color": "#444444",

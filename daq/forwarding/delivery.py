@@ -28,11 +28,16 @@ class Courier:
 
     def deliver(self, frames: Sequence[Frame]) -> tuple[int, Refused]:
         """Gives how many of the frames are dealt with, and the id and cause of those refused. Raises Unavailable."""
+        done, refused = self.deliver_lines([self._writer.line(frame) for frame in frames])
+        return done, [(frames[index].id, cause) for index, cause in refused]
+
+    def deliver_lines(self, lines: Sequence[bytes | None]) -> tuple[int, Refused]:
+        """The same, with those refused given by their place."""
         refused: Refused = []
-        pieces = [[(index, line) for index, frame in enumerate(frames) if (line := self._writer.line(frame))]]
+        pieces = [[(index, line) for index, line in enumerate(lines) if line]]
         while pieces and len(refused) < _MOST_REFUSED_AT_ONCE:
             pieces += self._try(pieces.pop(), refused)
-        return pieces[-1][0][0] if pieces else len(frames), [(frames[index].id, cause) for index, cause in refused]
+        return pieces[-1][0][0] if pieces else len(lines), refused
 
     def _try(self, points: Points, refused: Refused) -> list[Points]:
         """Gives the halves to try next, the later first, where the fault may lie in one point."""

@@ -119,6 +119,10 @@ class Monitor(Generic[StateT]):
         for slot in (each for each in slots if not each.failed):
             yield from filter(None, (slot.account.sound_at, slot.suspicion and slot.suspicion.time))
 
+    def suspects(self, position: str) -> bool:
+        slot: Slot = self.state.slots[position]
+        return not slot.failed and slot.suspicion is not None
+
     def exposure(self, position: str) -> Exposure:
         slot: Slot = self.state.slots[position]
         return slot.account.totals()

@@ -6,7 +6,7 @@ import logging
 import sys
 import time
 from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager, closing, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +16,6 @@ from config.station import Station
 from daq.clock import Clock
 from daq.errors import Unavailable
 from daq.service.pipeline import Pipeline
-from daq.status.board import Board
 from daq.store.folder import claim
 from daq.store.salvage import is_suspect, make_sound
 from daq.store.space import tend_ballast
@@ -46,8 +45,7 @@ async def running(station: Station, clock: Clock) -> AsyncIterator[Running]:
         await _while_feeding_the_watchdog(lambda: make_sound(station.data_dir, clock.utc()))
         pipeline = Pipeline(station, clock)
         await pipeline.start(stack)
-        board = stack.enter_context(closing(Board(station, clock)))
-        app = make_app(station, lambda: board.status(pipeline.live()), pipeline.recent_frames, pipeline.tasks)
+        app = make_app(station, pipeline.status, pipeline.recent_frames, pipeline.tasks)
         yield Running(await stack.enter_async_context(serving(app, listener)), pipeline)
 
 

@@ -17,9 +17,11 @@ from daq.acquisition.writes import WriteDesk
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, follower_name
+from daq.forwarding.ledger_forwarder import LedgerForwarder
 from daq.housekeeping.housekeeper import Housekeeper
 from daq.service.resuming import resume, sign_off
 from daq.service.worker import Worker
+from daq.status.board import Board
 from daq.status.equipment import link_status, polled_status
 from daq.store.folder import leave_note
 from daq.store.frames import Frame
@@ -27,7 +29,7 @@ from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.store.space import DiskFull
 from daq.studies.book import Book
-from daq.studies.fitter import Fitter
+from daq.studies.forecaster import Forecaster
 from daq.watch.watcher import Watcher
 from drivers.instruments import Instruments
 
@@ -59,6 +61,7 @@ class Pipeline:
         log, book = self._open_log(stack), self._open_book(stack)
         timeline = resume(self._station, log, book, self._clock)
         self._committer = Committer(log)
+        self._board = stack.enter_context(closing(Board(self._station, self._clock)))
         watcher_log = self._open_log(stack)
         watcher = Watcher(self._station, watcher_log, book, partial(self._committer.after, watcher_log))
         stack.callback(self._sign_off, book, watcher)
@@ -101,8 +104,8 @@ class Pipeline:
     def _start_followers(self, stack: AsyncExitStack) -> None:
         station, influxdb = self._station, self._station.influxdb
         with ExitStack() as own:
-            self._fitter = own.enter_context(closing(Fitter(self._open_book(own))))
-            self._spawn(stack, "life fit", self._fitter.step, 1.0, own.pop_all(), slowest=60)
+            self._forecaster = own.enter_context(closing(Forecaster(self._open_book(own))))
+            self._spawn(stack, "life fit", self._forecaster.step, 1.0, own.pop_all(), slowest=60)
         with ExitStack() as own:
             follower = follower_name(influxdb) if influxdb else None
             self._housekeeper = Housekeeper(
@@ -117,6 +120,11 @@ class Pipeline:
                 )
                 own.callback(forwarder.close)
                 self._spawn(stack, "forwarder", forwarder.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
+            with ExitStack() as own:
+                events = own.enter_context(
+                    closing(LedgerForwarder(station.name, influxdb, self._open_book(own), self.status))
+                )
+                self._spawn(stack, "event forwarder", events.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
 
     def _spawn(
         self,
@@ -145,7 +153,7 @@ class Pipeline:
             logger.error("the stop could not be recorded: %s", error)
 
     def _leave_note(self) -> bool:
-        leave_note(self._station.data_dir, self.live() | {"fits": None, "written": Clock().utc()})
+        leave_note(self._station.data_dir, self.live() | {"written": Clock().utc()})
         return False
 
     def _polling_status(self) -> dict[str, Any]:
@@ -171,6 +179,9 @@ class Pipeline:
     def tasks(self) -> dict[str, dict[str, Any]]:
         return {"polling": self._polling_status()} | {worker.name: worker.status() for worker in self._workers}
 
+    def status(self) -> dict[str, Any]:
+        return self._board.status(self.live())
+
     def live(self) -> dict[str, Any]:
         """The part of the status that is in no store."""
         return {
@@ -186,7 +197,7 @@ class Pipeline:
             },
             "devices": {name: polled_status(poller) for name, poller in self.pollers.items()},
             "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._instruments.health.items()},
-            "fits": self._fitter.fits,
+            "outlooks": self._forecaster.outlooks,
         }
 
 

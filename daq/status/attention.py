@@ -58,6 +58,8 @@ def _equipment(status: dict[str, Any]) -> Iterator[str]:
     for channel, calibration in status["calibrations"].items():
         if calibration["overdue"]:
             yield f"The calibration of {channel} was due on {calibration['due']}."
+        if calibration["coarse"]:
+            yield f"The accuracy of {channel} is coarser than a third of its tolerance."
 
 
 def _benches(status: dict[str, Any]) -> Iterator[str]:
@@ -84,6 +86,9 @@ def _studies(status: dict[str, Any]) -> Iterator[str]:
             yield f"Study {name}: {study['reason']}"
         if study["plan_differs"]:
             yield f"Study {name}: the station file's plan is not the frozen one, which rules until `runout amend`."
+        if study["criteria_differ"]:
+            changes = "; ".join(study["criteria_differ"])
+            yield f"Study {name}: the frozen criteria rule until `runout amend`, not the station file's ({changes})."
         idle: dict[tuple[str, str], list[str]] = {}
         for specimen in study["specimens"]:
             if specimen["state"] == "running":

@@ -5,16 +5,19 @@ from importlib.metadata import version
 from typing import Any
 
 from config.station import Station
-from daq.clock import Clock, iso
+from daq.clock import Clock, iso, read_time
 from daq.forwarding.forwarder import forwarding_status
 from daq.status.attention import attention
-from daq.status.equipment import bench_status, calibration_status, device_status, wear_status
+from daq.status.calibrations import calibration_status
+from daq.status.equipment import benches_status, device_status, earning_rates, wear_status
+from daq.status.findings import finding_status
 from daq.status.storage import storage_status
-from daq.status.studies import finding_status, study_names, study_status
+from daq.status.studies import study_names, study_status
 from daq.store.folder import read_note
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
+from daq.studies.criteria import InForce
 
 _FINDINGS_SHOWN = 100
 _SILENT_AFTER = 10 * 10**6
@@ -35,6 +38,7 @@ class Board:
     def __init__(self, station: Station, clock: Clock) -> None:
         self._station = station
         self._clock = clock
+        self._in_force = InForce(station)
         self._one_at_a_time = threading.Lock()
         self._version = version("runout")
         with ExitStack() as opened:
@@ -51,31 +55,40 @@ class Board:
             note = {"time": iso(self._clock.utc()), "service": _STOPPED, "devices": devices, "links": {}}
         elif self._clock.utc() - note["written"] > _SILENT_AFTER:
             note["service"]["state"] = "not responding"
-        return self.status(note | {"fits": None})
+        return self.status(note)
 
     def status(self, live: dict[str, Any]) -> dict[str, Any]:
-        station, running = self._station, live["service"]["state"] == "running"
+        written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
         with self._one_at_a_time, self._book.reading() as record:
-            watched = self._book.ledger.checkpoint("monitors")
+            self._in_force.update(record)
+            station, watched = self._in_force.station, self._book.ledger.checkpoint("monitors")
             entries, head = self._book.ledger.head()
-            views = {name: saved["view"] for name, saved in watched.get("benches", {}).items()}
             latest = list(record.findings.values())[: -_FINDINGS_SHOWN - 1 : -1]
+            benches = benches_status(station, record, watched, now, live=running)
+            outlooks, rates = live.get("outlooks"), earning_rates(benches)
             status = {
                 "station": station.name,
                 "version": self._version,
                 **{key: live[key] for key in ("time", "service", "devices", "links")},
                 "studies": {
-                    n: study_status(station, self._book, n, live["fits"]) for n in study_names(station, record)
+                    name: study_status(written, record, name, outlooks, rates, now)
+                    for name in study_names(written, record)
                 },
-                "benches": {
-                    n: bench_status(station, record, n, views.get(n, {}), live=running) for n in station.benches
-                },
+                "benches": benches,
                 "findings": [finding_status(record, found) for found in latest],
                 "interlocks": {name: {"tripped": name in record.open_interlocks} for name in station.interlocks},
                 "wear": wear_status(station, record),
-                "calibrations": calibration_status(station, date.fromisoformat(live["time"][:10])),
+                "calibrations": calibration_status(station, benches, date.fromisoformat(live["time"][:10])),
                 "storage": storage_status(self._log, record, watched.get("frame", 0))
                 | {"ledger_entries": entries, "ledger_head": head},
                 "influxdb": station.influxdb and forwarding_status(station.influxdb, self._log),
             }
         return status | {"attention": attention(status)}
+
+
+def study_from_outside(station: Station, book: Book, name: str) -> dict[str, Any]:
+    """With an outlook made here and now. It needs no reading log."""
+    note = read_note(station.data_dir)
+    now, watched = read_time("", note["time"]) if note else book.clock.utc(), book.ledger.checkpoint("monitors")
+    rates = earning_rates(benches_status(station, book.record, watched, now, live=note is not None))
+    return study_status(station, book.record, name, None, rates, now)

@@ -1,6 +1,5 @@
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import date
 from typing import Any
 
 from config.station import Station
@@ -8,6 +7,7 @@ from daq.acquisition.poller import Poller
 from daq.clock import iso
 from daq.store.frames import Frame
 from daq.studies.record import Record
+from daq.studies.specimens import Mount
 from drivers.health import LinkHealth
 
 
@@ -27,18 +27,6 @@ def link_status(station: Station, name: str, health: LinkHealth, pollers: Mappin
         "address": str(link.address),
         **asdict(health),
         "overruns": health.overruns + overruns,
-    }
-
-
-def calibration_status(station: Station, today: date) -> dict[str, Any]:
-    return {
-        reference: {
-            "certificate": each.certificate,
-            "due": each.due and each.due.isoformat(),
-            "overdue": each.is_overdue(today),
-        }
-        for reference, channel in station.channels().items()
-        if (each := channel.calibration)
     }
 
 
@@ -67,21 +55,47 @@ def device_status(frame: Frame | None, problem: str | None = None) -> dict[str, 
     }
 
 
-def bench_status(station: Station, record: Record, name: str, view: dict[str, Any], *, live: bool) -> dict[str, Any]:
-    bench, positions = station.benches[name], {}
-    for position in bench.position_names:
-        mount = record.occupant(name, position)
-        seen = {"state": "waiting"} | view.get("positions", {}).get(position, {}) if mount else {"state": "empty"}
-        if mount and not live and seen["state"] != "failed":
-            seen = {"state": "not watched"}
-        positions[position] = {"specimen": mount and mount.specimen, "baseline": None, "share": None} | seen
+def benches_status(
+    station: Station, record: Record, watched: dict[str, Any], now: int, *, live: bool
+) -> dict[str, Any]:
+    """`watched` is what the monitors have saved."""
+    occupants, found = record.occupants(), {}
+    for name, bench in station.benches.items():
+        view, maintenance = watched.get("benches", {}).get(name, {}).get("view", {}), record.maintenance_at(name, now)
+        seen = view.get("positions", {})
+        found[name] = {
+            "kind": bench.kind,
+            "state": view.get("state", "waiting") if live else "not watched",
+            "channels": bench.roles,
+            "values": view.get("values", {}) if live else {},
+            "positions": {
+                at: _position(occupants.get((name, at)), seen.get(at, {}), live=live) for at in bench.position_names
+            },
+            "program": view.get("program") if bench.has_program else None,
+            "last_cycle": (cycle := record.last_cycles.get(name)) and cycle | {"time": iso(cycle["time"])},
+            "checks_due": [entry.body["message"] for entry in record.checks_due.get(name, [])],
+            "maintenance_until": maintenance and iso(record.maintenance[maintenance.number][1]),
+        }
+    return found
+
+
+def _position(mount: Mount | None, view: dict[str, Any], *, live: bool) -> dict[str, Any]:
+    seen = {"state": "waiting"} | view if mount else {"state": "empty"}
+    if mount and not live and seen["state"] != "failed":
+        seen = {"state": "not watched"}
     return {
-        "kind": bench.kind,
-        "state": view.get("state", "waiting") if live else "not watched",
-        "channels": bench.roles,
-        "values": view.get("values", {}) if live else {},
-        "positions": positions,
-        "program": view.get("program") if bench.has_program else None,
-        "last_cycle": (cycle := record.last_cycles.get(name)) and cycle | {"time": iso(cycle["time"])},
-        "checks_due": [entry.body["message"] for entry in record.checks_due.get(name, [])],
+        "specimen": mount and mount.specimen,
+        "study": mount and mount.study,
+        "baseline": None,
+        "share": None,
+    } | seen
+
+
+def earning_rates(benches: Mapping[str, Any]) -> dict[str, float]:
+    """By specimen: the cycles or hours that it now earns in an hour."""
+    return {
+        position["specimen"]: 3600 * (bench["values"].get("frequency") or 0.0) if bench["kind"] == "fatigue" else 1.0
+        for bench in benches.values()
+        for position in bench["positions"].values()
+        if position["state"] in ("running", "settling", "suspect")
     }

@@ -19,12 +19,13 @@ def storage_status(log: ReadingLog, record: Record, judged: int) -> dict[str, An
         "pruned_frames": log.fact("pruned"),
         "pruned_until": iso(until) if until else None,
         "notices": [
-            {"time": iso(each.time), "kind": each.kind, "message": _message(each)} for each in record.notices[:-21:-1]
+            {"time": iso(each.time), "kind": each.kind, "message": notice_text(each)}
+            for each in record.notices[:-21:-1]
         ],
     }
 
 
-def _message(entry: Entry) -> str:
+def notice_text(entry: Entry) -> str:
     body = entry.body
     if entry.kind == "clock_step":
         return f"The PC's clock stepped from {iso(body['from'])[:19]}Z to {iso(body['to'])[:19]}Z."

@@ -1,13 +1,26 @@
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from config.errors import BadInput, unknown
 from config.station import Station
 from daq.clock import iso
-from daq.studies.book import Book
-from daq.studies.fits import Fit, fit_request, fit_study
-from daq.studies.lives import Life
-from daq.studies.record import Found, Record, Specimen
+from daq.status.findings import finding_status
+from daq.studies.actor import written_plan
+from daq.studies.criteria import bound_studies, change_text, changes
+from daq.studies.lives import lives_of, verdict_on
+from daq.studies.record import Record
+from daq.studies.specimens import Specimen
+from daq.verdicts.cautions import cautions
+from daq.verdicts.judge import rule_for
+from daq.verdicts.lives import Life
+from daq.verdicts.outlook import NO_OUTLOOK, Outlook, outlook
+from daq.verdicts.rule import Rule, Verdict
+from daq.verdicts.schedule import hours_left
+from daq.verdicts.terms import Plan, acceleration_factor
+
+_MINUTE = 60 * 10**6
+_FURTHEST = 100 * 8766.0
+"""In hours."""
 
 
 def study_names(station: Station, record: Record) -> list[str]:
@@ -15,79 +28,93 @@ def study_names(station: Station, record: Record) -> list[str]:
     return list(dict.fromkeys([*station.studies, *record.plans]))
 
 
-def study_status(station: Station, book: Book, name: str, fits: dict[str, Fit] | None = None) -> dict[str, Any]:
-    """Without `fits` from the service, the fit is made here."""
-    record = book.record
-    written = station.studies[name].plan.terms() if name in station.studies else None
-    plan = record.plans.get(name) or written
-    if plan is None:
-        raise BadInput(unknown("study", name, study_names(station, record)))
-    lives = book.lives(name)
-    specimens = zip(record.specimens_of(name), lives, strict=True)
-    return {
-        "study": name,
-        **asdict(book.verdict(name, plan)),
-        "plan": plan,
-        "plan_differs": written not in (None, plan),
-        "unit": plan["unit"],
-        "specimens": [_specimen(record, specimen, life, plan) for specimen, life in specimens],
-        "fit": fit_study(fit_request(plan, lives)) if fits is None or not lives else fits.get(name),
+def study_status(
+    station: Station,
+    record: Record,
+    name: str,
+    outlooks: Mapping[str, tuple[int, Outlook]] | None = None,
+    rates: Mapping[str, float] | None = None,
+    now: int = 0,
+) -> dict[str, Any]:
+    """Without `outlooks` from the service, the outlook is made here. `rates` has what each specimen earns an hour."""
+    plan, lives = record.plans.get(name) or written_plan(station, name), lives_of(record, name)
+    verdict, rule = verdict_on(record, name, plan, lives), rule_for(plan, lives)
+    hours = None if verdict.finished or not rates else hours_left(rule, rates)
+    entries, seen = (outlooks or {}).get(name, (0, NO_OUTLOOK))
+    if entries != len(record.history.get(name, ())):  # One from before the last entry could belie the verdict.
+        seen = outlook(plan, lives) if outlooks is None and lives else NO_OUTLOOK
+    bound = [bench for bench, studies in bound_studies(record).items() if name in studies and bench in station.benches]
+    return judged_status(name, rule, verdict, seen) | {
+        "plan_differs": name in station.studies and station.studies[name].terms() != plan,
+        "criteria_differ": [
+            f"{bench}: {change_text(*change)}" for bench in bound for change in changes(station, record, name, bench)
+        ],
+        "expected_finish": iso((now + round(hours * 3.6e9)) // _MINUTE * _MINUTE)
+        if hours and hours < _FURTHEST
+        else None,
+        "specimens": [
+            _specimen(record, specimen, life, rule)
+            for specimen, life in zip(record.specimens_of(name), lives, strict=True)
+        ],
     }
 
 
-def _specimen(record: Record, specimen: Specimen, life: Life, plan: dict[str, Any]) -> dict[str, Any]:
-    end = next((event for event in specimen.events if event.ends_life), None)
-    if life.failed_by is not None:
-        state = "failed"
-    elif life.credited >= plan.get("life", float("inf")):
-        state = "runout"
-    else:
-        state = "running" if life.running else "withdrawn"
-    mount = specimen.mounts[-1]
+def judged_status(name: str, rule: Rule, verdict: Verdict, seen: Outlook) -> dict[str, Any]:
+    """The part that needs no ledger."""
+    plan, decided = rule.plan, {"pass": 1.0, "fail": 0.0}
     return {
-        "specimen": specimen.name,
-        "state": state,
+        "study": name,
+        **asdict(verdict),
+        "plan": shown_plan(plan),
+        "unit": plan["unit"],
+        "allowed_failures": rule.terms.allowed,
+        "each": rule.terms.each,
+        "total": rule.terms.total,
+        **seen,
+        "pass_probability": decided.get(verdict.verdict, seen["pass_probability"]),
+        "warnings": [{"kind": kind, "message": message} for kind, message in cautions(rule, seen)],
+    }
+
+
+def shown_plan(plan: Plan) -> dict[str, Any]:
+    """The pilot's rows are only counted."""
+    return {key: value for key, value in plan.items() if key != "pilot"} | (
+        {"pilot_rows": len(plan["pilot"])} if "pilot" in plan else {}
+    )
+
+
+def life_status(life: Life, rule: Rule) -> dict[str, Any]:
+    in_use = life.credited * acceleration_factor(rule.plan, life.level)
+    share = rule.terms.each and in_use / rule.terms.each
+    state = "runout" if share and share >= 1 else "running" if life.running else "withdrawn"
+    return {
+        "specimen": life.specimen,
+        "state": "failed" if life.failed_by is not None else state,
+        "level": life.level,
+        "credited": life.credited,
+        "in_use": in_use,
+        "progress": share and min(share, 1.0),
+    }
+
+
+def _specimen(record: Record, specimen: Specimen, life: Life, rule: Rule) -> dict[str, Any]:
+    end, mount, status = (
+        next((e for e in specimen.events if e.ends_life), None),
+        specimen.mounts[-1],
+        life_status(life, rule),
+    )
+    exposure = specimen.exposure
+    return status | {
+        "state": "unmounted"
+        if status["state"] == "withdrawn" and not (specimen.withdrawal or end)
+        else status["state"],
+        "lot": specimen.lot,
         "mounted": specimen.mounted is not None,
         "bench": mount.bench,
         "position": mount.position,
-        **specimen.exposure.parts(),
+        "unobserved": exposure.unobserved,
+        "out_of_condition": exposure.out_of_condition,
         "accepted": sum(specimen.accepted.values()),
-        "credited": life.credited,
+        "earlier": specimen.earlier,
         "failure": finding_status(record, end) if end else None,
-    }
-
-
-def finding_in_full(book: Book, number: int) -> dict[str, Any]:
-    if number not in book.record.findings:
-        raise BadInput(f"there is no finding {number}; runout status lists the latest, with their numbers")
-    following = next(book.ledger.of_kind("trace", number), None)
-    readings = following.body["readings"] if following and following.body["finding"] == number else {}
-    return finding_status(book.record, book.record.findings[number]) | {
-        "readings": {
-            channel: {
-                "unit": each["unit"],
-                "points": [{"time": iso(t), "min": a, "max": b} for t, a, b in each["points"]],
-            }
-            for channel, each in readings.items()
-        }
-    }
-
-
-def finding_status(record: Record, found: Found) -> dict[str, Any]:
-    body, mount, verdict = found.entry.body, found.mount, found.classification
-    marks: dict[str, Any] = {"last_good": None, "first_bad": None}
-    if mount and body["last_good"]:
-        span = zip(list(marks), record.specimens[mount.specimen].span(found), strict=True)
-        marks = {key: {"time": iso(body[key]["time"]), "exposure": exposure} for key, exposure in span}
-    return {
-        "number": found.entry.number,
-        "time": iso(body["time"]),
-        **{key: body[key] for key in ("bench", "position", "kind", "criterion", "message", "value", "limit", "unit")},
-        "hours_left": body.get("hours_left"),
-        "specimen": mount and mount.specimen,
-        "study": mount and mount.study,
-        "exposure_unit": mount and mount.unit,
-        **marks,
-        "classification": verdict
-        and {"as": found.classed_as, "by": verdict.author, "time": iso(verdict.time), "reason": verdict.reason},
     }

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -29,7 +29,7 @@ FORMAT = Format(
 )
 SERVICE = "runout"
 """The author of what no person did."""
-_BEFORE_THE_FIRST = "0" * 64
+BEFORE_THE_FIRST = "0" * 64
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,25 @@ class Entry:
     author: str
     reason: str
     body: dict[str, Any]
+
+
+class Stored(NamedTuple):
+    """An entry as its row has it."""
+
+    number: int
+    time: int
+    kind: str
+    author: str
+    reason: str
+    body: str
+    hash: str = ""
+
+    def entry(self) -> Entry:
+        return Entry(self.number, self.time, self.kind, self.author, self.reason, json.loads(self.body))
+
+
+def digest(previous: str, number: int, row: Stored) -> str:
+    return hashlib.sha256(_json([previous, number, *row[1:6]]).encode()).hexdigest()
 
 
 class Ledger:
@@ -75,16 +94,29 @@ class Ledger:
     def append(self, time: int, kind: str, body: Mapping[str, Any], author: str = SERVICE, reason: str = "") -> Entry:
         assert self._database.in_transaction, "the chain's head must not move between reading and writing"
         last, previous = self.head()
-        text = _json(body)
-        fields = (last + 1, time, kind, author, reason, text)
-        digest = hashlib.sha256(_json([previous, *fields]).encode()).hexdigest()
-        self._database.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)", (*fields, digest))
-        return Entry(last + 1, time, kind, author, reason, json.loads(text))
+        row = Stored(last + 1, time, kind, author, reason, _json(body))
+        self._database.execute(
+            "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)", (*row[:6], digest(previous, last + 1, row))
+        )
+        return row.entry()
+
+    def stored(self, but: str = "") -> Iterator[Stored]:
+        """Whatever was done to the file, each column comes as its own type."""
+        texts = ", ".join(f"CAST({name} AS BLOB)" for name in ("kind", "author", "reason", "body", "hash"))
+        query = f"SELECT number, time, {texts} FROM entries WHERE kind != ? ORDER BY number"
+        for number, time, *rest in self._database.execute(query, (but,)):
+            yield Stored(
+                number, time if isinstance(time, int) else -1, *(each.decode(errors="replace") for each in rest)
+            )
 
     def head(self) -> tuple[int, str]:
         """The last entry's number and hash."""
         row = self._database.execute("SELECT number, hash FROM entries ORDER BY number DESC LIMIT 1").fetchone()
-        return (row[0], row[1]) if row else (0, _BEFORE_THE_FIRST)
+        return (row[0], row[1]) if row else (0, BEFORE_THE_FIRST)
+
+    def last_time(self) -> int:
+        row = self._database.execute("SELECT time FROM entries ORDER BY number DESC LIMIT 1").fetchone()
+        return int(row[0]) if row else 0
 
     def entries(self, after: int = 0, *, only_the_last_of: tuple[str, str] = ("", "")) -> Iterator[Entry]:
         query = (
@@ -100,8 +132,7 @@ class Ledger:
         return self._select(query, kind, after)
 
     def _select(self, query: str, *parameters: object) -> Iterator[Entry]:
-        for number, time, kind, author, reason, body in self._database.execute(query, parameters):
-            yield Entry(number, time, kind, author, reason, json.loads(body))
+        return (Stored(*row).entry() for row in self._database.execute(query, parameters))
 
     def checkpoint(self, name: str) -> dict[str, Any]:
         """Working state, outside the chain but saved in the same transactions. Empty if there is none."""

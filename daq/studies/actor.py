@@ -1,24 +1,62 @@
 """Who acts, on what, and the text that they may put on the record."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
 from config.benches import BenchBase
 from config.errors import BadInput, unknown
 from config.station import Station
-from daq.store.ledger import SERVICE
+from daq.store.ledger import SERVICE, Entry
 from daq.studies.book import Book
+from daq.studies.lives import verdict_on
+from daq.studies.specimens import Specimen
+from daq.verdicts.rule import Verdict
+from daq.verdicts.terms import acceleration_factor, terms_of
 
 
 class Actor:
-    def __init__(self, station: Station, book: Book, frame: int, by: str) -> None:
+    def __init__(self, station: Station, book: Book, frame: int, polled_at: int, by: str) -> None:
+        """`frame` is the newest, and `polled_at` its time."""
         self._book = book
         self.station = station
         self._record = book.record
         self._frame = frame
+        self._polled_at = polled_at
         self._by = by
+
+    def verdict(self, study: str) -> Verdict:
+        return verdict_on(self._record, study, self._plan(study))
+
+    def studies_of(self, specimens: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(self._specimen(name).study for name in specimens))
+
+    def _enter(self, kind: str, body: Mapping[str, Any], reason: str, *, required: bool = True) -> Entry:
+        return self._book.append(kind, body, self._by, checked_reason(reason, required=required))
 
     def _bench(self, name: str) -> BenchBase:
         if name not in self.station.benches:
             raise BadInput(unknown("bench", name, self.station.benches))
         return self.station.benches[name]
+
+    def _specimen(self, name: str) -> Specimen:
+        if name.strip() not in self._record.specimens:
+            raise BadInput(unknown("specimen", name, self._record.specimens))
+        return self._record.specimens[name.strip()]
+
+    def _plan(self, study: str) -> dict[str, Any]:
+        return self._record.plans.get(study) or written_plan(self.station, study)
+
+
+def written_plan(station: Station, study: str) -> dict[str, Any]:
+    if study not in station.studies:
+        raise BadInput(unknown("study", study, station.studies))
+    plan = station.studies[study].terms()
+    try:
+        terms_of(plan)
+        acceleration_factor(plan)
+    except ValueError as cause:
+        raise BadInput(f"studies.{study}: {cause}") from None
+    return plan
 
 
 def checked_author(by: str) -> str:
@@ -33,9 +71,9 @@ def checked_line(what: str, text: str) -> str:
     return text.strip()
 
 
-def checked_reason(text: str, *, required: bool = False) -> str:
+def checked_reason(text: str, *, required: bool = False, what: str = "--reason") -> str:
     if required and not text.strip():
-        raise BadInput("--reason is empty; say why, for the record")
+        raise BadInput(f"{what} is empty; say why, for the record")
     if len(text) > 10_000 or not " ".join(text.split()).isprintable():
-        raise BadInput("--reason must be plain text of at most 10,000 characters")
+        raise BadInput(f"{what} must be plain text of at most 10,000 characters")
     return text.strip()

@@ -1,14 +1,12 @@
 """What people do to a bench as a whole."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
-
-from config.errors import BadInput, unknown
+from config.errors import BadInput
 from daq.monitors.base import Command
-from daq.monitors.exposure import Mark
-from daq.monitors.findings import Finding
-from daq.studies.actor import Actor, checked_reason
-from daq.studies.record import Specimen
+from daq.store.ledger import Entry
+from daq.studies.actor import Actor
+from drivers.driver import check_write
+
+_LONGEST_MAINTENANCE = 7 * 86400
 
 
 class BenchActions(Actor):
@@ -36,39 +34,32 @@ class BenchActions(Actor):
                 f"--at: the program of {bench} is paused, and goes on from its place; stop it to begin again"
             )
         body = {"bench": bench, "command": command, "after_frame": self._frame, "seconds": seconds}
-        self._book.append("program", body, self._by, checked_reason(reason))
+        self._enter("program", body, reason, required=False)
 
-    def record_check(self, bench: str, failed: Sequence[str], reason: str) -> list[str]:
-        """It covers the sound specimens on the bench and on those inside it. Gives those that passed."""
+    def begin_maintenance(self, bench: str, seconds: float, reason: str) -> Entry:
+        """Until it is ended, or that long at most, the bench's stops are explained."""
         self._bench(bench)
-        covered = {
-            bench,
-            *(name for name, each in self.station.benches.items() if getattr(each, "inside", None) == bench),
-        }
-        specimens = {
-            name: each
-            for name, each in self._record.specimens.items()
-            if each.mounted and each.mounted.bench in covered and not any(event.ends_life for event in each.events)
-        }
-        if strange := [name for name in failed if name not in specimens]:
-            raise BadInput(f"--failed: on {bench} {unknown('sound specimen', strange[0], specimens)}")
-        passed = {name: each.earned for name, each in specimens.items() if name not in failed}
-        self._book.chain_exposure()
-        body = {"bench": bench, "passed": passed, "failed": list(dict.fromkeys(failed))}
-        entry = self._book.append("check", body, self._by, checked_reason(reason, required=True))
-        for name in dict.fromkeys(failed):
-            self._fail(specimens[name], entry.time, reason)
-        return list(passed)
-
-    def _fail(self, specimen: Specimen, time: int, reason: str) -> None:
-        """At some time since the last check that it passed."""
-        mount = specimen.mounts[-1]
-        checked_at, earned = specimen.last_check or (specimen.mounts[0].time, 0.0)
-        last_good = Mark(checked_at, earned - (specimen.earned - mount.exposure.credited))
-        first_bad = Mark(time, sum(mount.exposure.parts().values()))
-        message = "It failed a functional check."
-        finding = Finding(
-            "failure", "functional_check", message, time, mount.position, last_good=last_good, first_bad=first_bad
+        if not 0 < seconds <= _LONGEST_MAINTENANCE:
+            raise BadInput("--for: give a time of at most 7 days")
+        until = self._now() + round(seconds * 1e6)
+        return self._enter(
+            "maintenance", {"bench": bench, "from": self._polled_at or self._now(), "until": until}, reason
         )
-        about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": time}
-        self._book.append("finding", about | asdict(finding), self._by, reason.strip())
+
+    def end_maintenance(self, bench: str, reason: str = "") -> Entry:
+        self._bench(bench)
+        now = self._now()
+        if not (going := [e for e, end in self._record.maintenance.values() if e.body["bench"] == bench and end > now]):
+            raise BadInput(f"bench {bench} is not under maintenance")
+        ends = ({"bench": bench, "maintenance": entry.number, "until": now} for entry in going)
+        return [self._enter("maintenance_end", body, reason, required=False) for body in ends][-1]
+
+    def _now(self) -> int:
+        return max(self._polled_at, self._book.clock.utc())
+
+    def ask_to_write(self, reference: str, value: float, reason: str, expires: int) -> int:
+        """The request goes on the record before anything goes to the instrument. Gives its number."""
+        device, _, channel = reference.partition(".")
+        check_write(self.station.devices[device], channel, value)
+        body = {"channel": reference, "value": value, "unit": self.station.channel(reference).unit, "expires": expires}
+        return self._enter("write", body, reason, required=False).number

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from daq.clock import Clock
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import SERVICE, Entry, Ledger
-from daq.studies.lives import Life, life_of
-from daq.studies.record import Mount, Record
-from daq.studies.verdicts import Verdict, judge
+from daq.studies.lives import lives_of, verdict_on
+from daq.studies.record import Record
+from daq.studies.specimens import Mount
+from daq.verdicts.terms import in_use, terms_of
+from daq.verdicts.total_time import is_closed, is_reached
 
 _LIVE_EXPOSURE = "exposure"
 
@@ -19,26 +21,28 @@ class Book:
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self.ledger = ledger
         self.record = Record()
-        self._clock = clock
+        self.clock = clock
 
     @contextmanager
-    def reading(self) -> Iterator[Record]:
+    def reading(self, *, live: bool = True) -> Iterator[Record]:
+        """Unless `live`, the exposure may be no newer than the chain's, which is cheaper."""
         with self.ledger.transaction(write=False):
             self._catch_up()
-            self._read_exposure()
+            if live:
+                self.read_exposure()
             yield self.record
 
     @contextmanager
     def writing(self) -> Iterator[Record]:
         """One transaction, which also records every verdict that it changes."""
         with self.locked():
-            self._read_exposure()
+            self.read_exposure()
             yield self.record
             self.record_verdicts()
 
     @contextmanager
     def locked(self) -> Iterator[Record]:
-        """For the monitors, which know the exposure better than the ledger does, and see to the verdicts."""
+        """For the monitors, which know the exposure better than the ledger does, and for what changes no verdict."""
         try:
             with self.ledger.transaction():
                 self._catch_up()
@@ -56,30 +60,22 @@ class Book:
                 if not self.ledger.was_salvaged():  # Otherwise it refers to a lost entry, and the record says so.
                     raise
 
-    def _read_exposure(self) -> None:
+    def read_exposure(self) -> None:
         live = self.ledger.checkpoint(_LIVE_EXPOSURE)
+        suspects = set(live.get("suspects", ()))
         for mount in self.record.open_mounts():
             if amounts := live.get(str(mount.number)):
-                mount.exposure = Exposure(**amounts)
+                mount.exposure, mount.suspect = Exposure(**amounts), mount.number in suspects
 
     def append(self, kind: str, body: Mapping[str, Any], author: str = SERVICE, reason: str = "") -> Entry:
-        entry = self.ledger.append(self._clock.utc(), kind, body, author, reason)
+        entry = self.ledger.append(self.clock.utc(), kind, body, author, reason)
         self.record.apply(entry)
         return entry
 
-    def lives(self, study: str) -> list[Life]:
-        return [life_of(specimen) for specimen in self.record.specimens_of(study)]
-
-    def verdict(self, study: str, plan: Mapping[str, Any] | None = None) -> Verdict:
-        """`plan` is for a study that has frozen none."""
-        verdict = judge(self.record.plans.get(study) or plan or {}, self.lives(study))
-        if verdict.verdict == "pass" and study in self.record.incomplete:
-            reason = "The plan is met, but part of the ledger was lost: restore a backup, or affirm the study by amend."
-            return replace(verdict, verdict="review", reason=reason)
-        return verdict
-
     def save_exposure(self) -> None:
-        self.ledger.save_checkpoint(_LIVE_EXPOSURE, _amounts(self.record.open_mounts()))
+        mounts = self.record.open_mounts()
+        suspects = [mount.number for mount in mounts if mount.suspect]
+        self.ledger.save_checkpoint(_LIVE_EXPOSURE, {**_amounts(mounts), "suspects": suspects})
 
     def chain_exposure(self) -> None:
         """Puts the running totals into the chain, so that whatever follows rests on entries alone."""
@@ -90,12 +86,33 @@ class Book:
     def close_mount(self, mount: Mount, memory: Mapping[str, Any] | None) -> None:
         self.append("final_exposure", {"mount": mount.number, "exposure": asdict(mount.exposure), "memory": memory})
 
-    def record_verdicts(self) -> None:
-        for study in self.record.plans:
-            verdict = self.verdict(study)
-            if verdict.verdict != self.record.verdicts.get(study):
+    def call_time(self) -> bool:
+        """Records that a total time is reached, once no failure is pending. Gives whether any is still to come."""
+        to_come = False
+        for study, plan in self.record.plans.items():
+            if not (total := terms_of(plan).total) or is_closed(
+                lives := in_use(plan, lives_of(self.record, study)), total
+            ):
+                continue
+            specimens = self.record.specimens_of(study)
+            pending = any(each.mounts[-1].suspect and not each.has_failed for each in specimens)
+            if pending or not is_reached([life.credited for life in lives], total):
+                to_come = True
+            else:
                 self.chain_exposure()
-                self.append("verdict", {"study": study, "verdict": verdict.verdict}, reason=verdict.reason)
+                self.append(
+                    "time_up", {"study": study, "specimens": {s.name: [s.earned, s.granted] for s in specimens}}
+                )
+        return to_come
+
+    def record_verdicts(self) -> None:
+        self.call_time()
+        for study, plan in self.record.plans.items():
+            verdict, last = verdict_on(self.record, study, plan), self.record.verdicts.get(study)
+            body = {"study": study, "verdict": verdict.verdict, "finished": verdict.finished}
+            if last is None or {"finished": last.body["verdict"] in ("pass", "fail")} | last.body != body:
+                self.chain_exposure()
+                self.append("verdict", body, reason=verdict.reason)
 
 
 def _amounts(mounts: Sequence[Mount]) -> dict[str, dict[str, float]]:

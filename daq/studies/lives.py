@@ -1,34 +1,76 @@
-"""What became of each specimen: all that a verdict or a fit needs to know."""
+"""From the record to the lives that a plan is judged by, and to its verdict."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any
 
-from daq.studies.record import Specimen
-
-
-@dataclass(frozen=True)
-class Life:
-    specimen: str
-    credited: float
-    """For one that has failed, up to when it was last seen sound."""
-    failed_by: float | None = None
-    """Only for a failure that counts: unclassified, relevant or critical."""
-    classification: str | None = None
-    running: bool = False
-    awaited: bool = False
-    """Some of its readings have yet to be judged."""
-    unexplained_stops: tuple[float, ...] = ()
+from daq.phrases import say
+from daq.studies.record import Record
+from daq.studies.specimens import Specimen
+from daq.verdicts.judge import judge
+from daq.verdicts.lives import Life
+from daq.verdicts.rule import Decision, Verdict
 
 
-def life_of(specimen: Specimen) -> Life:
+def lives_of(record: Record, study: str) -> list[Life]:
+    closing = record.closings.get(study)
+    return [_life(specimen, closing.body["specimens"] if closing else None) for specimen in record.specimens_of(study)]
+
+
+def verdict_on(record: Record, study: str, plan: Mapping[str, Any], lives: list[Life] | None = None) -> Verdict:
+    hold = doubt_about(record, study)
+    if hold is None and len(plan.get("stations", ())) > 1:
+        hold = (
+            "running",
+            say("The plan is met here, but the study runs on other stations too: the hub judges the whole."),
+        )
+    return judge(plan, lives_of(record, study) if lives is None else lives, timed=True, hold=hold)
+
+
+def doubt_about(record: Record, study: str) -> Decision | None:
+    """About the record itself."""
+    if study in record.incomplete:
+        return "review", say(
+            "The plan is met, but part of the ledger was lost: restore a backup, or affirm the study by amend."
+        )
+    if bench := next((bench for name, bench in record.departures if name == study), None):
+        return "review", say(
+            "The plan is met, but {bench} could not be judged by the frozen criteria: amend the study.", bench=bench
+        )
+    return None
+
+
+def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life:
+    credited, failed_by, classification = specimen.earned + specimen.granted, None, None
     stops = tuple(specimen.span(e)[0] for e in specimen.events if e.kind == "stop" and not e.classed_as)
-    ends = [event for event in specimen.events if event.ends_life]
-    if not ends:
-        running, awaited = specimen.mounted is not None, not specimen.mounts[-1].closed
-        return Life(specimen.name, specimen.exposure.credited, None, None, running, awaited, stops)
-    # A stop that is classed as a failure ends the life there, whatever came after; but a later failure can be worse.
-    last_good, first_bad = specimen.span(ends[0])
-    classes = [event.classed_as for event in ends]
-    classification = "critical" if "critical" in classes else classes[0]
-    failed_by = None if classification == "non-relevant" else first_bad
-    stops += tuple(specimen.span(e)[0] for e in ends[1:] if not e.classed_as)
-    return Life(specimen.name, last_good, failed_by, classification, unexplained_stops=stops)
+    if ends := [event for event in specimen.events if event.ends_life]:
+        # A stop that is classed as a failure ends the life there, whatever came after; but a later one can be worse.
+        classification = "critical" if any(e.classed_as == "critical" for e in ends) else ends[0].classed_as
+        credited, first_bad = specimen.span(ends[0])
+        if classification != "non-relevant":
+            # An inspection that came later may still reach further back.
+            credited = min(specimen.span(e)[0] for e in ends if e is ends[0] or e.classed_as != "non-relevant")
+            failed_by = first_bad
+    sighted = specimen.sightings[-1] if specimen.sightings else None
+    checked = specimen.last_clean("functional_check", float("inf")) if specimen.check_due_since else None
+    return Life(
+        specimen.name,
+        credited,
+        failed_by,
+        classification,
+        running=not ends and specimen.mounted is not None,
+        awaited=not ends and not specimen.mounts[-1].closed,
+        unexplained_stops=stops,
+        level=specimen.level,
+        unclassified=any(not event.classed_as for event in ends[1:]),
+        seen_to=specimen.life_at(sighted) if any(mount.blind for mount in specimen.mounts) else None,
+        check_due=not ends and specimen.check_due_since > (checked.entry.number if checked else 0),
+        closing=None if closing is None else _closing(specimen, credited, closing.get(specimen.name)),
+    )
+
+
+def _closing(specimen: Specimen, credited: float, then: list[float] | None) -> tuple[float, float]:
+    """What people have granted or taken back since may move neither figure in favour of a pass."""
+    if then is None:
+        return 0.0, -1.0
+    earned, granted = then
+    return min(credited, earned + min(granted, specimen.granted)), earned + specimen.granted

@@ -1,110 +1,40 @@
-"""The ledger's entries, folded into specimens, their mounts and what was found."""
+"""The ledger's entries, folded into the present state of studies, specimens and benches."""
 
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from daq.errors import Unavailable
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
+from daq.studies.specimens import Found, Mount, Sighting, Specimen
 
-
-@dataclass(eq=False)
-class Mount:
-    """One stay of a specimen at a position. It covers the frames after `after_frame`, up to `until_frame`."""
-
-    number: int
-    time: int
-    specimen: str
-    study: str
-    bench: str
-    position: str
-    unit: str
-    after_frame: int
-    until_frame: int | None = None
-    closed: bool = False
-    """The monitor has judged its last frame."""
-    memory: dict[str, Any] | None = None
-    """What the monitor then knew of the specimen."""
-    chained: Exposure = field(default_factory=Exposure)
-    """As the last entry gives it."""
-    exposure: Exposure = field(default_factory=Exposure)
-    """As the monitor has it now."""
-
-
-@dataclass(eq=False)
-class Found:
-    """A finding, and what a person made of it."""
-
-    entry: Entry
-    mount: Mount | None
-    classification: Entry | None = None
-
-    @property
-    def kind(self) -> str:
-        return str(self.entry.body["kind"])
-
-    @property
-    def classed_as(self) -> str | None:
-        return self.classification.body["as"] if self.classification else None
-
-    @property
-    def ends_life(self) -> bool:
-        return self.kind == "failure" or self.classed_as in ("relevant", "critical")
-
-
-@dataclass(eq=False)
-class Specimen:
-    name: str
-    study: str
-    mounts: list[Mount] = field(default_factory=list)
-    events: list[Found] = field(default_factory=list)
-    """Its failures and stops."""
-    accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
-    last_check: tuple[int, float] | None = None
-    """When it last passed one, and what it had earned by then."""
-
-    @property
-    def earned(self) -> float:
-        """Credited by the monitors, without what people have accepted."""
-        return sum(mount.exposure.credited for mount in self.mounts)
-
-    def acceptable(self, part: str) -> float:
-        return max(sum(float(getattr(m.exposure, f"survived_{part}")) for m in self.mounts) - self.accepted[part], 0.0)
-
-    @property
-    def mounted(self) -> Mount | None:
-        return self.mounts[-1] if self.mounts[-1].until_frame is None else None
-
-    @property
-    def exposure(self) -> Exposure:
-        parts = [mount.exposure for mount in self.mounts]
-        return Exposure(
-            self.earned + sum(self.accepted.values()),
-            sum(part.unobserved for part in parts) - self.accepted["unobserved"],
-            sum(part.out_of_condition for part in parts) - self.accepted["out_of_condition"],
-        )
-
-    def span(self, event: Found) -> tuple[float, float]:
-        """The life between the last good and the first bad reading, earlier mounts included."""
-        assert event.mount
-        earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body
-        # Of what was accepted, only as much as can have come before the event.
-        survived = body["last_good"].get("survived", 0) + sum(
-            e.survived_unobserved + e.survived_out_of_condition for e in earlier
-        )
-        before = sum(each.credited for each in earlier) + min(sum(self.accepted.values()), survived)
-        return before + body["last_good"]["exposure"], before + body["first_bad"]["exposure"]
+RETRACTABLE = ("acceptance", "withdrawal", "check", "maintenance", "analysis", "note", "sign_off")
+DETAILS = ("lot", "level", "earlier")
 
 
 @dataclass
 class Record:
     last: int = 0
     plans: dict[str, dict[str, Any]] = field(default_factory=dict)
+    criteria: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    """By study and bench."""
+    departures: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    """Where those could not be applied."""
+    closings: dict[str, Entry] = field(default_factory=dict)
+    """By study: when its total time was reached."""
     specimens: dict[str, Specimen] = field(default_factory=dict)
     mounts: dict[int, Mount] = field(default_factory=dict)
     findings: dict[int, Found] = field(default_factory=dict)
-    verdicts: dict[str, str] = field(default_factory=dict)
+    verdicts: dict[str, Entry] = field(default_factory=dict)
+    history: dict[str, list[Entry]] = field(default_factory=dict)
+    """By study: what people did, its failures and stops, and its verdicts."""
+    retractable: dict[int, Entry] = field(default_factory=dict)
+    retractions: dict[int, Entry] = field(default_factory=dict)
+    """By the number of the entry that is taken back."""
+    maintenance: dict[int, tuple[Entry, int]] = field(default_factory=dict)
+    """Each with its end."""
     calibrations: dict[str, dict[str, Any] | None] = field(default_factory=dict)
     open_writes: dict[int, Entry] = field(default_factory=dict)
     writes: Counter[str] = field(default_factory=Counter)
@@ -126,76 +56,208 @@ class Record:
         """The last command."""
         return str(self.programs[bench][-1].body["command"]) if bench in self.programs else "stop"
 
+    def verdict_of(self, study: str) -> str | None:
+        """The last on record."""
+        return self.verdicts[study].body["verdict"] if study in self.verdicts else None
+
     def open_mounts(self) -> list[Mount]:
         return [mount for mount in self.mounts.values() if not mount.closed]
 
-    def occupant(self, bench: str, position: str) -> Mount | None:
-        here = (m for m in self.mounts.values() if (m.bench, m.position, m.until_frame) == (bench, position, None))
-        return next(here, None)
+    def occupants(self) -> dict[tuple[str, str], Mount]:
+        """By bench and position."""
+        return {(m.bench, m.position): m for m in self.mounts.values() if m.until_frame is None}
+
+    def benches_around(self, mount: Mount) -> list[str]:
+        """Its own, and the chamber in which that stands."""
+        frozen = self.criteria.get((mount.study, mount.bench))
+        chamber = frozen.body["criteria"]["limits"].get("inside") if frozen else None
+        return [mount.bench, chamber] if chamber else [mount.bench]
+
+    def mounted_within(self, bench: str) -> list[Mount]:
+        return [mount for mount in self.occupants().values() if bench in self.benches_around(mount)]
+
+    def maintenance_at(self, bench: str | None, time: int) -> Entry | None:
+        spans = reversed(self.maintenance.values())
+        return next((e for e, end in spans if e.body["bench"] == bench and e.body["from"] < time <= end), None)
 
     def apply(self, entry: Entry) -> None:
-        self.last, body = entry.number, entry.body
-        match entry.kind:
-            case "plan":
-                self.plans[body["study"]] = body["plan"]
-                self.incomplete.discard(body["study"])
-            case "mount":
-                new = self.mounts[entry.number] = Mount(entry.number, entry.time, **body)
-                self.specimens.setdefault(new.specimen, Specimen(new.specimen, new.study)).mounts.append(new)
-            case "unmount":
-                self.mounts[body["mount"]].until_frame = body["until_frame"]
-            case "exposure":
-                for number, amounts in body["mounts"].items():
-                    if mount := self.mounts.get(int(number)):
-                        mount.chained = mount.exposure = Exposure(**amounts)
-            case "final_exposure":
-                mount = self.mounts[body["mount"]]
-                mount.chained = mount.exposure = Exposure(**body["exposure"])
-                mount.closed, mount.memory = True, body["memory"]
-            case "finding":
-                found = self.findings[entry.number] = Found(entry, self.mounts.get(body["mount"]))
-                if body["criterion"] == "check_due":
-                    self.checks_due.setdefault(body["bench"], []).append(entry)
-                if found.mount and found.kind in ("failure", "stop"):
-                    self.specimens[found.mount.specimen].events.append(found)
-            case "classification":
-                self.findings[body["finding"]].classification = entry
-            case "verdict":
-                self.verdicts[body["study"]] = body["verdict"]
-            case "configuration":
-                self.configuration = body
-            case "calibration":
-                self.calibrations[body["channel"]] = body["calibration"]
-            case "write":
-                self.open_writes[entry.number] = entry
-                self.writes[body["channel"]] += 1
-            case "write_result":
-                self.open_writes.pop(body["write"], None)
-            case "acceptance":
-                self.specimens[body["specimen"]].accepted[body["part"]] += body["amount"]
-            case "check":
-                self.checks_due.pop(body["bench"], None)
-                for name, earned in body["passed"].items():
-                    self.specimens[name].last_check = entry.time, earned
-            case "program":
-                self.programs.setdefault(body["bench"], []).append(entry)
-            case "cycle":
-                self.last_cycles[body["bench"]] = body
-            case "interlock":
-                self.open_interlocks[body["name"]] = entry
-            case "interlock_done":
-                self.open_interlocks.pop(body["name"], None)
-            case "order":
-                self.writes[body["channel"]] += 1
-            case "pruning":
-                self.pruned = body
-            case "salvage":
-                self.notices.append(entry)
-                if body["store"] == "ledger" and body["missing"]:
-                    self.incomplete |= {*self.plans, *(mount.study for mount in self.mounts.values())}
-            case "clock_step" | "loss":
-                self.notices.append(entry)
-            case "service" | "restore" | "trace" | "order_result":
-                pass
-            case _:  # Passing over what is not understood could leave a wrong verdict standing.
-                raise Unavailable(f"ledger entry {entry.number} is of a newer Runout ({entry.kind}); upgrade Runout")
+        self.last = entry.number
+        if (fold := _FOLDS.get(entry.kind)) is None:  # Passing over it could leave a wrong verdict standing.
+            raise Unavailable(f"ledger entry {entry.number} is of a newer Runout ({entry.kind}); upgrade Runout")
+        for study in dict.fromkeys(fold(self, entry, entry.body) or ()):
+            self.history.setdefault(study, []).append(entry)
+        if entry.kind in RETRACTABLE:
+            self.retractable[entry.number] = entry
+
+
+Body = dict[str, Any]
+Studies = Iterable[str] | None
+"""Those to whose history an entry belongs."""
+
+
+def _plan(record: Record, entry: Entry, body: Body) -> Studies:
+    study = body["study"]
+    if entry.kind == "plan":
+        record.plans[study] = body["plan"]
+        record.incomplete.discard(study)
+    elif entry.kind == "criteria":
+        record.criteria[study, body["bench"]] = entry
+        record.departures.pop((study, body["bench"]), None)
+    elif entry.kind == "departure":
+        record.departures[study, body["bench"]] = entry
+    else:
+        (record.closings if entry.kind == "time_up" else record.verdicts)[study] = entry
+    return [study]
+
+
+def _mount(record: Record, entry: Entry, body: Body) -> Studies:
+    new = Mount(entry.number, entry.time, **{key: value for key, value in body.items() if key not in DETAILS})
+    record.mounts[entry.number] = new
+    record.specimens.setdefault(new.specimen, Specimen(new.specimen, new.study)).mounts.append(new)
+    return _details(record, entry, body)
+
+
+def _details(record: Record, _: Entry, body: Body) -> Studies:
+    specimen = record.specimens[body["specimen"]]
+    for key in body.keys() & DETAILS:
+        setattr(specimen, key, body[key])
+    return [specimen.study]
+
+
+def _unmount(record: Record, entry: Entry, body: Body) -> Studies:
+    mount = record.mounts[body["mount"]]
+    mount.until_frame, mount.until = body["until_frame"], entry.time
+    return [mount.study]
+
+
+def _exposure(record: Record, entry: Entry, body: Body) -> Studies:
+    if entry.kind == "final_exposure":
+        last = record.mounts[body["mount"]]
+        last.chained = last.exposure = Exposure(**body["exposure"])
+        last.closed, last.memory, last.suspect = True, body["memory"], False
+    for number, amounts in body.get("mounts", {}).items():
+        if mount := record.mounts.get(int(number)):
+            mount.chained = mount.exposure = Exposure(**amounts)
+    return None
+
+
+def _finding(record: Record, entry: Entry, body: Body) -> Studies:
+    found = record.findings[entry.number] = Found(entry, record.mounts.get(body["mount"]))
+    if body["criterion"] == "check_due":
+        record.checks_due.setdefault(body["bench"], []).append(entry)
+        for mount in record.mounted_within(body["bench"]):
+            if record.verdict_of(mount.study) != "pass":
+                record.specimens[mount.specimen].check_due_since = entry.number
+    if not (found.mount and found.kind in ("failure", "stop")):
+        return None
+    if found.kind == "stop" and body["criterion"] != "unmounted_in_doubt":
+        found.maintenance = record.maintenance_at(body["bench"], body["time"])
+    record.specimens[found.mount.specimen].events.append(found)
+    return [found.mount.study]
+
+
+def _about_a_finding(record: Record, entry: Entry, body: Body) -> Studies:
+    found = record.findings[body["finding"]]
+    if entry.kind == "classification":
+        found.classification = entry
+    else:
+        found.analyses.append(entry)
+    return [found.mount.study] if found.mount else None
+
+
+def _about_a_specimen(record: Record, entry: Entry, body: Body) -> Studies:
+    specimen = record.specimens[body["specimen"]]
+    if entry.kind == "withdrawal":
+        specimen.withdrawal = entry
+    else:
+        specimen.accepted[body["part"]] += body["amount"]
+    return [specimen.study]
+
+
+def _check(record: Record, entry: Entry, body: Body) -> Studies:
+    for name, earned in body["passed"].items():
+        record.specimens[name].sightings.append(Sighting(entry, earned, body.get("survived", {}).get(name, 0.0)))
+    record.checks_due.pop(body["bench"], None)
+    return [record.specimens[name].study for name in (*body["passed"], *body["failed"])]
+
+
+def _maintenance(record: Record, entry: Entry, body: Body) -> Studies:
+    if entry.kind == "maintenance":
+        record.maintenance[entry.number] = entry, body["until"]
+    else:
+        record.maintenance[body["maintenance"]] = record.maintenance[body["maintenance"]][0], body["until"]
+    return [mount.study for mount in record.mounted_within(body["bench"])]
+
+
+def _remark(record: Record, _: Entry, body: Body) -> Studies:
+    return [body["study"]] if body["study"] else [mount.study for mount in record.mounted_within(body["bench"])]
+
+
+def _retraction(record: Record, entry: Entry, body: Body) -> Studies:
+    old = record.retractable.pop(body["entry"])
+    record.retractions[old.number] = entry
+    record.maintenance.pop(old.number, None)
+    if old.kind == "acceptance":
+        record.specimens[old.body["specimen"]].accepted[old.body["part"]] -= old.body["amount"]
+    for found in record.findings.values():
+        found.maintenance = None if found.maintenance is old else found.maintenance
+        found.analyses = [each for each in found.analyses if each is not old]
+        found.retracted |= found.entry.body.get("check") == old.number
+    for specimen in record.specimens.values():
+        specimen.withdrawal = None if specimen.withdrawal is old else specimen.withdrawal
+        specimen.sightings = [each for each in specimen.sightings if each.entry is not old]
+        specimen.events = [each for each in specimen.events if not each.retracted]
+    return [study for study, entries in record.history.items() if any(each is old for each in entries)]
+
+
+def _station(record: Record, entry: Entry, body: Body) -> Studies:
+    match entry.kind:
+        case "configuration":
+            record.configuration = body
+        case "calibration":
+            record.calibrations[body["channel"]] = body["calibration"]
+        case "write":
+            record.open_writes[entry.number] = entry
+            record.writes[body["channel"]] += 1
+        case "write_result":
+            record.open_writes.pop(body["write"], None)
+        case "order":
+            record.writes[body["channel"]] += 1
+        case "program":
+            record.programs.setdefault(body["bench"], []).append(entry)
+        case "cycle":
+            record.last_cycles[body["bench"]] = body
+        case "interlock":
+            record.open_interlocks[body["name"]] = entry
+        case "interlock_done":
+            record.open_interlocks.pop(body["name"], None)
+        case "pruning":
+            record.pruned = body
+    return None
+
+
+def _notice(record: Record, entry: Entry, body: Body) -> Studies:
+    record.notices.append(entry)
+    if entry.kind == "salvage" and body["store"] == "ledger" and body["missing"]:
+        record.incomplete |= {*record.plans, *(mount.study for mount in record.mounts.values())}
+    return None
+
+
+_KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
+    _plan: "plan criteria departure time_up verdict",
+    _mount: "mount",
+    _details: "correction",
+    _unmount: "unmount",
+    _exposure: "exposure final_exposure",
+    _finding: "finding",
+    _about_a_finding: "classification analysis",
+    _about_a_specimen: "acceptance withdrawal",
+    _check: "check",
+    _maintenance: "maintenance maintenance_end",
+    _remark: "note sign_off",
+    _retraction: "retraction",
+    _station: "configuration calibration write write_result order program cycle interlock interlock_done pruning",
+    _notice: "salvage clock_step loss",
+    lambda *_: None: "service restore trace order_result alarm alert user",
+}
+_FOLDS = {kind: fold for fold, kinds in _KINDS.items() for kind in kinds.split()}

@@ -11,7 +11,7 @@ from daq.monitors.kinds import make_monitor, save_state
 from daq.monitors.samples import Sampler
 from daq.store.frames import Frame
 from daq.store.ledger import Entry
-from daq.studies.record import Mount
+from daq.studies.specimens import Mount
 
 
 class WatchedBench:

@@ -12,7 +12,8 @@ from daq.monitors.kinds import place_in_chambers
 from daq.store.frames import Frame
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
-from daq.studies.record import Mount
+from daq.studies.criteria import InForce
+from daq.studies.specimens import Mount
 from daq.watch.bench import WatchedBench
 from daq.watch.interlocks import trip_interlocks
 from daq.watch.traces import trace
@@ -23,6 +24,8 @@ _CHAIN_EVERY = 3600 * 10**6
 _SAVE_EVERY = 0.5
 """Seconds, unless something is to be recorded. With many specimens it stretches, to take a hundredth of the time."""
 _CLOCK_STEP = 2 * 10**6
+_CALL_TIME_EVERY = 10**6
+"""Microseconds of readings between looks at whether a plan's total time is reached."""
 
 logger = logging.getLogger("runout")
 
@@ -31,7 +34,7 @@ class Watcher:
     def __init__(
         self, station: Station, log: ReadingLog, book: Book, source: Callable[[int, int], list[Frame]] | None = None
     ) -> None:
-        self._station = station
+        self._in_force = InForce(station)
         self._frames_after = source or log.after
         self._log = log
         self._book = book
@@ -40,8 +43,14 @@ class Watcher:
         self._load()
 
     def _load(self) -> None:
-        with self._book.reading():
-            saved = self._book.ledger.checkpoint("monitors")
+        with self._book.reading() as record:
+            self._in_force.update(record)
+            self._resume(self._book.ledger.checkpoint("monitors"))
+        self._to_log: list[str] = []
+        self._broken = False
+
+    def _resume(self, saved: dict[str, Any]) -> None:
+        self._station = self._in_force.station
         self.frame: int = saved.get("frame", 0)
         self.time: int = saved.get("time", 0)
         self.steady: int = saved.get("steady", 0)
@@ -55,9 +64,8 @@ class Watcher:
             for device in bench.sampler.devices:
                 self._by_device.setdefault(device, []).append(bench)
         self._entries_seen, self._next_change = -1, -1.0
-        self._broken = self._unsaved = False
-        self._save_at = 0.0
-        self._to_log: list[str] = []
+        self._unsaved = False
+        self._save_at = self._call_time_at = 0.0
 
     def step(self, *, save_now: bool = False) -> bool:
         """True if there is more to do. Until it is saved, what was judged would be judged again after a kill."""
@@ -67,7 +75,8 @@ class Watcher:
         with self._book.locked() as record:
             frames = self._frames_after(self.frame, _BATCH)
             if record.last != self._entries_seen:
-                self._next_change = -1.0
+                self._follow_criteria()
+                self._next_change, self._call_time_at = -1.0, 0.0
             if frames or record.last != self._entries_seen:
                 self._judge(frames)
                 self._unsaved = True
@@ -82,6 +91,15 @@ class Watcher:
         while self._to_log:
             logger.warning("%s", self._to_log.pop(0))
         return len(frames) == _BATCH or (bool(frames) and save_now)
+
+    def _follow_criteria(self) -> None:
+        """A mount, an unmount or an amendment may have changed which are in force."""
+        if self._in_force.update(record := self._book.record):
+            self._book.ledger.save_checkpoint("monitors", self._state())
+            self._resume(self._book.ledger.checkpoint("monitors"))
+        for (study, bench), cause in self._in_force.unfit.items():
+            if (study, bench) not in record.departures:
+                self._book.append("departure", {"study": study, "bench": bench}, reason=cause)
 
     def finish(self) -> None:
         while self.step(save_now=True):
@@ -100,6 +118,9 @@ class Watcher:
                 self._to_log.append(f"the PC's clock stepped by {step / 1e6:+,.0f} s")
             self.frame, self.time, self.steady = frame.id, frame.time, frame.steady
             self._show(frame)
+            if frame.steady >= self._call_time_at:
+                self._read_exposure()
+                self._call_time_at = frame.steady + _CALL_TIME_EVERY if self._book.call_time() else float("inf")
         if self.frame + 1 > self._next_change:
             self._next_change = self._arrange(self.frame + 1)
 
@@ -114,6 +135,8 @@ class Watcher:
             if mount.until_frame is not None and mount.until_frame < frame:
                 self._take_off(mount)
         self._drop_strays()
+        if any(mount.closed for mount in mounts):
+            self._follow_criteria()
         for mount in mounts:
             if not mount.closed and mount.after_frame < frame:
                 self._put_on(mount)
@@ -183,7 +206,7 @@ class Watcher:
         for bench in self._benches.values():
             for position, number in bench.mounts.items():
                 if not (mount := self._book.record.mounts[number]).closed:
-                    mount.exposure = bench.monitor.exposure(position)
+                    mount.exposure, mount.suspect = bench.monitor.exposure(position), bench.monitor.suspects(position)
 
     def _save(self) -> None:
         began = time.thread_time()
@@ -193,10 +216,13 @@ class Watcher:
             self._book.chain_exposure()
             self._chained_at = self.steady
         self._book.save_exposure()
+        self._book.ledger.save_checkpoint("monitors", self._state())
+        self._unsaved = False
+        self._save_at = time.monotonic() + min(max(_SAVE_EVERY, 100 * (time.thread_time() - began)), 10 * _SAVE_EVERY)
+
+    def _state(self) -> dict[str, Any]:
         # A bench that has left the station file keeps its baselines, should it come back.
         self._saved |= {name: bench.save() for name, bench in self._benches.items()}
         doubts = sorted({at for bench in self._benches.values() for at in bench.monitor.doubts()})
         place = {"frame": self.frame, "time": self.time, "steady": self.steady, "chained_at": self._chained_at}
-        self._book.ledger.save_checkpoint("monitors", place | {"doubts": doubts, "benches": self._saved})
-        self._unsaved = False
-        self._save_at = time.monotonic() + min(max(_SAVE_EVERY, 100 * (time.thread_time() - began)), 10 * _SAVE_EVERY)
+        return place | {"doubts": doubts, "benches": self._saved}

@@ -4,8 +4,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from daq.store.frames import Frame
+from daq.verdicts.texts import fit_text, plan_text
 from daq.web.trends import Trend, trend
-from daq.wording import counted, exposure_text, figure, fit_text, link_texts, plan_text, program_text, size_text
+from daq.wording import counted, exposure_text, figure, link_texts, program_text, size_text
 
 _TONES = {
     "good": ("pass", "runout", "ok", "on profile", "connected", "at set point"),

@@ -10,6 +10,7 @@ from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.actions import acting
 from daq.studies.book import Book
+from daq.studies.lives import verdict_on
 from daq.watch.watcher import Watcher
 from drivers.quality import Quality
 
@@ -26,10 +27,15 @@ def frame(layout, seconds, values, clock_error=0):
     )
 
 
+class _LabClock(Clock):
+    def __init__(self, lab):
+        self.utc = lambda: START + round(lab.seconds * 1e6)
+
+
 class Lab:
     def __init__(self, station):
         self.station, self.seconds, self.cycles, self.clock_error = station, 0.0, 500, 0
-        self._frames = []
+        self._frames, self.clock = [], _LabClock(self)
 
     def emit(self, device, *values):
         layout = Layout.of(device, self.station.devices[device])
@@ -56,19 +62,22 @@ class Lab:
 
     def act(self, action, *arguments, **options):
         self.store()
-        with acting(self.station, Clock(), "tester") as actions:
+        with acting(self.station, self.clock, "tester") as actions:
             return getattr(actions, action)(*arguments, **options)
 
     def mount(self, *positions, study="a"):
         for position in positions:
             self.act("mount", study, "tester", str(position), f"S{position}")
 
-    def judge(self):
+    def catch_up(self):
         """Always by a new watcher, so every test also shows that the state survives a restart."""
         self.store()
         folder = self.station.data_dir
         with closing(ReadingLog(folder)) as log, closing(Ledger(folder, create=True)) as ledger:
-            Watcher(self.station, log, Book(ledger, Clock())).finish()
+            Watcher(self.station, log, Book(ledger, self.clock)).finish()
+
+    def judge(self):
+        self.catch_up()
         with closing(Board(self.station, Clock())) as board:
             return board.from_outside()
 
@@ -85,4 +94,6 @@ class Lab:
         return specimen["credited"], specimen["unobserved"], specimen["out_of_condition"]
 
     def verdict(self, study="a"):
-        return self.judge()["studies"][study]["verdict"]
+        self.catch_up()
+        with closing(Ledger(self.station.data_dir)) as ledger, Book(ledger, Clock()).reading() as record:
+            return verdict_on(record, study, record.plans[study]).verdict if study in record.plans else "running"

@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 from analysis import attribute_samples
 from config.errors import BadInput
 from daq.cli.main import app
-from daq.web.page import render
 from tests.support.stations import PUMP
 
 ATTRIBUTE = "attribute --reliability 0.9 --confidence 0.95"
@@ -98,15 +97,14 @@ def test_an_accelerated_life_is_rounded_up():
 
 @pytest.mark.parametrize(
     ("command", "words"),
-    [(STANDARD, "Exponential plan 1,"), (SOLVED, "10%, ratio 3"), (WEIBULL, "10 specimens, 1 failure allowed")],
+    [(STANDARD, "Exponential plan 1,"), (SOLVED, "10%, ratio 3"), (WEIBULL, "10 specimens to ")],
 )
-def test_a_mean_life_study_stays_running(command, words, station_file):
+def test_a_mean_life_line_makes_a_study(command, words, station_file):
     path = station_file(f"{PUMP}\n[studies.new]\n{planned(command)['plan_line']}\n")
-    assert "judges only attribute plans" in run("check", path).stderr
+    assert run("check", path).stderr == ""
     run("mount --study new --bench pump --specimen P1", path)
     assert re.search(f"new: running.*{words}", run("verdict --study new", path).stdout, re.DOTALL)
     assert "running" in run("status", path).stdout
-    assert words in render(json.loads(run("status --json", path).stdout), {"loop": []})
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,11 @@ def test_the_frozen_plan_rules_until_it_is_amended(lab, path, station_file, runo
     station_file(TEXT.replace("10000 cycles", "500 cycles"))
     study = runout("verdict", path, "--study", "a", "--json").json
     assert (study["verdict"], study["plan"]["life"], study["plan_differs"]) == ("review", 10000, True)
-    assert runout("amend", path, "--study", "a", "--reason", "Typing error", "--json").json["verdict"] == "pass"
+    assert runout("amend", path, "--study", "a", "--reason", "Typing error", "--json").json["verdict"] == "review"
+    assert (
+        runout("classify", path, "--specimen", "S1", "--as", "relevant", "--reason", "x", "--json").json["verdict"]
+        == "pass"
+    )
 
 
 def test_a_table_is_mounted_whole_or_not_at_all(station_file, runout, tmp_path):

@@ -115,7 +115,7 @@ def test_damage_at_random_or_a_file_cut_short(lab, seed):
 
 @pytest.mark.parametrize(
     ("text", "missing"),
-    [('"specimen":"S1"', "the entries between 1 and 3"), ('"chained_at"', "the monitors' baselines")],
+    [('"specimen":"S1"', "the entries between 2 and 4"), ('"chained_at"', "the monitors' baselines")],
 )
 def test_a_ledger_that_has_lost_something_lets_no_pass_stand(lab, text, missing):
     folder = lab.station.data_dir

@@ -78,9 +78,9 @@ def test_the_entries_alone_hold_the_exposure_behind_a_verdict(lab):
     with closing(Ledger(lab.station.data_dir)) as ledger:
         for entry in ledger.entries():
             record.apply(entry)
-            if record.verdicts.get("a") == "pass":
+            if record.verdict_of("a") == "pass":
                 break
-    assert record.verdicts == {"a": "pass"}
+    assert record.verdict_of("a") == "pass"
     assert [specimen.exposure.credited for specimen in record.specimens_of("a")] == [10000, 10000]
 
 

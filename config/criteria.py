@@ -1,0 +1,92 @@
+"""The settings by which a bench judges its specimens, apart from its wiring. A study freezes them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from config.benches import ROLE_UNITS, BenchBase, FatigueBench, PumpBench
+from config.curves import CurveTable
+from config.problems import problems_in
+from config.rules import Rule
+from config.section import Source
+from config.station import Station
+
+Criteria = dict[str, Any]
+
+_NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoint_step", "reference_curve"}
+
+
+def _limit_keys(bench: BenchBase) -> list[str]:
+    wiring = _NO_CRITERION | ({"cycles"} if isinstance(bench, FatigueBench) else set())
+    return [key for key in type(bench).model_fields if key not in wiring]
+
+
+def _measures_load(bench: BenchBase) -> bool:
+    return isinstance(bench, FatigueBench) and all(bench.positions.values())
+
+
+def criteria_of(station: Station, name: str) -> Criteria:
+    """As written, with the defaults filled in."""
+    bench, written = station.benches[name], station.as_written()
+    table, fields = written["settings"]["benches"][name], type(bench).model_fields
+    return {
+        "kind": bench.kind,
+        "limits": {key: value for key in _limit_keys(bench) if (value := table.get(key, fields[key].default))},
+        "rules": {
+            label: written["settings"]["rules"][label]
+            for label, rule in station.rules.items()
+            if rule.bench == name and rule.kind != "warning"
+        },
+        "curve": written["curves"].get(name),
+        "measures_load": _measures_load(bench),
+    }
+
+
+def differences(old: Criteria, new: Criteria) -> Iterator[tuple[str, Any, Any]]:
+    """Each setting's name and both its values. A further rule is none, since it can only take credit away."""
+
+    def flat(criteria: Criteria) -> dict[str, Any]:
+        rules = {f"rule {label}": criteria["rules"].get(label) for label in old["rules"]}
+        others = {"reference_curve": criteria["curve"], "measures_load": criteria["measures_load"]}
+        return {"kind": criteria["kind"], **criteria["limits"], **rules, **others}
+
+    before, after = flat(old), flat(new)
+    for key in before | after:
+        if _spelled(before.get(key)) != _spelled(after.get(key)):
+            yield key, before.get(key), after.get(key)
+
+
+def _spelled(value: object) -> object:
+    return value.replace(" ", "") if isinstance(value, str) else value
+
+
+def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
+    """The station with that bench under these criteria. Raises ValueError where its wiring cannot serve them."""
+    bench, settings = station.benches[name], station.as_written()["settings"]
+    if bench.kind != criteria["kind"] or criteria["measures_load"] > _measures_load(bench):
+        raise ValueError(f"it is no longer a {criteria['kind']} bench" + " with loads" * criteria["measures_load"])
+    limits = {*_limit_keys(bench), "reference_curve"}
+    table = {key: value for key, value in settings["benches"][name].items() if key not in limits} | criteria["limits"]
+    source = Source(Path(), settings | {"benches": settings["benches"] | {name: table}})
+    try:
+        bench = type(bench).model_validate(table, context=source)
+        rules = {label: Rule.model_validate(each, context=source) for label, each in criteria["rules"].items()}
+    except ValidationError as failure:
+        raise ValueError(problems_in(failure, source)[0].message) from None
+    if isinstance(bench, PumpBench) and criteria["curve"]:
+        bench = bench.model_copy(update={"reference_curve": CurveTable(tuple(map(tuple, criteria["curve"])))})
+    return station.model_copy(update={"benches": station.benches | {name: bench}, "rules": station.rules | rules})
+
+
+def is_blind(station: Station, name: str, position: str) -> bool:
+    """Whether nothing but an inspection could find a failure there."""
+    bench = station.benches[name]
+    rules = [rule for rule in station.rules.values() if (rule.bench, rule.kind) == (name, "failure")]
+    if isinstance(bench, PumpBench) or any(rule.position is None or str(rule.position) == position for rule in rules):
+        return False
+    signs: list[Mapping[str, str | None]] = []
+    if isinstance(bench, FatigueBench):
+        signs = [bench.positions, bench.continuity, bench.resistance, bench.fault_bits]
+    return not any(channels.get(position) for channels in signs)

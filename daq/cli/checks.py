@@ -1,0 +1,108 @@
+"""The commands for work done at the bench: checks, inspections and maintenance."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from config.errors import BadInput
+from daq.cli.acting import Bench, acting_on, outcome, show
+from daq.cli.common import AsJson, By, Reason, StationFile, reading
+from daq.wording import counted, duration_text
+
+if TYPE_CHECKING:
+    from config.check_results import Result
+    from daq.studies.checks import Method
+
+OnBench = Annotated[str | None, typer.Option(help="All sound specimens on this bench, or in this chamber.")]
+Chosen = Annotated[list[str] | None, typer.Option(help="Only this specimen, wherever it is. Repeat for more.")]
+Failed = Annotated[list[str] | None, typer.Option(help="A specimen that has failed. Repeat for more.")]
+
+
+class Stage(StrEnum):
+    BEFORE = "before"
+    DURING = "during"
+    AFTER = "after"
+
+
+When = Annotated[Stage, typer.Option(help="Before, during or after the test.")]
+
+
+def record_check(
+    path: StationFile,
+    reason: Annotated[str, typer.Option(help="What was checked, and what was found.")],
+    bench: OnBench = None,
+    specimen: Chosen = None,
+    failed: Failed = None,
+    result: Annotated[
+        list[str] | None, typer.Option(help="As in 'Flow; at least 5 L/min; 5.2 L/min; pass'. Repeat for more.")
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Option(help="A table of results: item, requirement, result, verdict and perhaps specimen.")
+    ] = None,
+    stage: When = Stage.DURING,
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record a functional check, with its results."""
+    from config.check_results import read_result, read_results
+
+    results = [*map(read_result, result or []), *(read_results(file) if file else [])]
+    _record(path, by, bench, specimen or [], failed or [], reason, results, stage, "functional_check", as_json)
+
+
+def inspect(
+    path: StationFile,
+    reason: Annotated[str, typer.Option(help="How it was inspected, and what was found.")],
+    bench: OnBench = None,
+    specimen: Chosen = None,
+    failed: Failed = None,
+    stage: When = Stage.DURING,
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record an inspection. A failure that it finds lies anywhere since the last clean one."""
+    _record(path, by, bench, specimen or [], failed or [], reason, [], stage, "inspection", as_json)
+
+
+def _record(
+    path: Path,
+    by: str | None,
+    bench: str | None,
+    specimens: list[str],
+    failed: list[str],
+    reason: str,
+    results: "list[Result]",
+    stage: Stage,
+    method: "Method",
+    as_json: bool,
+) -> None:
+    with acting_on(path, by) as actions:
+        entry = actions.record_check(bench, failed, reason, specimens, results, stage.value, method)
+        passed, failed = list(entry.body["passed"]), entry.body["failed"]
+        studies = [outcome(actions, study) for study in actions.studies_of([*passed, *failed])]
+    done = f"Recorded, as entry {entry.number}: {counted(len(passed), 'specimen')} passed, and {len(failed)} failed."
+    show(done, {"entry": entry.number, "bench": bench, "passed": passed, "failed": failed, "studies": studies}, as_json)
+
+
+def maintain(
+    path: StationFile,
+    bench: Bench,
+    length: Annotated[str | None, typer.Option("--for", help="The longest that it will take, as in '2 h'.")] = None,
+    end: Annotated[bool, typer.Option("--end", help="It is over sooner.")] = False,
+    reason: Reason = "",
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record planned maintenance, before it begins. A stop during it needs no explaining."""
+    from config.quantities import read_difference
+
+    if end == (length is not None):
+        raise BadInput("give --for, as in --for '2 h', or --end")
+    with reading("--for"):
+        seconds = read_difference(length, "s", "") if length else 0.0
+    with acting_on(path, by) as actions:
+        entry = actions.end_maintenance(bench, reason) if end else actions.begin_maintenance(bench, seconds, reason)
+    state = "is over" if end else f"may take {duration_text(seconds)} from now"
+    show(f"The maintenance of {bench} {state}.", {"bench": bench, "entry": entry.number, "studies": []}, as_json)

@@ -1,0 +1,106 @@
+"""The commands that put specimens on benches, move them and take them off."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from config.errors import BadInput
+from daq.cli.acting import Specimen, acting_on, outcome, show
+from daq.cli.common import AsJson, By, Reason, StationFile, print_json
+
+if TYPE_CHECKING:
+    from daq.studies.actions import Actions
+
+Position = Annotated[str | None, typer.Option(help="Not needed where the bench has only one.")]
+Lot = Annotated[str | None, typer.Option(help="Its lot or batch.")]
+Level = Annotated[float | None, typer.Option(help="Its stress or strain, in the unit of the plan's levels.")]
+Earlier = Annotated[str | None, typer.Option(help="Exposure from before, as in '5e6 cycles'. It needs a reason.")]
+
+
+def mount(
+    path: StationFile,
+    study: Annotated[str | None, typer.Option(help="The study's name in the station file.")] = None,
+    bench: Annotated[str | None, typer.Option(help="The bench's name in the station file.")] = None,
+    position: Position = None,
+    specimen: Annotated[str | None, typer.Option(help="A name of your choice, unique at this station.")] = None,
+    lot: Lot = None,
+    level: Level = None,
+    earlier: Earlier = None,
+    file: Annotated[Path | None, typer.Option(help="A table of many, with columns named as these options.")] = None,
+    reason: Reason = "",
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record that a specimen is on a bench. Its exposure starts now."""
+    from config.mount_tables import read_mounts
+
+    given = {"specimen": specimen, "position": position, "bench": bench, "study": study}
+    wanted = [("", options := given | {"lot": lot, "level": level, "earlier": earlier})]
+    if file:
+        wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
+    with acting_on(path, by) as actions:
+        mounted = [_mount_one(actions, place, fields, reason) for place, fields in wanted]
+    if as_json:
+        print_json({"mounted": mounted})
+    else:
+        print(
+            "\n".join("Mounted {specimen} at position {position} of {bench}, for {study}.".format(**m) for m in mounted)
+        )
+
+
+def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: str) -> dict[str, Any]:
+    try:
+        for key in ("study", "bench", "specimen"):
+            if fields[key] is None:
+                raise BadInput(f"the {key} is missing; give --{key}" + (f", or a {key} column" if place else ""))
+        return fields | {"position": actions.mount(**fields, reason=reason)}
+    except BadInput as error:
+        raise BadInput(f"{place}{error}" + ("\nNothing was mounted." if place else "")) from None
+
+
+def unmount(path: StationFile, specimen: Specimen, reason: Reason = "", by: By = None, as_json: AsJson = False) -> None:
+    """Record that a specimen is coming off. Do this before you touch it."""
+    with acting_on(path, by) as actions:
+        result = outcome(actions, actions.unmount(specimen, reason).study)
+    show(f"Unmounted {specimen}.", {"specimen": specimen} | result, as_json)
+
+
+def move(
+    path: StationFile,
+    specimen: Specimen,
+    bench: Annotated[str | None, typer.Option(help="Unless told, the one that it is on.")] = None,
+    position: Position = None,
+    reason: Reason = "",
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record that a specimen goes to another position, with its exposure."""
+    with acting_on(path, by) as actions:
+        known = actions.move(specimen, bench, position, reason)
+        place = {"specimen": known.name, "bench": known.mounts[-1].bench, "position": known.mounts[-1].position}
+        result = place | outcome(actions, known.study)
+    show("Moved {specimen} to position {position} of {bench}.".format(**place), result, as_json)
+
+
+def withdraw(path: StationFile, specimen: Specimen, reason: Reason, by: By = None, as_json: AsJson = False) -> None:
+    """Take a specimen out of its study for good, at its last good exposure."""
+    with acting_on(path, by) as actions:
+        result = outcome(actions, actions.withdraw(specimen, reason).study)
+    show(f"Withdrew {specimen}.", {"specimen": specimen} | result, as_json)
+
+
+def correct(
+    path: StationFile,
+    specimen: Specimen,
+    reason: Reason,
+    lot: Lot = None,
+    level: Level = None,
+    earlier: Earlier = None,
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
+    """Correct a specimen's lot, level or earlier exposure."""
+    with acting_on(path, by) as actions:
+        result = outcome(actions, actions.correct(specimen, reason, lot, level, earlier).study)
+    show(f"Corrected {specimen}.", {"specimen": specimen} | result, as_json)

@@ -1,0 +1,87 @@
+"""Functional checks and inspections: a person looks at specimens, and finds them sound or failed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any, Literal
+
+from config.check_results import Result
+from config.errors import BadInput, unknown
+from daq.monitors.exposure import Mark
+from daq.monitors.findings import Finding
+from daq.store.ledger import Entry
+from daq.studies.actor import Actor, checked_reason
+from daq.studies.specimens import Specimen
+
+Method = Literal["functional_check", "inspection"]
+Stage = Literal["before", "during", "after"]
+
+_MOST_RESULTS = 10_000
+
+
+class Checks(Actor):
+    def record_check(
+        self,
+        bench: str | None,
+        failed: Sequence[str],
+        reason: str,
+        specimens: Sequence[str] = (),
+        results: Sequence[Result] = (),
+        stage: Stage = "during",
+        method: Method = "functional_check",
+    ) -> Entry:
+        """Of the sound specimens on a bench and on those inside it, or else of those named."""
+        named = [*specimens, *failed, *(result.specimen for result in results if result.specimen)]
+        covered = self._covered(bench, [name.strip() for name in named], chosen=bool(specimens))
+        bad = {name.strip() for name in failed}
+        for result in (each for each in results if not each.passed):
+            bad |= {result.specimen} if result.specimen else set(covered)
+        sound = {name: each for name, each in covered.items() if name not in bad}
+        body = {
+            "bench": bench if method == "functional_check" and not specimens else None,
+            "method": method,
+            "stage": stage,
+            "passed": {name: each.earned for name, each in sound.items()},
+            "survived": {name: each.survived for name, each in sound.items() if each.survived},
+            "failed": [name for name in covered if name in bad],
+            "results": _checked(results),
+        }
+        self._book.chain_exposure()
+        entry = self._enter("check", body, reason)
+        for name in entry.body["failed"]:
+            self._fail(covered[name], entry)
+        return entry
+
+    def _covered(self, bench: str | None, named: Sequence[str], *, chosen: bool) -> dict[str, Specimen]:
+        if bench is None:
+            if not named:
+                raise BadInput("say what was looked at, with --bench or --specimen")
+            covered = {name: self._specimen(name) for name in named}
+            if ended := next((name for name, each in covered.items() if each.has_failed), None):
+                raise BadInput(f"{ended} has failed already; add what you found with runout analyse")
+            return covered
+        self._bench(bench)
+        there = (self._record.specimens[mount.specimen] for mount in self._record.mounted_within(bench))
+        covered = {each.name: each for each in there if not each.has_failed}
+        if strange := [name for name in named if name not in covered]:
+            raise BadInput(f"on {bench} {unknown('sound specimen', strange[0], covered)}")
+        return {name: covered[name] for name in named} if chosen else covered
+
+    def _fail(self, specimen: Specimen, check: Entry) -> None:
+        """At some time since it last passed the same."""
+        mount, method = specimen.mounts[-1], check.body["method"]
+        clean = specimen.last_clean(method, check.number)
+        last_good = Mark(clean.entry.time if clean else specimen.mounts[0].time, 0.0)  # The record has its exposure.
+        first_bad = Mark(check.time, sum(mount.exposure.parts().values()))
+        message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
+        finding = Finding("failure", method, message, check.time, mount.position, None, None, "", last_good, first_bad)
+        about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": check.time}
+        self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)
+
+
+def _checked(results: Sequence[Result]) -> list[dict[str, Any]]:
+    if len(results) > _MOST_RESULTS:
+        raise BadInput(f"a check holds at most {_MOST_RESULTS:,} results")
+    for result in results:
+        for text in (result.item, result.requirement, result.result):
+            checked_reason(text, what="a result")
+    return [asdict(result) for result in results]

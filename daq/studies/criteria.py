@@ -1,0 +1,62 @@
+"""Frozen criteria rule a bench for as long as their study has a specimen on it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from config.criteria import Criteria, criteria_of, differences, with_criteria
+from config.station import Station
+from daq.studies.record import Record
+
+
+def bound_studies(record: Record) -> dict[str, list[str]]:
+    """By bench: the studies with frozen criteria that are on it, or inside it."""
+    bound: dict[str, list[str]] = {}
+    for mount in {(mount.study, mount.bench): mount for mount in record.open_mounts()}.values():
+        for bench in record.benches_around(mount):
+            if (mount.study, bench) in record.criteria and mount.study not in bound.setdefault(bench, []):
+                bound[bench].append(mount.study)
+    return {bench: studies for bench, studies in bound.items() if studies}
+
+
+def frozen(record: Record, study: str, bench: str) -> Criteria:
+    criteria: Criteria = record.criteria[study, bench].body["criteria"]
+    return criteria
+
+
+class InForce:
+    """The station as its file has it, but with each bench under the criteria frozen for it."""
+
+    def __init__(self, written: Station) -> None:
+        self.station = self._written = written
+        self.unfit: dict[tuple[str, str], str] = {}
+        """By study and bench: why the frozen criteria cannot be applied."""
+        self._ruling: list[int] = []
+
+    def update(self, record: Record) -> bool:
+        """Whether the station is now another."""
+        pairs = [
+            (s, bench) for bench, each in bound_studies(record).items() if bench in self._written.benches for s in each
+        ]
+        if (ruling := [record.criteria[pair].number for pair in pairs]) == self._ruling:
+            return False
+        before, self.station, self.unfit, self._ruling = self.station, self._written, {}, ruling
+        # The last one laid over the others rules, and that is the study which has been on the bench longest.
+        for study, bench in reversed(pairs):
+            if any(changes(self._written, record, study, bench)) or self.station is not self._written:
+                try:
+                    self.station = with_criteria(self.station, bench, frozen(record, study, bench))
+                except ValueError as cause:
+                    self.unfit[study, bench] = str(cause)
+        return self.station is not before
+
+
+def changes(station: Station, record: Record, study: str, bench: str) -> Iterator[tuple[str, Any, Any]]:
+    """From the frozen criteria to the station file's."""
+    return differences(frozen(record, study, bench), criteria_of(station, bench))
+
+
+def change_text(key: str, old: object, new: object) -> str:
+    def shown(value: object) -> str:
+        return "none" if value is None else str(value)
+
+    return key if isinstance(old, dict | list) or isinstance(new, dict | list) else f"{key} {shown(old)} → {shown(new)}"

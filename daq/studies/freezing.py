@@ -1,0 +1,121 @@
+"""Freezing a study's plan and criteria, and amending them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from config.benches import ChamberBench
+from config.criteria import Criteria, criteria_of, differences, with_criteria
+from config.errors import BadInput
+from config.tolerances import instruments_of
+from daq.phrases import say
+from daq.studies.actor import Actor, written_plan
+from daq.studies.criteria import bound_studies, change_text, changes, frozen
+from daq.verdicts.terms import acceleration_factor, needs_levels
+
+AT_FIRST = say("Frozen at the first mount.")
+
+
+class Freezing(Actor):
+    def amend(self, study: str, reason: str, benches: Sequence[str] = ()) -> list[str]:
+        """Makes the station file's plan and criteria the study's. Gives the other studies that share those criteria."""
+        record, plan = self._record, written_plan(self.station, study)
+        old, affirms = record.plans.get(study), study in record.incomplete
+        if old is None and not affirms:
+            raise BadInput(f"study {study} has no specimen yet, so its plan is not frozen: just edit the station file")
+        if old and plan["unit"] != old["unit"]:
+            raise BadInput(f"study {study} has counted life in {old['unit']}; start a new study for {plan['unit']}")
+        for specimen in record.specimens_of(study) if plan != old else ():
+            self._check_level(plan, specimen.name, specimen.level, planned=False)
+        bound, changed = bound_studies(record), self._changed_benches(study, benches)
+        if plan == old and not (affirms or changed):
+            raise BadInput(f"the station file's plan and criteria for {study} are those in force; edit the file first")
+        if plan != old or affirms:
+            self._enter("plan", {"study": study, "plan": plan}, reason)
+        sharing = {bench: [each for each in bound.get(bench, []) if each != study] for bench in changed}
+        for bench, others in sharing.items():
+            for each in (study, *others):
+                self._enter_criteria(each, bench, reason)
+                self._freeze_chamber(each, bench, reason)
+        for mount in (each for each in record.open_mounts() if each.study == study):
+            self._check_acceleration(study, mount.bench)
+        return list(dict.fromkeys(each for others in sharing.values() for each in others))
+
+    def _changed_benches(self, study: str, named: Sequence[str]) -> list[str]:
+        """A bench that the study has left may have been set up for another since, so it counts only if it is named."""
+        record, bound = self._record, bound_studies(self._record)
+        for bench in named:
+            self._bench(bench)
+            if (study, bench) not in record.criteria:
+                raise BadInput(f"--bench: study {study} has never been on {bench}")
+        in_use = [bench for bench, studies in bound.items() if study in studies and bench in self.station.benches]
+        differing = [bench for bench in (*in_use, *named) if any(changes(self.station, record, study, bench))]
+        return list(dict.fromkeys([*differing, *(bench for name, bench in record.departures if name == study)]))
+
+    def _enter_criteria(self, study: str, bench: str, reason: str) -> None:
+        if bench in self.station.benches:
+            body = {"criteria": criteria_of(self.station, bench), "instruments": instruments_of(self.station, bench)}
+        else:
+            body = self._record.criteria[study, bench].body
+        self._enter("criteria", body | {"study": study, "bench": bench}, reason)
+
+    def _freeze(self, study: str, plan: Mapping[str, Any], bench: str) -> None:
+        if study not in self._record.plans and study not in self._record.incomplete:
+            self._enter("plan", {"study": study, "plan": plan}, AT_FIRST)
+        self._freeze_bench(study, bench, AT_FIRST)
+        self._freeze_chamber(study, bench, AT_FIRST)
+        self._check_acceleration(study, bench)
+
+    def _freeze_chamber(self, study: str, bench: str, reason: str) -> None:
+        if (chamber := frozen(self._record, study, bench)["limits"].get("inside")) in self.station.benches:
+            self._freeze_bench(study, chamber, reason)
+
+    def _freeze_bench(self, study: str, bench: str, reason: str) -> None:
+        """A bench has one set of criteria at a time."""
+        record, is_new = self._record, (study, bench) not in self._record.criteria
+        own: Criteria = criteria_of(self.station, bench) if is_new else frozen(record, study, bench)
+        for other in {mount.study for mount in record.mounted_within(bench)} - {study}:
+            theirs = frozen(record, other, bench) if (other, bench) in record.criteria else own
+            if clash := next(differences(theirs | {"rules": _shared(theirs, own)}, own), None):
+                advice = (
+                    f"amend {other} first, or put the file back" if is_new else f"amend {study} with --bench {bench}"
+                )
+                raise BadInput(f"study {other} is on {bench} under other criteria ({change_text(*clash)}); {advice}")
+        if is_new:
+            self._enter_criteria(study, bench, reason)
+
+    def _check_level(
+        self, plan: Mapping[str, Any], specimen: str, level: float | None, *, planned: bool = True
+    ) -> None:
+        if level is None:
+            if needs_levels(plan):
+                raise BadInput(f"the plan needs the level of {specimen}; give it with --level")
+        elif planned and "levels" in plan and level not in dict(plan["levels"]):
+            levels = ", ".join(f"{each:g}" for each, _ in plan["levels"])
+            raise BadInput(f"--level: the plan has no level {level:g}; choose from {levels}")
+        try:
+            acceleration_factor(plan, level)
+        except ValueError as cause:
+            raise BadInput(f"the level of {specimen}: {cause}") from None
+
+    def _check_acceleration(self, study: str, bench: str) -> None:
+        """A factor that rests on a temperature holds only on a bench that is kept at it."""
+        model = self._plan(study).get("acceleration", {})
+        if "test_temperature" not in model or (study, bench) not in self._record.criteria:
+            return
+        station, kept = self.station, []
+        for name in filter(None, [bench, frozen(self._record, study, bench)["limits"].get("inside")]):
+            try:
+                each = with_criteria(station, name, frozen(self._record, study, name)).benches[name]
+            except (KeyError, ValueError):
+                continue
+            if isinstance(each, ChamberBench) and each.profile:
+                kept.append(min(segment.temperature for segment in each.profile.segments))
+            elif (target := getattr(each, "target_temperature", None)) is not None:
+                kept.append(target)
+        if not kept or kept[0] < model["test_temperature"] - 1e-6:
+            held = f"is held at {kept[0]:g} degC" if kept else "has no target_temperature and no chamber profile"
+            raise BadInput(f"study {study} is accelerated by {model['test_temperature']:g} degC, but {bench} {held}")
+
+
+def _shared(one: Criteria, other: Criteria) -> dict[str, Any]:
+    return {label: rule for label, rule in one["rules"].items() if label in other["rules"]}

@@ -1,0 +1,122 @@
+"""Putting specimens on benches, moving them and taking them off."""
+
+import math
+from typing import Any
+
+from config.criteria import is_blind
+from config.errors import BadInput
+from config.quantities import read_exposure
+from daq.studies.actor import checked_line
+from daq.studies.freezing import Freezing
+from daq.studies.specimens import Specimen
+
+
+class Mounting(Freezing):
+    def mount(
+        self,
+        study: str,
+        bench: str,
+        position: str | None,
+        specimen: str,
+        reason: str = "",
+        lot: str | None = None,
+        level: float | None = None,
+        earlier: str | None = None,
+    ) -> str:
+        """Gives the position, which may be left out where the bench has only one."""
+        specimen, plan = checked_line("the specimen's name", specimen), self._plan(study)
+        position = self._free_position(bench, position)
+        if (unit := self.station.benches[bench].exposure_unit) != plan["unit"]:
+            raise BadInput(f"study {study} counts life in {plan['unit']}, but bench {bench} in {unit}; choose another")
+        details = _details(lot, level, earlier, unit)
+        if known := self._record.specimens.get(specimen):
+            _check_remount(known, study, details)
+            details = {}
+        else:
+            self._check_level(plan, specimen, level)
+        if details.get("earlier") and not reason.strip():
+            raise BadInput("earlier exposure counts on your word; say where it comes from with --reason")
+        self._freeze(study, plan, bench)
+        place = {"bench": bench, "position": position, "unit": unit, "after_frame": self._frame}
+        blind = {"blind": True} if is_blind(self.station, bench, position) else {}
+        self._enter("mount", {"specimen": specimen, "study": study} | place | blind | details, reason, required=False)
+        return position
+
+    def unmount(self, specimen: str, reason: str = "") -> Specimen:
+        known = self._specimen(specimen)
+        if not (mount := known.mounted):
+            raise BadInput(f"specimen {specimen} is not mounted")
+        body = {"mount": mount.number, "until_frame": max(self._frame, mount.after_frame)}
+        self._enter("unmount", body, reason, required=False)
+        return known
+
+    def move(self, specimen: str, bench: str | None, position: str | None, reason: str) -> Specimen:
+        """Within its bench, unless told."""
+        if not (mount := self._specimen(specimen).mounted):
+            raise BadInput(f"specimen {specimen} is not mounted; mount it")
+        known = self.unmount(specimen, reason)
+        if (bench or mount.bench, self.mount(known.study, bench or mount.bench, position, known.name, reason)) == (
+            mount.bench,
+            mount.position,
+        ):
+            raise BadInput(f"{known.name} is there already")
+        return known
+
+    def withdraw(self, specimen: str, reason: str) -> Specimen:
+        known = self._specimen(specimen)
+        if known.withdrawal:
+            raise BadInput(f"{known.name} was withdrawn already, by entry {known.withdrawal.number}")
+        if known.mounted:
+            self.unmount(specimen, reason)
+        self._enter("withdrawal", {"specimen": known.name}, reason)
+        return known
+
+    def correct(
+        self, specimen: str, reason: str, lot: str | None = None, level: float | None = None, earlier: str | None = None
+    ) -> Specimen:
+        known = self._specimen(specimen)
+        given = _details(lot, level, earlier, known.mounts[0].unit)
+        if not (details := {key: value for key, value in given.items() if value != getattr(known, key)}):
+            raise BadInput(f"that changes nothing about {known.name}; give another --lot, --level or --earlier")
+        if level is not None:
+            self._check_level(self._plan(known.study), known.name, level)
+        self._enter("correction", {"specimen": known.name} | details, reason)
+        return known
+
+    def _free_position(self, bench: str, position: str | None) -> str:
+        positions = self._bench(bench).position_names
+        if not positions:
+            raise BadInput(f"bench {bench} has no positions; give it some in the station file")
+        if not position and len(positions) > 1:
+            raise BadInput(f"bench {bench} has several positions; name one of {', '.join(positions)}")
+        position = position or positions[0]
+        position = position if position in positions else position.removesuffix(".0")  # As a spreadsheet has it.
+        if position not in positions:
+            raise BadInput(f"bench {bench} has no position {position!r}; choose from {', '.join(positions)}")
+        if occupant := self._record.occupants().get((bench, position)):
+            raise BadInput(f"position {position} of {bench} holds {occupant.specimen}; unmount that first")
+        return position
+
+
+def _details(lot: str | None, level: float | None, earlier: str | None, unit: str) -> dict[str, Any]:
+    if level is not None and not (math.isfinite(level) and level > 0):
+        raise BadInput(f"--level: {level:g} is not a stress or strain above 0")
+    try:
+        exposure = None if earlier is None else read_exposure(earlier, unit)
+    except ValueError as cause:
+        raise BadInput(f"--earlier: {cause}") from None
+    given = {"lot": lot and checked_line("the lot", lot), "level": level, "earlier": exposure}
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _check_remount(specimen: Specimen, study: str, details: dict[str, Any]) -> None:
+    if mount := specimen.mounted:
+        raise BadInput(f"{specimen.name} is at position {mount.position} of {mount.bench}; unmount it first")
+    if specimen.study != study:
+        raise BadInput(f"{specimen.name} belongs to study {specimen.study}; give a new specimen a new name")
+    if specimen.has_failed:
+        raise BadInput(f"{specimen.name} has failed, which ended its life; mount a new specimen")
+    if specimen.withdrawal:
+        raise BadInput(f"{specimen.name} was withdrawn; if by mistake, retract entry {specimen.withdrawal.number}")
+    if other := next((key for key, value in details.items() if value != getattr(specimen, key)), None):
+        raise BadInput(f"{specimen.name} keeps its {other} from its first mount; runout correct changes that")

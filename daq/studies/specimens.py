@@ -1,0 +1,157 @@
+"""A specimen as the ledger has it: its mounts, its checks and what was found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from daq.monitors.exposure import Exposure
+from daq.store.ledger import Entry
+
+
+@dataclass(eq=False)
+class Mount:
+    """One stay of a specimen at a position. It covers the frames after `after_frame`, up to `until_frame`."""
+
+    number: int
+    time: int
+    specimen: str
+    study: str
+    bench: str
+    position: str
+    unit: str
+    after_frame: int
+    blind: bool = False
+    """No sensor could see it fail there."""
+    until_frame: int | None = None
+    until: int | None = None
+    closed: bool = False
+    """The monitor has judged its last frame."""
+    memory: dict[str, Any] | None = None
+    """What the monitor then knew of the specimen."""
+    chained: Exposure = field(default_factory=Exposure)
+    """As the last entry gives it."""
+    exposure: Exposure = field(default_factory=Exposure)
+    """As the monitor has it now."""
+    suspect: bool = False
+    """Its readings now point to a failure that is yet to be confirmed."""
+
+
+@dataclass(eq=False)
+class Found:
+    """A finding, and what a person made of it."""
+
+    entry: Entry
+    mount: Mount | None
+    classification: Entry | None = None
+    maintenance: Entry | None = None
+    """For a stop: the planned maintenance that explains it."""
+    analyses: list[Entry] = field(default_factory=list)
+    retracted: bool = False
+
+    @property
+    def kind(self) -> str:
+        return str(self.entry.body["kind"])
+
+    @property
+    def classed_as(self) -> str | None:
+        if self.classification:
+            return str(self.classification.body["as"])
+        return "non-relevant" if self.maintenance else None
+
+    @property
+    def ends_life(self) -> bool:
+        return self.kind == "failure" or self.classed_as in ("relevant", "critical")
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it waits for a person to classify it."""
+        return self.mount is not None and self.kind in ("failure", "stop") and not (self.classed_as or self.retracted)
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A check or an inspection that the specimen passed."""
+
+    entry: Entry
+    earned: float
+    survived: float
+    """The uncredited exposure up to then."""
+
+
+@dataclass(eq=False)
+class Specimen:
+    name: str
+    study: str
+    lot: str = ""
+    level: float | None = None
+    earlier: float = 0.0
+    """Exposure from before its first mount, on a person's word."""
+    mounts: list[Mount] = field(default_factory=list)
+    events: list[Found] = field(default_factory=list)
+    """Its failures and stops."""
+    accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
+    sightings: list[Sighting] = field(default_factory=list)
+    check_due_since: int = 0
+    """The number of the last entry that called for one."""
+    withdrawal: Entry | None = None
+
+    @property
+    def earned(self) -> float:
+        """Credited by the monitors, without what people have granted."""
+        return sum(mount.exposure.credited for mount in self.mounts)
+
+    @property
+    def granted(self) -> float:
+        return self.earlier + sum(self.accepted.values())
+
+    @property
+    def survived(self) -> float:
+        return sum(_survived(mount.exposure) for mount in self.mounts)
+
+    def acceptable(self, part: str) -> float:
+        return max(sum(float(getattr(m.exposure, f"survived_{part}")) for m in self.mounts) - self.accepted[part], 0.0)
+
+    @property
+    def mounted(self) -> Mount | None:
+        return self.mounts[-1] if self.mounts[-1].until_frame is None else None
+
+    @property
+    def has_failed(self) -> bool:
+        return any(event.ends_life for event in self.events)
+
+    @property
+    def exposure(self) -> Exposure:
+        parts = [mount.exposure for mount in self.mounts]
+        return Exposure(
+            self.earned + self.granted,
+            sum(part.unobserved for part in parts) - self.accepted["unobserved"],
+            sum(part.out_of_condition for part in parts) - self.accepted["out_of_condition"],
+        )
+
+    def life_at(self, sighting: Sighting | None) -> float:
+        return self._granted_within(sighting.survived) + sighting.earned if sighting else 0.0
+
+    def _granted_within(self, survived: float) -> float:
+        """Of what was accepted, only as much as can have come by then."""
+        return self.earlier + min(sum(self.accepted.values()), survived)
+
+    def last_clean(self, method: str, before: float) -> Sighting | None:
+        """Each way of looking vouches only for what it can see."""
+        alike = (
+            each for each in reversed(self.sightings) if each.entry.body.get("method", "functional_check") == method
+        )
+        return next((each for each in alike if each.entry.number < before), None)
+
+    def span(self, event: Found) -> tuple[float, float]:
+        """The life between when it was last seen sound and first seen bad, earlier mounts included."""
+        assert event.mount
+        earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body
+        if "check" in body:
+            in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + body["first_bad"]["exposure"]
+            return min(self.life_at(self.last_clean(body["criterion"], event.entry.number)), in_all), in_all
+        survived = body["last_good"].get("survived", 0) + sum(map(_survived, earlier))
+        before = sum(each.credited for each in earlier) + self._granted_within(survived)
+        return before + body["last_good"]["exposure"], before + body["first_bad"]["exposure"]
+
+
+def _survived(exposure: Exposure) -> float:
+    return exposure.survived_unobserved + exposure.survived_out_of_condition

@@ -1,0 +1,71 @@
+"""Plans that end at a total time, summed over any number of specimens: exponential and acceptability."""
+
+import math
+from collections.abc import Sequence
+
+from daq.phrases import say
+from daq.verdicts.lives import Life
+from daq.verdicts.rule import Decision, Rule
+from daq.verdicts.terms import Plan, frequency, terms_of
+from daq.wording import percent, rate_text, region_text
+
+_ROUNDING = 1e-12
+
+
+def is_reached(exposures: Sequence[float], total: float) -> bool:
+    return math.fsum(exposures) >= total * (1 - _ROUNDING)
+
+
+def is_closed(lives: Sequence[Life], total: float) -> bool:
+    """Whether the moment on record at which the total was reached still stands, after all corrections."""
+    return is_reached([life.closing[0] for life in lives if life.closing], total)
+
+
+class TotalTime(Rule):
+    """With `timed`, the record says when the total was reached. Without, every failure counts."""
+
+    def __init__(self, plan: Plan, lives: Sequence[Life], *, timed: bool) -> None:
+        self.total = terms_of(plan).total or 0.0
+        self.closed = is_closed(lives, self.total)
+        super().__init__(plan, lives)
+        self.exposure = math.fsum(life.credited for life in lives)
+        self.reached = is_reached([self.exposure], self.total)
+        self.is_over = self.closed or (self.reached and not timed)
+        self.running = sum(life.running for life in lives)
+        self.survivors = sum(life.failed_by is None for life in lives)
+        self.more_needed = int(not (self.running or self.reached))
+        self.progress = 1.0 if self.reached else self.exposure / self.total
+
+    def is_within(self, life: Life, exposure: float) -> bool:
+        return not (self.closed and life.closing and exposure > life.closing[1] * (1 + _ROUNDING))
+
+    def counts(self, life: Life) -> bool:
+        return life.failed_by is not None and self.is_within(life, life.credited)
+
+    def ask_for_more(self) -> str:
+        return say("mount a specimen to go on")
+
+    def decide(self) -> Decision:
+        total = say("a total of {exposure}", exposure=self.text(self.total))
+        if decided := self.over_the_allowance(total):
+            if decided[0] == "fail" and self.plan["kind"] == "acceptability":
+                failures = sum(life.classification is not None for life in self.failed)
+                return "fail", say("{why} The frequency is {rate}.", why=decided[1], rate=self._frequency(failures))
+            return decided
+        if self.is_over:
+            parts = {"total": self.text(self.total), "failures": self.with_failures(), "claim": self._claim()}
+            return "met", say("A total of {total} was reached with {failures}, which shows {claim}.", **parts)
+        if self.reached:
+            return "running", say("The total time is reached, but a specimen's readings may yet prove a failure.")
+        first = say("Credited: {done} of {total}", done=self.text(self.exposure), total=total)
+        return self.so_far(first, self.running, self.running)
+
+    def _frequency(self, failures: int) -> str:
+        rate, region = frequency(self.plan, self.total, failures)
+        return say("{rate} ({region})", rate=rate_text(rate), region=region_text(region))
+
+    def _claim(self) -> str:
+        if self.plan["kind"] == "acceptability":
+            return say("a failure frequency of {rate}", rate=self._frequency(len(self.failed)))
+        life, risk = self.text(self.plan["mean_life"]), percent(1 - self.terms.confidence)
+        return say("a mean life above {life} at a nominal consumer's risk of {risk}", life=life, risk=risk)

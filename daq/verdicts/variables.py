@@ -1,0 +1,91 @@
+"""A variables plan: enough survivors at or above the level in use, and a strength bound above that level."""
+
+from collections.abc import Sequence
+
+from analysis import LifeBound
+from daq.phrases import joined, say
+from daq.verdicts.lives import Life
+from daq.verdicts.rule import Decision, EachRule, names
+from daq.verdicts.strength import strength_of
+from daq.verdicts.terms import Plan
+from daq.wording import claim_text, counted, rounded_down
+
+
+class Variables(EachRule):
+    def __init__(self, plan: Plan, lives: Sequence[Life]) -> None:
+        super().__init__(plan, lives)
+        self.planned: dict[float, int] = dict(plan["levels"])
+        done = [life for life in lives if life.credited >= self.each or life.failed_by is not None]
+        self._done = {level: _at(level, done) for level in self.planned}
+        running = {level: _at(level, self.running) for level in self.planned}
+        self.missing = {
+            level: max(number - len(self._done[level]) - len(running[level]), 0)
+            for level, number in self.planned.items()
+        }
+        self.more_needed = sum(self.missing.values())
+        through = (self.through(number, len(self._done[at]), running[at]) for at, number in self.planned.items())
+        self.progress = sum(through) / self.required
+
+    def most_survivors(self, lost: Sequence[Life]) -> int:
+        """Each level can give as many as it was planned with, less those lost; so extra specimens dilute nothing."""
+        levels = [level for level in self.planned if level >= self.plan["use_stress"]]
+        return sum(max(self.planned[level] - len(_at(level, lost)), 0) for level in levels)
+
+    def ask_for_more(self) -> str:
+        at = (say("{number} at {level}", number=n, level=f"{level:g}") for level, n in self.missing.items() if n)
+        return say("mount {number} more ({levels})", number=self.more_needed, levels=joined(", ", at))
+
+    def decide(self) -> Decision:
+        if decided := self._too_few_survivors():
+            return decided
+        done = sum(min(len(self._done[level]), number) for level, number in self.planned.items())
+        if done < self.required or self.awaited:
+            parts = {"life": self.text(self.each), "done": done, "all": counted(self.required, "specimen")}
+            first = say("Failed, or reached {life}: {done} of the {all} planned", **parts)
+            return self.so_far(first, len(self.running), len(self.awaited))
+        unclassified = [life for life in self.failed if not life.classification]
+        if unclassified or self.stopped:
+            questions = self.open_questions(unclassified)
+            return "review", say("Every specimen is through, but {questions}: classify to go on.", questions=questions)
+        return self._by_strength()
+
+    def _too_few_survivors(self) -> Decision | None:
+        life, needed = self.plan["life"], self.plan["survivors"]
+        early = [each for each in self.failed if each.fails_within(life)]
+        relevant = [each for each in early if each.classification]
+        doubted = [each for each in self.stopped if min(each.unexplained_stops) < life and each not in early]
+        aim = {"needed": counted(needed, "specimen"), "life": self.text(life), "use": f"{self.plan['use_stress']:g}"}
+        goal = say("{needed} must reach {life} at {use} or more", **aim)
+        if (most := self.most_survivors(relevant)) < needed:
+            lost = names(sorted(relevant, key=lambda each: each.level or 0.0))
+            return "fail", say("{goal}, and at most {most} can: {names} failed.", goal=goal, most=most, names=lost)
+        if self.most_survivors([*early, *doubted]) < needed:
+            questions = self.open_questions([each for each in early if not each.classification])
+            return "review", say("{goal}, but {questions}: classify to go on.", goal=goal, questions=questions)
+        return None
+
+    def _by_strength(self) -> Decision:
+        """The lower of two bounds: of the specimens that the plan called for, and of all."""
+        extra = {life.specimen for level, number in self.planned.items() for life in self._done[level][number:]}
+        called_for = [life for life in self.lives if life.level in self.planned and life.specimen not in extra]
+        found = [strength_of(self.plan, called_for), strength_of(self.plan, self.lives)]
+        bounds = [each for each in found if isinstance(each, LifeBound)]
+        if len(bounds) < len(found):
+            cause = say(next(each for each in found if isinstance(each, str)))
+            return "review", say("Every specimen is through, but {cause}: amend the plan to go on.", cause=cause)
+        lower, use = min(bound.lower for bound in bounds), self.plan["use_stress"]
+        parts = {"life": self.text(self.plan["life"]), "claim": claim_text(self.plan), "lower": rounded_down(lower)}
+        shown = say("The strength at {life}, for {claim}, is at least {lower}", **parts)
+        if lower <= use:
+            return "fail", say("{shown}, which is not above the {use} in use.", shown=shown, use=f"{use:g}")
+        return "met", say(
+            "{shown}, which is above the {use} in use; {survivors} survived at or above that, of {needed} needed.",
+            shown=shown,
+            use=f"{use:g}",
+            survivors=self.most_survivors([each for each in self.failed if each.fails_within(self.plan["life"])]),
+            needed=self.plan["survivors"],
+        )
+
+
+def _at(level: float, lives: Sequence[Life]) -> list[Life]:
+    return [life for life in lives if life.level == level]
