@@ -1,6 +1,7 @@
 """Whole studies against their plans' stated risks, and random histories against the truth."""
 
 import argparse
+import logging
 import math
 import tempfile
 from pathlib import Path
@@ -13,6 +14,7 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=2000)
     parser.add_argument("--histories", type=int, default=300, help="of each plan")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)
     for case in CASES if options.runs else ():
         rate, stated = pass_rate(case, options.runs)
         error = math.sqrt(stated * (1 - stated) / options.runs)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from itertools import pairwise
 
+from config.addresses import is_loopback
 from config.benches import ChamberBench, FatigueBench, PumpBench
 from config.benches.chamber import ChamberProfile
 from config.criteria import is_blind
@@ -28,8 +29,13 @@ def advise(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Proble
 
 
 def _outputs(station: Station) -> Iterator[Problem]:
+    if not (is_loopback(station.web.listen.host) or station.web.certificate):
+        yield Problem(("web", "listen"), "without certificate and key, passwords cross the network in the clear")
     if station.mqtt:
-        yield Problem(("mqtt",), "this version publishes nothing over MQTT")
+        try:
+            station.mqtt.password()
+        except BadInput as error:
+            yield Problem(("mqtt",), f"nothing will be published while {error}")
     if station.influxdb:
         try:
             station.influxdb.secret()

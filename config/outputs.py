@@ -4,23 +4,14 @@ from collections.abc import Callable
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from config.addresses import Endpoint, is_loopback, parse_endpoint
 from config.quantities import WireSeconds
 from config.secrets import read_secret
 from config.section import ExistingFile, FilePath, Section
 
 
-def _listen(text: object, info: ValidationInfo) -> Endpoint:
-    if (endpoint := parse_endpoint(text)) is None:
-        raise ValueError(f'{text!r} is not a host and port; write it as in "127.0.0.1:8470"')
-    if not is_loopback(endpoint.host) and not info.data.get("public"):
-        raise ValueError(f"anyone who can reach {endpoint} could read the page; add public = true to allow that")
-    return endpoint
-
-
-def _url(example: str, *schemes: str) -> Callable[[str], str]:
+def checked_url(example: str, *schemes: str) -> Callable[[str], str]:
     def check(text: str) -> str:
         if "@" in text or "?" in text:
             raise ValueError(
@@ -34,18 +25,32 @@ def _url(example: str, *schemes: str) -> Callable[[str], str]:
     return check
 
 
-class Web(Section):
-    """The status page and its API."""
-
-    public: bool = False
-    """Lets the page be read without a login from other machines."""
-    listen: Annotated[Endpoint, PlainValidator(_listen), WithJsonSchema({"type": "string"})] = Field(
-        "127.0.0.1:8470", validate_default=True
-    )
-
-
 class Mqtt(Section):
-    url: Annotated[str, AfterValidator(_url("mqtt://127.0.0.1:1883", "mqtt", "mqtts"))]
+    """The broker to which alarms and the status are published."""
+
+    url: Annotated[str, AfterValidator(checked_url("mqtt://127.0.0.1:1883", "mqtt", "mqtts"))]
+    username: str = ""
+    password_env: str = ""
+    password_file: FilePath | None = None
+    ca_file: ExistingFile | None = None
+    """The certificate of the private authority behind an mqtts URL."""
+    heartbeat: WireSeconds = Field("5 s", validate_default=True)
+    """Between one status message and the next."""
+    timeout: WireSeconds = Field("5 s", validate_default=True)
+    """A broker that takes longer to answer counts as gone."""
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.ca_file and not self.url.startswith("mqtts"):
+            raise ValueError("ca_file is for TLS; let the url start with mqtts, or remove it")
+        if self.password_env and self.password_file:
+            raise ValueError("the password comes from both a variable and a file; keep one")
+        if (self.password_env or self.password_file) and not self.username:
+            raise ValueError("a password needs a username")
+        return self
+
+    def password(self) -> str:
+        return read_secret("the broker's password", self.password_env, self.password_file)
 
 
 _ONLY_V1 = {"database", "retention_policy", "username", "password_env", "password_file"}
@@ -55,7 +60,7 @@ _ONLY_V2 = {"bucket", "org", "token_env", "token_file"}
 class InfluxDb(Section):
     """Give database for InfluxDB 1.x, or bucket for 2.x and 3."""
 
-    url: Annotated[str, AfterValidator(_url("http://127.0.0.1:8086", "http", "https"))]
+    url: Annotated[str, AfterValidator(checked_url("http://127.0.0.1:8086", "http", "https"))]
     timeout: WireSeconds = Field("10 s", validate_default=True)
     ca_file: ExistingFile | None = None
     """The certificate of the private authority behind an https URL."""

@@ -8,11 +8,13 @@ from config.benches import Bench, BenchBase, PumpBench
 from config.benches.base import NoBench
 from config.devices import AnyDevice, Channel
 from config.links import Link
-from config.outputs import InfluxDb, Mqtt, Web
+from config.outputs import InfluxDb, Mqtt
+from config.people import Alarms, Person
 from config.retention import Retention
 from config.rules import Interlock, Rule
 from config.section import FilePath, Name, PartName, Section, Source
 from config.studies import Study
+from config.web import Web
 
 
 class Identity(Section):
@@ -30,6 +32,8 @@ class Station(Section):
     influxdb: InfluxDb | None = None
     mqtt: Mqtt | None = None
     retention: Retention = Field({}, validate_default=True)
+    people: dict[Name, Person] = Field({}, max_length=100)
+    alarms: Alarms = Field({}, validate_default=True)
     links: dict[Name, Link] = Field({})
     devices: dict[PartName, AnyDevice] = Field({})
     benches: dict[Name, Bench] = Field({})
@@ -38,9 +42,11 @@ class Station(Section):
     studies: dict[Name, Study] = Field({})
 
     _document: dict[str, Any] = PrivateAttr()
+    _folder: Path = PrivateAttr()
 
     def model_post_init(self, source: Source, /) -> None:
         self._document = json.loads(json.dumps(source.document, default=str), parse_constant=str)
+        self._folder = source.folder
 
     @property
     def name(self) -> str:
@@ -58,6 +64,24 @@ class Station(Section):
             if isinstance(b, PumpBench) and b.reference_curve
         }
         return {"settings": self._document, "curves": {name: [list(r) for r in rows] for name, rows in curves.items()}}
+
+    def for_the_ledger(self) -> dict[str, Any]:
+        """As written, but without the addresses of alerts, in which a secret may have been overlooked."""
+        settings = dict(self._document)
+        if self.people:
+            settings["people"] = {n: t | {"channels": list(t["channels"])} for n, t in settings["people"].items()}
+        if self.alarms.heartbeat_url:
+            settings["alarms"] = settings["alarms"] | {"heartbeat_url": True}
+        return self.as_written() | {"settings": settings}
+
+    def for_alerting(self) -> dict[str, Any]:
+        """The least from which a station can be made that raises an alarm, with the folder of its paths."""
+        keys = ("station", "people", "alarms")
+        return {"folder": str(self._folder), "settings": {k: v for k, v in self._document.items() if k in keys}}
+
+    @property
+    def supervisors(self) -> list[str]:
+        return self.alarms.supervisor or list(self.people)
 
     def channels(self) -> dict[str, Channel]:
         return {

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationInfo, field_validator
 
 from config.acceleration import Acceleration, InversePower
+from config.people import People
 from config.plans import Plan
 from config.section import Name, Section
 
@@ -32,6 +33,8 @@ class Study(Section):
     """With it, the plan's lives are lives in use."""
     stations: list[Name] = Field([], max_length=1000)
     """Every station that runs a part of it. Only the hub can then pass it."""
+    owner: People = Field([])
+    """Who gets its alarms."""
     about: About = Field({}, validate_default=True)
 
     @field_validator("acceleration")

@@ -20,6 +20,7 @@ class Lab:
     tcp: str
     serial: str
     reference_curve: str
+    chamber: Chamber
 
 
 def instruments(seed: int) -> dict[int, Instrument]:
@@ -37,8 +38,9 @@ async def open_lab(
 ) -> AsyncIterator[Lab]:
     """`now` gives the simulated seconds since the instruments were switched on."""
     units = instruments(seed)
+    chamber = next(each for each in units.values() if isinstance(each, Chamber))
     async with (
         SocketPort(lambda: Responder(units, "modbus-tcp", now), faults, port) as tcp,
         SerialPort(lambda: Responder(units, "modbus-rtu", now), faults) as serial,
     ):
-        yield Lab(tcp.address, serial.address, reference_curve())
+        yield Lab(tcp.address, serial.address, reference_curve(), chamber)

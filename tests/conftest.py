@@ -4,7 +4,14 @@ import pytest
 from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support")
-pytest_plugins = ["tests.support.manual", "tests.support.processes", "tests.support.servers", "tests.support.stations"]
+pytest_plugins = [
+    "tests.support.manual",
+    "tests.support.processes",
+    "tests.support.inboxes",
+    "tests.support.browser",
+    "tests.support.servers",
+    "tests.support.stations",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -31,7 +31,11 @@ Runout is watching a simulated lab, where an hour passes each second.
 Overloaded stents begin to break within 20 s, and the pump drifts and wears out by about 40 s.
 The oven is driven through its daily profile.
 At about a minute the stents at normal strain reach 10 million cycles, and their study passes.
-A failure waits for a person. Once the page shows one, try this in another terminal:
+A failure waits for a person. To classify one on the page, log in as
+
+    demo, with the password {password}
+
+or try this in another terminal:
 
     {runout} classify {station} --specimen P01 --as relevant --reason "Impeller wear"
 
@@ -72,15 +76,34 @@ async def _demo(folder: Path, port: int, seed: int) -> None:
     clock, switched_on = FastClock(_SPEED), float("inf")
     # The instruments wait for the service, so that a slow start does not cost the visitor the first fractures.
     async with open_lab(seed, lambda: max(clock.steady() - switched_on, 0.0)) as lab:
+        lab.chamber.set(22.0, 0.0)  # Or it would plunge into a program of its own before Runout has the set point.
         path = write_station(folder, lab, listen=f"127.0.0.1:{port}", **_TIMES)
         _mount_specimens(path, clock)
+        password = _add_a_user(path)
 
         def ready(url: str) -> None:
             nonlocal switched_on
             switched_on = min(switched_on, clock.steady())
-            print(_TOUR.format(url=url, runout=shlex.quote(sys.argv[0]), station=shlex.quote(str(path))), flush=True)
+            print(
+                _TOUR.format(
+                    url=url, password=password, runout=shlex.quote(sys.argv[0]), station=shlex.quote(str(path))
+                ),
+                flush=True,
+            )
 
         await serve(path, clock, ready, stop_on_hangup=True)
+
+
+def _add_a_user(path: Path) -> str:
+    import secrets
+    from contextlib import closing
+
+    from config.loader import load_station
+    from daq.access.users import Users
+
+    with closing(Users(load_station(path).data_dir, create=True)) as users:
+        users.add("demo", "owner", password := "-".join(secrets.token_hex(2) for _ in range(3)))
+    return password
 
 
 def _mount_specimens(path: Path, clock: "Clock") -> None:

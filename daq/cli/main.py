@@ -6,11 +6,13 @@ import typer
 
 from config.errors import BadInput
 from daq.cli import (
+    alarms,
     checks,
     decisions,
     demo,
     export,
     fit,
+    hub,
     plan,
     probe,
     programs,
@@ -25,6 +27,7 @@ from daq.cli import (
     studies,
     systemd,
     upkeep,
+    users,
     write,
 )
 from daq.errors import Unavailable
@@ -40,6 +43,7 @@ for command in (
     probe.probe,
     simulate.simulate,
     run.run,
+    hub.hub,
     status.status,
     export.export,
     upkeep.backfill,
@@ -66,6 +70,8 @@ for command in (
     studies.finding,
     reports.report,
     reports.verify,
+    alarms.ack,
+    alarms.shelve,
     programs.start,
     programs.pause,
     programs.stop,
@@ -78,6 +84,8 @@ for command in (
     app.command()(command)
 app.command("set")(write.set_value)
 app.add_typer(plan.app, name="plan")
+app.add_typer(alarms.app, name="alarms")
+app.add_typer(users.app, name="user")
 
 
 def _print_version(wanted: bool) -> None:

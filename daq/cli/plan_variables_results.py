@@ -11,6 +11,7 @@ from analysis import StrainLifeFit, VariablesOutcome, fit_strain_life, simulate_
 from config.life_tables import LifeTable
 from daq.cli.common import print_json, print_table, progress_bar, reading
 from daq.cli.life_input import life_data
+from daq.cli.plan_output import plan_line, print_line
 from daq.verdicts.strength import MODELS
 from daq.wording import claim_text, counted, figure
 
@@ -40,11 +41,28 @@ def compare(
     }
     result = terms | {"pilot": pilot | {"note": fit.note or None}}
     result["plans"] = [_summary(plan, outcome, hertz) for plan, outcome in zip(plans, outcomes, strict=True)]
+    for summary, plan in zip(result["plans"], plans, strict=True):
+        summary["plan_line"] = _line(plan, result, summary["survivors_needed"])
     if plot:
         from daq.figures.strain_life import draw_bounds
 
         draw_bounds(plot, outcomes, terms["use_stress"], claim_text(terms))
     (print_json if as_json else _show)(result)
+
+
+def _line(plan: Plan, result: Result, survivors: int) -> str:
+    """The pilot's lives are taken to be in cycles."""
+    terms = {
+        "kind": "variables",
+        "levels": ", ".join(f"{plan[level]}@{level!r}" for level in sorted(plan, reverse=True)),
+    }
+    terms |= {key: result[key] for key in ("use_stress", "reliability", "confidence")}
+    terms |= {
+        key: f"{result[key]:.12g} cycles" for key in ("life", "duration")[: 1 + (result["duration"] > result["life"])]
+    }
+    return plan_line(
+        {**terms, "survivors": survivors, **{key: result["pilot"][key] for key in ("relation", "distribution")}}
+    )
 
 
 def _simulate(fit: StrainLifeFit, plans: Sequence[Plan], terms: Result) -> list[VariablesOutcome]:
@@ -93,6 +111,8 @@ def _show(result: Result) -> None:
     print(
         f"From {counted(result['trials'], 'trial')} a plan, seed {result['seed']}, taking the pilot's fit as the truth."
     )
+    print()
+    print_line("\n".join(f"{plan['plan_line']}  # Plan {number}" for number, plan in enumerate(plans, 1)))
 
 
 def _column(plan: Result, trials: int) -> dict[str, str]:

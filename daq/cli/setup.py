@@ -40,9 +40,10 @@ def init(
 def check(path: StationFile, as_json: AsJson = False) -> None:
     """Report every error in a station file, each with its line."""
     from config.loader import check_station
+    from daq.alerts.channels import unusable_channels
     from drivers.advice import line_loads
 
-    checked = check_station(path, line_loads)
+    checked = check_station(path, line_loads, unusable_channels)
     if as_json:
         remarks = {"errors": checked.errors, "warnings": checked.warnings}
         print_json({"ok": not checked.errors} | {key: [r.as_json() for r in found] for key, found in remarks.items()})

@@ -1,50 +1,130 @@
-"""The status and a study's verdict, in a terminal."""
+"""The overview, in a terminal."""
 
-from contextlib import closing
-from typing import Any
+import time
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, Annotated, Any
 
-from daq.cli.common import AsJson, StationFile, print_json, print_table
+import typer
+
+from config.errors import BadInput
+from daq.cli.common import AsJson, StationFile, make_console, make_table, print_json
 from daq.cli.studies import class_of
-from daq.wording import figure, link_texts, program_text
+from daq.wording import chance_text, counted, figure, link_texts, local_text, program_text, size_text
+
+if TYPE_CHECKING:
+    from rich.console import Group
+    from rich.table import Table
+
+_STYLES = {"critical": "bold red", "warning": "yellow", "info": ""}
+_FINDINGS_SHOWN = 10
 
 
-def status(path: StationFile, as_json: AsJson = False) -> None:
-    """Show studies, benches, devices, and what needs attention."""
+def status(
+    path: StationFile,
+    watch: Annotated[bool, typer.Option("--watch", help="Keep it up to date, until Ctrl-C.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show what needs attention, then studies, benches, devices and storage."""
+    from rich.live import Live
+
     from config.loader import load_station
     from daq.clock import Clock
     from daq.status.board import Board
 
-    with closing(Board(load_station(path), Clock())) as board:
-        found = board.from_outside()
-    (print_json if as_json else _print_status)(found)
+    if watch and as_json:
+        raise BadInput("--watch is for a terminal; a program can ask again, or subscribe over MQTT")
+    station, console = load_station(path), make_console()
+
+    def look() -> dict[str, Any]:
+        with closing(Board(station, Clock())) as board:  # Anew each time, since the stores may be made or replaced.
+            return board.from_outside()
+
+    if not watch:
+        return print_json(look()) if as_json else console.print(_overview(look()))
+    with suppress(KeyboardInterrupt), Live(console=console, screen=console.is_terminal, auto_refresh=False) as live:
+        while True:
+            began, overview = time.monotonic(), _overview(look())
+            live.update(overview, refresh=True) if console.is_terminal else console.print(overview)
+            time.sleep(max(1.0, 10 * (time.monotonic() - began)))
+    return None
 
 
-def _print_status(found: Any) -> None:
-    print(f"{found['station']} at {found['time'][:19]}Z: the service is {found['service']['state']}.")
-    print("".join(f"! {item}\n" for item in found["attention"]))
-    print_table(("Study", "Verdict", "Reason"), ((n, s["verdict"], s["reason"]) for n, s in found["studies"].items()))
-    print_table(
+def _overview(found: Any) -> "Group":
+    from rich.console import Group
+    from rich.text import Text
+
+    state = found["service"]["state"]
+    lines = [Text(f"{found['station']} at {local_text(found['time'], seconds=True)}: the service is {state}.", "bold")]
+    for each in found["concerns"]:
+        is_dealt_with = each["state"] in ("acknowledged", "shelved")
+        label = f" (alarm {each['alarm']}, {each['severity']}, {each['state']})" if each["alarm"] else ""
+        lines.append(
+            Text(
+                f"{'-' if is_dealt_with else '!'} {each['message']}{label}",
+                "dim" if is_dealt_with else _STYLES[each["severity"]],
+            )
+        )
+    lines += [Text("Nothing needs attention.", "green")] * (not found["attention"])
+    return Group(
+        *lines, *(part for table in _tables(found) if table.rows for part in ("", table)), "", Text(_stores(found))
+    )
+
+
+def _tables(found: Any) -> Iterator["Table"]:
+    from daq.studies.history import verdict_word
+
+    yield make_table(
+        ("Study", "Verdict", ">Done", "Expected finish", ">Chance", "Reason"),
+        (
+            (
+                name,
+                verdict_word(each),
+                f"{int(100 * each['progress'])}%",
+                local_text(each["expected_finish"]) if each["expected_finish"] else "",
+                "" if each["finished"] or each["pass_probability"] is None else chance_text(each["pass_probability"]),
+                each["reason"],
+            )
+            for name, each in found["studies"].items()
+        ),
+    )
+    yield make_table(
         ("Bench", "State", "Positions"),
         (
             (n, b["state"] + (f"; {program_text(b['program'])}" if b["program"] else ""), _positions(b))
             for n, b in found["benches"].items()
         ),
     )
-    print_table(
-        ("Device", "State", "Last poll (UTC)", "Readings"),
-        ((n, d["state"], (d["time"] or "")[:19], _readings(d)) for n, d in found["devices"].items()),
+    yield make_table(
+        ("Device", "State", "Readings"), ((n, d["state"], _readings(d)) for n, d in found["devices"].items())
     )
-    print_table(
+    yield make_table(
         ("Link", "State", ">Requests", ">Time-outs", ">Bad frames", ">Overruns", ">Latency"),
         ((name, *link_texts(link)) for name, link in found["links"].items()),
     )
-    print_table(
-        (">No.", "Time (UTC)", "Kind", "Where", "Finding", "Class"),
+    yield make_table(
+        (">Finding", "When", "Kind", "Where", "What", "Class"),
         (
-            (str(f["number"]), f["time"][:19], f["kind"], f["specimen"] or f["bench"] or "", f["message"], class_of(f))
-            for f in found["findings"][:10]
+            (
+                str(f["number"]),
+                local_text(f["time"]),
+                f["kind"],
+                f["specimen"] or f["bench"] or "",
+                f["message"],
+                class_of(f),
+            )
+            for f in found["findings"][:_FINDINGS_SHOWN]
         ),
     )
+
+
+def _stores(found: Any) -> str:
+    storage, parts = found["storage"], []
+    parts.append(f"{counted(storage['frames'], 'frame')} stored, in {size_text(storage['log_bytes'])}")
+    parts += [f"{size_text(storage['free_bytes'])} free"] if storage["free_bytes"] is not None else []
+    parts += [f"{found['influxdb']['backlog']:,} waiting for InfluxDB"] if found["influxdb"] else []
+    parts += [f"{each['waiting']:,} waiting for {name}" for name, each in found["alerts"].items() if each["waiting"]]
+    return "; ".join(parts) + "."
 
 
 def _positions(bench: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ def systemd(
     path: StationFile,
     user: Annotated[str | None, typer.Option(help="The account that runs it. By default yours.")] = None,
     output: Annotated[Path | None, typer.Option(help="A new file, in place of standard output.")] = None,
+    hub: Annotated[bool, typer.Option("--hub", help="For runout hub, in place of runout run.")] = False,
 ) -> None:
     """Write the systemd unit for this installation and station."""
     from config.loader import load_station
@@ -27,9 +28,10 @@ def systemd(
     for each in map(str, (program, file, data_dir, *ports)):
         if re.search(r"""["'\\]""", each) or not each.isprintable():
             raise BadInput(f"{each!r}: a unit cannot name a path with quotes or backslashes; rename it")
-    sections = [station.influxdb, *station.links.values()]
+    sections = [station.influxdb, station.mqtt, station.web, *station.links.values()]
     named = [value for section in sections if section for _, value in section if isinstance(value, Path)]
-    text = unit_text(program, file, data_dir, user, ports, [Path(sys.executable).resolve(), Path(__file__), *named])
+    reads = [Path(sys.executable).resolve(), Path(__file__), *named]
+    text = unit_text(program, file, data_dir, user, ports, reads, "hub" if hub else "run")
     if not data_dir.is_dir():
         print(f"Make the data folder before you start it: sudo install -d -o {user} '{data_dir}'", file=sys.stderr)
     if output is None:

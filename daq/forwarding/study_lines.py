@@ -53,6 +53,9 @@ def entry_lines(station: str, record: Record, entry: Entry) -> Iterator[bytes]:
         facts = {key: body[key] for key in ("criterion", "position", "value", "limit")}
         text = f"{mount.specimen}: {body['message']}" if mount else body["message"]
         yield line("events", tags | place, about | facts | {"specimen": mount and mount.specimen, "text": text}, began)
+    elif entry.kind == "alarm" and body["change"] == "raised":
+        place = {"kind": "alarm", "bench": body["about"].get("bench"), "study": body["about"].get("study")}
+        yield line("events", tags | place, about | {"severity": body["severity"], "text": body["message"]}, at)
     elif entry.kind in (*_OF_A_STUDY, "program", "service"):
         text = entry_text(record, entry) if entry.kind in _OF_A_STUDY else body.get("command") or body["event"]
         place = {"kind": entry.kind, "bench": body.get("bench"), "study": body.get("study")}

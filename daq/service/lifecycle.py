@@ -5,10 +5,13 @@ import gc
 import logging
 import sys
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
+
+from fastapi import FastAPI
 
 from config.errors import BadInput
 from config.loader import check_station
@@ -19,8 +22,10 @@ from daq.service.pipeline import Pipeline
 from daq.store.folder import claim
 from daq.store.salvage import is_suspect, make_sound
 from daq.store.space import tend_ballast
+from daq.web.address import public_url
 from daq.web.app import make_app
 from daq.web.server import bind, serving
+from daq.web.site import Source
 from drivers.advice import line_loads
 from oslayer import on_signals, tell_supervisor, watchdog_seconds
 
@@ -30,23 +35,43 @@ _SALVAGE_AT_MOST_EVERY = 600.0
 logger = logging.getLogger("runout")
 
 
+class Work(Protocol):
+    """A station's pipeline, or a hub."""
+
+    reload_error: str | None
+
+    def advances(self) -> bool: ...
+
+
+Start = Callable[[Station, Clock, AsyncExitStack, str, bool], Awaitable[tuple[Work, FastAPI]]]
+"""Is also given the page's address, and whether this is only a reload."""
+
+
+async def start_station(
+    station: Station, clock: Clock, stack: AsyncExitStack, url: str, reloading: bool
+) -> tuple[Work, FastAPI]:
+    await (pipeline := Pipeline(station, clock)).start(stack, url, reloading=reloading)
+    source = Source(pipeline.status, pipeline.tasks)
+    return pipeline, make_app(station, clock, source, pipeline.board, pipeline.recent_frames)
+
+
 @dataclass(frozen=True)
 class Running:
     url: str
-    pipeline: Pipeline
+    pipeline: Work
 
 
 @asynccontextmanager
-async def running(station: Station, clock: Clock) -> AsyncIterator[Running]:
+async def running(
+    station: Station, clock: Clock, start: Start = start_station, *, reloading: bool = False
+) -> AsyncIterator[Running]:
     async with AsyncExitStack() as stack:
         stack.enter_context(claim(station.data_dir))
         listener = stack.enter_context(bind(station.web.listen))
         tend_ballast(station.data_dir)
         await _while_feeding_the_watchdog(lambda: make_sound(station.data_dir, clock.utc()))
-        pipeline = Pipeline(station, clock)
-        await pipeline.start(stack)
-        app = make_app(station, pipeline.status, pipeline.recent_frames, pipeline.tasks)
-        yield Running(await stack.enter_async_context(serving(app, listener)), pipeline)
+        work, app = await start(station, clock, stack, public_url(station.web, listener), reloading)
+        yield Running(await stack.enter_async_context(serving(app, listener, station.web)), work)
 
 
 async def _while_feeding_the_watchdog(salvage: Callable[[], None]) -> None:
@@ -86,7 +111,14 @@ def _load(path: Path) -> Station:
     return checked.require()
 
 
-async def serve(path: Path, clock: Clock, ready: Callable[[str], None], *, stop_on_hangup: bool = False) -> None:
+async def serve(
+    path: Path,
+    clock: Clock,
+    ready: Callable[[str], None],
+    start: Start = start_station,
+    *,
+    stop_on_hangup: bool = False,
+) -> None:
     """Until told to stop. A reload that fails, in the file or on starting, leaves the old station running."""
     orders, station = Orders(stop_on_hangup=stop_on_hangup), _load(path)
     # A busy worker thread must hand the interpreter back to the pollers at once, and a full collection must be short.
@@ -94,9 +126,11 @@ async def serve(path: Path, clock: Clock, ready: Callable[[str], None], *, stop_
     gc.freeze()
     previous: Station | None = None
     failure: str | None = None
+    has_run = False
     while not orders.stop:
         try:
-            async with running(station, clock) as service:
+            async with running(station, clock, start, reloading=has_run) as service:
+                has_run = True
                 previous, service.pipeline.reload_error, failure = None, failure, None
                 ready(service.url)
                 tell_supervisor(f"READY=1\nSTATUS=Status page at {service.url}")
@@ -111,7 +145,7 @@ async def serve(path: Path, clock: Clock, ready: Callable[[str], None], *, stop_
             previous = None
 
 
-async def _next_station(path: Path, station: Station, orders: Orders, pipeline: Pipeline) -> Station:
+async def _next_station(path: Path, station: Station, orders: Orders, pipeline: Work) -> Station:
     """Feeds the watchdog until the pipeline is to end. Gives the station with which the next one starts."""
     beat = min(1.0, (watchdog_seconds() or 4.0) / 4)
     while True:

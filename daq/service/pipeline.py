@@ -4,7 +4,6 @@ import asyncio
 import logging
 import sqlite3
 from collections import Counter
-from collections.abc import Callable
 from contextlib import AsyncExitStack, ExitStack, closing
 from functools import partial
 from typing import Any
@@ -14,27 +13,27 @@ from daq.acquisition.committer import COMMIT_EVERY, Committer
 from daq.acquisition.poller import Poller
 from daq.acquisition.steward import Demands, Steward
 from daq.acquisition.writes import WriteDesk
+from daq.alarms.sentry import Sight
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, follower_name
 from daq.forwarding.ledger_forwarder import LedgerForwarder
 from daq.housekeeping.housekeeper import Housekeeper
+from daq.service.alerting import Alerting
+from daq.service.crew import Crew
 from daq.service.resuming import resume, sign_off
-from daq.service.worker import Worker
 from daq.status.board import Board
+from daq.status.conditions import conditions
 from daq.status.equipment import link_status, polled_status
 from daq.store.folder import leave_note
 from daq.store.frames import Frame
-from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.store.space import DiskFull
 from daq.studies.book import Book
-from daq.studies.forecaster import Forecaster
+from daq.studies.forecaster import Forecaster, questions_in
 from daq.watch.watcher import Watcher
 from drivers.instruments import Instruments
 
-_PATIENCE = 3.0
-"""At a stop, for the workers whose work can wait for the next start."""
 _WAVE, _BETWEEN_WAVES = 13, 0.025
 
 logger = logging.getLogger("runout")
@@ -48,7 +47,6 @@ class Pipeline:
         self._started = clock.utc()
         self._instruments = Instruments(station)
         self.pollers = {n: Poller(n, d, self._instruments.drivers[n], clock) for n, d in station.devices.items()}
-        self._workers: list[Worker] = []
         self._steward: Steward | None = None
         # A poll may wait for every other device on its link to time out.
         sharing = Counter(device.link for device in station.devices.values())
@@ -56,19 +54,23 @@ class Pipeline:
             (10 * station.links[name].timeout * count for name, count in sharing.items()), default=0
         )
 
-    async def start(self, stack: AsyncExitStack) -> None:
+    async def start(self, stack: AsyncExitStack, url: str, *, reloading: bool = False) -> None:
         """The stack stops the parts from the source down, so that each can finish what the one before left."""
-        log, book = self._open_log(stack), self._open_book(stack)
-        timeline = resume(self._station, log, book, self._clock)
+        self._crew = Crew(self._station, self._clock, stack)
+        self._alerting = Alerting(self._crew, url)
+        log, book = self._open_log(stack), self._crew.open_book()
+        timeline = resume(self._station, log, book, self._clock, reloading=reloading)
         self._committer = Committer(log)
-        self._board = stack.enter_context(closing(Board(self._station, self._clock)))
+        self.board = stack.enter_context(closing(Board(self._station, self._clock)))
         watcher_log = self._open_log(stack)
         watcher = Watcher(self._station, watcher_log, book, partial(self._committer.after, watcher_log))
+        self._start_followers()
+        self._alerting.start_publisher(lambda: (self.status(), self.board.parts()))
+        watcher.recorded = self._alerting.start(self._look, self.tasks).wake
         stack.callback(self._sign_off, book, watcher)
-        self._start_followers(stack)
-        self._committer.gathered = self._spawn(stack, "monitor", watcher.step, 0.5).wake
-        self._committing = self._spawn(stack, "reading log", self._committer.step, COMMIT_EVERY)
-        self._spawn(stack, "status file", self._leave_note, min(max(len(self._station.channels()) / 300, 1.0), 4.0))
+        self._committer.gathered = self._crew.spawn("monitor", watcher.step, 0.5).wake
+        self._committing = self._crew.spawn("reading log", self._committer.step, COMMIT_EVERY)
+        self._crew.spawn("status file", self._leave_note, min(max(len(self._station.channels()) / 300, 1.0), 4.0))
         stack.push_async_callback(self._instruments.close)
         polling = [
             # In waves, so that the last of many devices does not wait for all the others.
@@ -76,8 +78,8 @@ class Pipeline:
             for index, poller in enumerate(self.pollers.values())
         ]
         stack.push_async_callback(_cancel, polling)
-        desk = WriteDesk(self._open_book(stack), self._instruments, asyncio.get_running_loop())
-        self._spawn(stack, "writer", desk.step, 0.25, slowest=self._slowest_poll)
+        desk = WriteDesk(self._crew.open_book(), self._instruments, asyncio.get_running_loop())
+        self._crew.spawn("writer", desk.step, 0.25, slowest=self._slowest_poll)
         if self._station.interlocks or any(bench.driven_channels for bench in self._station.benches.values()):
             self._start_steward(stack, watcher)
 
@@ -86,9 +88,9 @@ class Pipeline:
             """None while the monitors are catching up: what a program wanted an hour ago must not be written now."""
             return watcher.demands if self._committer.stored - watcher.frame < 500 and watcher.frame > first else {}
 
-        first, book = self._committer.stored, self._open_book(stack)
+        first, book = self._committer.stored, self._crew.open_book()
         self._steward = Steward(self._station, book, self._instruments, self._clock, demands, self._latest)
-        self._spawn(stack, "steward", self._steward.step, 0.1, slowest=8 * self._slowest_poll)
+        self._crew.spawn("steward", self._steward.step, 0.1, slowest=8 * self._slowest_poll)
 
     def _latest(self, reference: str) -> float | None:
         device, _, name = reference.partition(".")
@@ -98,20 +100,19 @@ class Pipeline:
     def _open_log(self, stack: AsyncExitStack | ExitStack) -> ReadingLog:
         return stack.enter_context(closing(ReadingLog(self._station.data_dir, create=True)))
 
-    def _open_book(self, stack: AsyncExitStack | ExitStack) -> Book:
-        return Book(stack.enter_context(closing(Ledger(self._station.data_dir, create=True))), self._clock)
-
-    def _start_followers(self, stack: AsyncExitStack) -> None:
+    def _start_followers(self) -> None:
         station, influxdb = self._station, self._station.influxdb
         with ExitStack() as own:
-            self._forecaster = own.enter_context(closing(Forecaster(self._open_book(own))))
-            self._spawn(stack, "life fit", self._forecaster.step, 1.0, own.pop_all(), slowest=60)
+            self._forecaster = own.enter_context(
+                closing(Forecaster(partial(questions_in, self._crew.open_book(own)), self._clock.speed))
+            )
+            self._crew.spawn("life fit", self._forecaster.step, 0.5, own.pop_all(), slowest=60)
         with ExitStack() as own:
             follower = follower_name(influxdb) if influxdb else None
             self._housekeeper = Housekeeper(
-                station.retention, self._open_log(own), self._open_book(own), self._clock, follower
+                station.retention, self._open_log(own), self._crew.open_book(own), self._clock, follower
             )
-            self._spawn(stack, "housekeeper", self._housekeeper.step, 2.0, own.pop_all(), slowest=60)
+            self._crew.spawn("housekeeper", self._housekeeper.step, 2.0, own.pop_all(), slowest=60)
         if influxdb:
             with ExitStack() as own:
                 log = self._open_log(own)
@@ -119,28 +120,12 @@ class Pipeline:
                     station.name, influxdb, log, partial(self._committer.after, log, stored_only=True)
                 )
                 own.callback(forwarder.close)
-                self._spawn(stack, "forwarder", forwarder.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
+                self._crew.spawn("forwarder", forwarder.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
             with ExitStack() as own:
                 events = own.enter_context(
-                    closing(LedgerForwarder(station.name, influxdb, self._open_book(own), self.status))
+                    closing(LedgerForwarder(station.name, influxdb, self._crew.open_book(own), self.status))
                 )
-                self._spawn(stack, "event forwarder", events.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
-
-    def _spawn(
-        self,
-        stack: AsyncExitStack,
-        name: str,
-        step: Callable[[], bool],
-        period: float,
-        own: ExitStack | None = None,
-        slowest: float = 0.0,
-    ) -> Worker:
-        """One that owns all it uses can be left behind at a stop, should it hang."""
-        worker = Worker(name, step, period, own.close if own else lambda: None, slowest)
-        self._workers.append(worker)
-        worker.start()
-        stack.push_async_callback(asyncio.to_thread, worker.stop, _PATIENCE if own else None)
-        return worker
+                self._crew.spawn("event forwarder", events.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
 
     def _sign_off(self, book: Book, watcher: Watcher) -> None:
         lost = self._committer.dropped + self._committer.waiting
@@ -173,14 +158,19 @@ class Pipeline:
         held_up = committing == "failing" and isinstance(self._committing.error, DiskFull)
         return self._polling_status()["state"] != "stalled" and (committing == "ok" or held_up)
 
-    def recent_frames(self) -> dict[str, list[Frame]]:
-        return {name: list(poller.recent) for name, poller in self.pollers.items()}
+    def recent_frames(self, device: str) -> list[Frame]:
+        return list(self.pollers[device].recent)
 
     def tasks(self) -> dict[str, dict[str, Any]]:
-        return {"polling": self._polling_status()} | {worker.name: worker.status() for worker in self._workers}
+        return {"polling": self._polling_status()} | self._crew.tasks()
 
-    def status(self) -> dict[str, Any]:
-        return self._board.status(self.live())
+    def status(self, max_age: float = 0.2) -> dict[str, Any]:
+        status = self.board.latest(self.live, max_age)
+        return status if status["service"]["reload_error"] == self.reload_error else self.board.latest(self.live, 0)
+
+    def _look(self) -> Sight:
+        status = self.status()
+        return Sight(status, conditions(status), all(each["state"] != "waiting" for each in status["devices"].values()))
 
     def live(self) -> dict[str, Any]:
         """The part of the status that is in no store."""
@@ -197,6 +187,7 @@ class Pipeline:
             },
             "devices": {name: polled_status(poller) for name, poller in self.pollers.items()},
             "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._instruments.health.items()},
+            "alerts": self._alerting.status(),
             "outlooks": self._forecaster.outlooks,
         }
 

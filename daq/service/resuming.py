@@ -6,14 +6,16 @@ from config.station import Station
 from daq.acquisition.calibrations import record_calibrations
 from daq.acquisition.timeline import Timeline
 from daq.acquisition.writes import abandon_writes
-from daq.clock import Clock
+from daq.alerts.last_resort import save_for_the_hook
+from daq.clock import Clock, read_time
+from daq.store.folder import last_note
 from daq.store.frames import Layout
 from daq.store.reading_log import ReadingLog
 from daq.store.salvage import copy_layouts
 from daq.studies.book import Book
 
 
-def resume(station: Station, log: ReadingLog, book: Book, clock: Clock) -> Timeline:
+def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloading: bool = False) -> Timeline:
     for name, device in station.devices.items():
         log.layout_id(Layout.of(name, device))
     with book.writing() as record:
@@ -23,15 +25,27 @@ def resume(station: Station, log: ReadingLog, book: Book, clock: Clock) -> Timel
         )
         copy_layouts(log, book.ledger)
         book.chain_exposure()
-        book.append("service", {"event": "start", "version": version("runout")})
-        if record.configuration != station.as_written():
-            book.append("configuration", station.as_written())
+        last_seen = max([watched.get("time", 0), *(frame.time for frame in log.newest(1))])
+        sign_on(book, station, None if reloading else last_seen)
+        if record.configuration != station.for_the_ledger():
+            book.append("configuration", station.for_the_ledger())
         record_calibrations(book, station)
         abandon_writes(book)
     steady, time = max(
         [(watched.get("steady", 0), watched.get("time", 0)), *((f.steady, f.time) for f in log.newest(1))]
     )
     return Timeline(clock, time, steady)
+
+
+def sign_on(book: Book, station: Station, last_seen: int | None) -> None:
+    """Says how long the service was away, unless this is its first start or, without `last_seen`, only a reload."""
+    body: dict[str, object] = {"event": "start", "version": version("runout")}
+    if last_seen is not None and (last := book.ledger.last_of_kind("service")):
+        planned, note = last.body["event"] == "stop", last_note(station.data_dir)
+        since = last.time if planned else max(last.time, last_seen, read_time("", note["time"]) if note else 0)
+        body |= {"away_since": since, "planned": planned}
+    book.append("service", body)
+    save_for_the_hook(station)
 
 
 def sign_off(book: Book, frames_lost: int) -> None:

@@ -14,8 +14,10 @@ StartLimitIntervalSec=0
 
 [Service]
 Type=notify
-ExecStart={program} run {station}
+ExecStart={program} {command} {station}
 ExecReload=/bin/kill -HUP $MAINPID
+# Tells people if it ended in any way but a clean stop. OnFailure= would not, while it is being restarted.
+ExecStopPost=-{program} alarms failed {station} --data-dir {data_argument}
 # Secrets, as NAME=value lines.
 EnvironmentFile=-{secrets}
 User={user}
@@ -72,6 +74,7 @@ def unit_text(
     user: str,
     ports: Sequence[PurePath] = (),
     reads: Sequence[PurePath] = (),
+    command: str = "run",
 ) -> str:
     """`reads` names what else the service must see: its Python, and the files that the station refers to."""
 
@@ -86,7 +89,9 @@ def unit_text(
         station=_quoted(station).replace("$", "$$"),
         secrets=str(station.with_suffix(".env")).replace("%", "%%"),
         data_dir=_quoted(data_dir),
+        data_argument=_quoted(data_dir).replace("$", "$$"),
         user=user,
+        command=command,
         protect_home="read-only" if under("/home", "/root", "/run/user") else "yes",
         private_tmp="no" if under("/tmp", "/var/tmp") else "yes",
         devices="".join(f"DeviceAllow={'char-pts' if p.parts[2] == 'pts' else _quoted(p)} rw\n" for p in others),

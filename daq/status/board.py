@@ -1,14 +1,18 @@
 import threading
-from contextlib import ExitStack, closing
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date
 from importlib.metadata import version
 from typing import Any
 
 from config.station import Station
+from daq.alarms.register import Register
 from daq.clock import Clock, iso, read_time
 from daq.forwarding.forwarder import forwarding_status
-from daq.status.attention import attention
 from daq.status.calibrations import calibration_status
+from daq.status.concerns import concerns_status
+from daq.status.conditions import conditions
 from daq.status.equipment import benches_status, device_status, earning_rates, wear_status
 from daq.status.findings import finding_status
 from daq.status.storage import storage_status
@@ -18,6 +22,8 @@ from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
 from daq.studies.criteria import InForce
+from daq.studies.lives import doubt_about, lives_of
+from daq.studies.record import Record
 
 _FINDINGS_SHOWN = 100
 _SILENT_AFTER = 10 * 10**6
@@ -39,7 +45,9 @@ class Board:
         self._station = station
         self._clock = clock
         self._in_force = InForce(station)
-        self._one_at_a_time = threading.Lock()
+        self._one_at_a_time = threading.RLock()
+        self._register = Register()
+        self._latest: tuple[float, dict[str, Any]] | None = None
         self._version = version("runout")
         with ExitStack() as opened:
             self._log = opened.enter_context(closing(ReadingLog(station.data_dir)))
@@ -57,19 +65,50 @@ class Board:
             note["service"]["state"] = "not responding"
         return self.status(note)
 
-    def status(self, live: dict[str, Any]) -> dict[str, Any]:
-        written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
+    @contextmanager
+    def reading(self) -> Iterator[tuple[Station, Record, Ledger]]:
+        """The station is as its frozen criteria have it."""
         with self._one_at_a_time, self._book.reading() as record:
             self._in_force.update(record)
-            station, watched = self._in_force.station, self._book.ledger.checkpoint("monitors")
-            entries, head = self._book.ledger.head()
+            self._register.catch_up(self._book.ledger)
+            yield self._in_force.station, record, self._book.ledger
+
+    def parts(self) -> dict[str, dict[str, Any]]:
+        """What a hub needs to pool each study."""
+        with self.reading() as (_, record, _ledger):
+            return {
+                study: {
+                    "lives": [life.in_brief() for life in lives_of(record, study)],
+                    "doubt": (doubt := doubt_about(record, study)) and doubt[1],
+                }
+                for study in record.plans
+            }
+
+    def latest(self, live: Callable[[], dict[str, Any]], max_age: float) -> dict[str, Any]:
+        """One status serves all who ask within this many seconds, unless the ledger has grown. Nobody may change it."""
+        with self._one_at_a_time:
+            made, status = self._latest or (0.0, None)
+            is_old = status is None or time.monotonic() - made > max_age
+            if status is None or is_old or self._book.ledger.head()[0] != status["storage"]["ledger_entries"]:
+                self._latest = time.monotonic(), (status := self.status(live()))
+            return status
+
+    def status(self, live: dict[str, Any]) -> dict[str, Any]:
+        written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
+        with self.reading() as (station, record, ledger):
+            watched, (entries, head) = ledger.checkpoint("monitors"), ledger.head()
             latest = list(record.findings.values())[: -_FINDINGS_SHOWN - 1 : -1]
             benches = benches_status(station, record, watched, now, live=running)
             outlooks, rates = live.get("outlooks"), earning_rates(benches)
-            status = {
+            status: dict[str, Any] = {
                 "station": station.name,
                 "version": self._version,
-                **{key: live[key] for key in ("time", "service", "devices", "links")},
+                **{key: live[key] for key in ("time", "service", "links")},
+                "devices": {
+                    name: device | {"link": station.devices[name].link if name in station.devices else None}
+                    for name, device in live["devices"].items()
+                },
+                "alerts": live.get("alerts", {}),
                 "studies": {
                     name: study_status(written, record, name, outlooks, rates, now)
                     for name in study_names(written, record)
@@ -83,7 +122,7 @@ class Board:
                 | {"ledger_entries": entries, "ledger_head": head},
                 "influxdb": station.influxdb and forwarding_status(station.influxdb, self._log),
             }
-        return status | {"attention": attention(status)}
+            return status | concerns_status(self._register, conditions(status), status["studies"])
 
 
 def study_from_outside(station: Station, book: Book, name: str) -> dict[str, Any]:

@@ -67,6 +67,7 @@ def benches_status(
             "kind": bench.kind,
             "state": view.get("state", "waiting") if live else "not watched",
             "channels": bench.roles,
+            "inside": getattr(bench, "inside", None),
             "values": view.get("values", {}) if live else {},
             "positions": {
                 at: _position(occupants.get((name, at)), seen.get(at, {}), live=live) for at in bench.position_names

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from daq.errors import Unavailable
 from oslayer import try_lock
 
 _LOCK = "service.lock"
-_NOTE = "service.json"
+_NOTE, _LAST_NOTE = "service.json", "last-service.json"
 
 
 @contextmanager
@@ -29,7 +29,8 @@ def claim(folder: Path) -> Iterator[None]:
             time.sleep(0.05)
         else:
             raise Unavailable(f"{folder}: another Runout is running on this folder; stop it, or change data_dir")
-        (folder / _NOTE).unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            (folder / _NOTE).replace(folder / _LAST_NOTE)
         yield
 
 
@@ -37,6 +38,13 @@ def leave_note(folder: Path, note: dict[str, Any]) -> None:
     draft = folder / f"{_NOTE}.new"
     draft.write_bytes(orjson.dumps(note))
     draft.replace(folder / _NOTE)
+
+
+def last_note(folder: Path) -> dict[str, Any] | None:
+    """Of the service that ran before this one."""
+    with suppress(OSError, ValueError):
+        return dict(orjson.loads((folder / _LAST_NOTE).read_bytes()))
+    return None
 
 
 def read_note(folder: Path) -> dict[str, Any] | None:

@@ -1,7 +1,7 @@
 """A channel over any range of time, as about so many points. Each has its least and greatest, so no spike hides."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,15 +9,36 @@ from config.errors import BadInput, unknown
 from config.units import conversion
 from daq.clock import iso
 from daq.store import rollups
+from daq.store.chunks import Chunk
 from daq.store.columns import Ints
 from daq.store.log_format import rows_as_chunk
 from daq.store.reading_log import ReadingLog
 
 Part = tuple[Ints, rollups.Summaries]
+Unpacked = dict[int, Chunk | None]
+
+
+class Stretches(NamedTuple):
+    """Where nothing was polled there is none, and where all was bad its count is 0."""
+
+    unit: str
+    width: int
+    starts: Ints
+    summaries: rollups.Summaries
 
 
 def history(log: ReadingLog, reference: str, start: int, end: int, points: int) -> dict[str, Any]:
-    """Where nothing was polled there is no point, and where all was bad its count is 0."""
+    unit, width, starts, summaries = stretches(log, reference, start, end, points, {})
+    found = [
+        {"time": iso(time), "count": count}
+        | {key: value if np.isfinite(value) else None for key, value in (("min", low), ("mean", mean), ("max", high))}
+        for time, (low, mean, high, count) in zip(starts.tolist(), summaries.tolist(), strict=True)
+    ]
+    return {"channel": reference, "unit": unit, "seconds": width / 1e6, "points": found}
+
+
+def stretches(log: ReadingLog, reference: str, start: int, end: int, points: int, unpacked: Unpacked) -> Stretches:
+    """`unpacked` spares a second channel of the same device the reading of its newest frames."""
     device, _, name = reference.partition(".")
     with log.session():
         layouts = {n: each for n, each in log.layouts().items() if each.device == device and name in each.channels}
@@ -35,9 +56,15 @@ def history(log: ReadingLog, reference: str, start: int, end: int, points: int) 
         parts = [
             _converted(part, units[number], unit)
             for number, layout in layouts.items()
-            for part in _parts(log, number, layout.channels.index(name), level, start, end)
+            for part in _parts(log, number, layout.channels.index(name), level, start, end, unpacked)
         ]
-    return {"channel": reference, "unit": unit, "seconds": width / 1e6, "points": _points(parts, start, end, width)}
+    times = np.concatenate([np.empty(0, np.int64), *(times for times, _ in parts)])
+    if not (inside := (times >= start) & (times < end)).any():
+        return Stretches(unit, width, times[:0], rollups.singly(np.empty(0)))
+    buckets, found = rollups.combine(
+        (times[inside] - start) // width, np.concatenate([each for _, each in parts])[inside]
+    )
+    return Stretches(unit, width, start + buckets * width, found)
 
 
 def _has_lost_readings(log: ReadingLog, layouts: list[int], start: int, end: int) -> bool:
@@ -54,7 +81,9 @@ def _has_lost_readings(log: ReadingLog, layouts: list[int], start: int, end: int
     return minutes.size > 0
 
 
-def _parts(log: ReadingLog, layout: int, channel: int, level: int, start: int, end: int) -> Iterator[Part]:
+def _parts(
+    log: ReadingLog, layout: int, channel: int, level: int, start: int, end: int, unpacked: Unpacked
+) -> Iterator[Part]:
     if level:
         with log.session() as database:
             yield rollups.read(database, layout, channel, level, start, end)
@@ -62,9 +91,11 @@ def _parts(log: ReadingLog, layout: int, channel: int, level: int, start: int, e
         for number, _ in log.chunks_between(start, end, [layout]):
             chunk = log.chunk(number, channel)
             yield chunk.times, rollups.singly(chunk.values[:, 0])
-    if rows := log.rows("INDEXED BY frames_by_time WHERE time >= ? AND time < ? AND layout = ?", start, end, layout):
-        unpacked = rows_as_chunk(rows)
-        yield unpacked.times, rollups.singly(unpacked.values[:, channel])
+    if layout not in unpacked:
+        rows = log.rows("INDEXED BY frames_by_time WHERE time >= ? AND time < ? AND layout = ?", start, end, layout)
+        unpacked[layout] = rows_as_chunk(rows) if rows else None
+    if newest := unpacked[layout]:
+        yield newest.times, rollups.singly(newest.values[:, channel])
 
 
 def _converted(part: Part, source: str, unit: str) -> Part:
@@ -77,18 +108,3 @@ def _converted(part: Part, source: str, unit: str) -> Part:
     for field in ("min", "mean", "max"):
         summaries[field] = summaries[field] * factor + offset
     return part
-
-
-def _points(parts: list[Part], start: int, end: int, width: int) -> list[dict[str, Any]]:
-    times = np.concatenate([np.empty(0, np.int64), *(times for times, _ in parts)])
-    inside = (times >= start) & (times < end)
-    if not inside.any():
-        return []
-    buckets, found = rollups.combine(
-        (times[inside] - start) // width, np.concatenate([each for _, each in parts])[inside]
-    )
-    return [
-        {"time": iso(start + bucket * width), "count": count}
-        | {key: value if np.isfinite(value) else None for key, value in (("min", low), ("mean", mean), ("max", high))}
-        for bucket, (low, mean, high, count) in zip(buckets.tolist(), found.tolist(), strict=True)
-    ]

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +30,7 @@ FORMAT = Format(
 SERVICE = "runout"
 """The author of what no person did."""
 BEFORE_THE_FIRST = "0" * 64
+_COLUMNS = "number, time, kind, author, reason, body"
 
 
 @dataclass(frozen=True)
@@ -120,16 +121,30 @@ class Ledger:
 
     def entries(self, after: int = 0, *, only_the_last_of: tuple[str, str] = ("", "")) -> Iterator[Entry]:
         query = (
-            "SELECT number, time, kind, author, reason, body FROM entries WHERE number > ?1 AND (kind NOT IN (?2, ?3)"
+            f"SELECT {_COLUMNS} FROM entries WHERE number > ?1 AND (kind NOT IN (?2, ?3)"
             " OR number IN (SELECT max(number) FROM entries WHERE kind IN (?2, ?3) GROUP BY kind)) ORDER BY number"
         )
         return self._select(query, after, *only_the_last_of)
 
     def of_kind(self, kind: str, after: int = 0) -> Iterator[Entry]:
-        query = (
-            "SELECT number, time, kind, author, reason, body FROM entries WHERE kind = ? AND number > ? ORDER BY number"
-        )
-        return self._select(query, kind, after)
+        return self.of_kinds([kind], after)
+
+    def of_kinds(self, kinds: Sequence[str], after: int) -> Iterator[Entry]:
+        among = f"kind IN ({', '.join('?' * len(kinds))}) AND number > ?"
+        return self._select(f"SELECT {_COLUMNS} FROM entries WHERE {among} ORDER BY number", *kinds, after)
+
+    def ends_of_kind(self, kind: str, bench: str, most: int) -> list[Entry]:
+        """A bench's first, and its last few."""
+        query = f"SELECT {_COLUMNS} FROM entries WHERE kind = ? AND json_extract(body, '$.bench') = ? ORDER BY number"
+        found = [
+            *self._select(f"{query} LIMIT 1", kind, bench),
+            *self._select(f"{query} DESC LIMIT ?", kind, bench, most),
+        ]
+        return sorted({entry.number: entry for entry in found}.values(), key=lambda entry: entry.number)
+
+    def last_of_kind(self, kind: str) -> Entry | None:
+        query = f"SELECT {_COLUMNS} FROM entries WHERE kind = ? ORDER BY number DESC LIMIT 1"
+        return next(iter(list(self._select(query, kind))), None)
 
     def _select(self, query: str, *parameters: object) -> Iterator[Entry]:
         return (Stored(*row).entry() for row in self._database.execute(query, parameters))

@@ -27,7 +27,7 @@ class Book:
     def reading(self, *, live: bool = True) -> Iterator[Record]:
         """Unless `live`, the exposure may be no newer than the chain's, which is cheaper."""
         with self.ledger.transaction(write=False):
-            self._catch_up()
+            self.catch_up()
             if live:
                 self.read_exposure()
             yield self.record
@@ -45,13 +45,13 @@ class Book:
         """For the monitors, which know the exposure better than the ledger does, and for what changes no verdict."""
         try:
             with self.ledger.transaction():
-                self._catch_up()
+                self.catch_up()
                 yield self.record
         except BaseException:
             self.record = Record()  # It may hold what was rolled back.
             raise
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         # Each exposure entry has every open mount, and no verdict rests on a trace, so neither need be read whole.
         for entry in self.ledger.entries(self.record.last, only_the_last_of=("exposure", "trace")):
             try:

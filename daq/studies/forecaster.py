@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -24,35 +24,44 @@ _LONGEST_REST = 20.0
 @dataclass(frozen=True)
 class _Asked:
     lives: Sequence[Life]
-    entries: int
+    revision: int
     again_from: float
 
 
+Question = tuple[str, Plan, Sequence[Life], int]
+"""A study, its plan, its lives, and a number that changes whenever anything but exposure does."""
+Questions = Callable[[Callable[[str, int], bool]], Sequence[Question]]
+"""Gives those that are due, by the test that it is given."""
+
+
+def questions_in(book: Book, is_due: Callable[[str, int], bool]) -> list[Question]:
+    with book.reading(live=False) as record:
+        if due := [study for study in record.plans if is_due(study, len(record.history[study]))]:
+            book.read_exposure()
+        return [(study, record.plans[study], lives_of(record, study), len(record.history[study])) for study in due]
+
+
 class Forecaster:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, questions: Questions, speed: float = 1.0) -> None:
         self.outlooks: dict[str, tuple[int, Outlook]] = {}
-        """Each with the length of its study's history when it was made."""
-        self._book = book
+        """Each with the number that its question had."""
+        self._questions = questions
+        self._speed = min(speed, 10)
         self._asked: dict[str, _Asked] = {}
         self._process: subprocess.Popen[str] | None = None
 
     def step(self) -> bool:
-        with self._book.reading(live=False) as record:
-            due = [study for study in record.plans if self._is_due(study, len(record.history[study]))]
-            if due:
-                self._book.read_exposure()
-            questions = [(s, record.plans[s], lives_of(record, s), len(record.history[s])) for s in due]
-        for study, plan, lives, entries in questions:
+        for study, plan, lives, revision in self._questions(self._is_due):
             last, began, is_warm = self._asked.get(study), time.monotonic(), self._process is not None
-            if last is None or (last.lives, last.entries) != (lives, entries):
-                self.outlooks = self.outlooks | {study: (entries, self._ask(plan, lives))}
-            rest = min(_REST * (time.monotonic() - began) * is_warm, _LONGEST_REST) / min(self._book.clock.speed, 10)
-            self._asked[study] = _Asked(lives, entries, time.monotonic() + rest)
+            if last is None or (last.lives, last.revision) != (lives, revision):
+                self.outlooks = self.outlooks | {study: (revision, self._ask(plan, lives))}
+            rest = min(_REST * (time.monotonic() - began) * is_warm, _LONGEST_REST) / self._speed
+            self._asked[study] = _Asked(lives, revision, time.monotonic() + rest)
         return False
 
-    def _is_due(self, study: str, entries: int) -> bool:
+    def _is_due(self, study: str, revision: int) -> bool:
         last = self._asked.get(study)
-        return last is None or last.entries != entries or time.monotonic() >= last.again_from
+        return last is None or last.revision != revision or time.monotonic() >= last.again_from
 
     def _ask(self, plan: Plan, lives: Sequence[Life]) -> Outlook:
         if self._process is None:

@@ -258,6 +258,6 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _retraction: "retraction",
     _station: "configuration calibration write write_result order program cycle interlock interlock_done pruning",
     _notice: "salvage clock_step loss",
-    lambda *_: None: "service restore trace order_result alarm alert user",
+    lambda *_: None: "service restore trace order_result alarm alert user station_forgotten",
 }
 _FOLDS = {kind: fold for fold, kinds in _KINDS.items() for kind in kinds.split()}

@@ -35,9 +35,14 @@ class Life:
     closing: tuple[float, float] | None = None
     """When its study's total time was up: the life that counted, and the life beyond which an event came later."""
 
+    def in_brief(self) -> dict[str, Any]:
+        """For another program: without what is as usual, and without what holds only for this station's part."""
+        fields = vars(self).items()
+        return {k: v for k, v in fields if k != "closing" and v != self.__dataclass_fields__[k].default}
+
     @classmethod
     def read(cls, fields: Mapping[str, Any]) -> Self:
-        """From what `vars` gave, by way of JSON."""
+        """From what `vars` or `in_brief` gave, by way of JSON."""
         tuples = {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
         return cls(**{key: value for key, value in {**fields, **tuples}.items() if key in cls.__dataclass_fields__})
 

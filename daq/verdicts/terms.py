@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import count
 from typing import Any
 
 from analysis import (
@@ -64,7 +63,9 @@ def _solve(items: tuple[tuple[str, Any], ...]) -> Terms:
             )
             return Terms(1 - risk, test.allowed_failures, total=float(f"{test.time_multiple * plan['mean_life']:.13g}"))
         case "acceptability":
-            too_many = next(n for n in count(1) if frequency(plan, plan["total_time"], n)[1] != "acceptable")
+            too_many = next(
+                (n for n in range(1, 1001) if frequency(plan, plan["total_time"], n)[1] != "acceptable"), 1001
+            )
             return Terms(plan.get("confidence", 0.95), too_many - 1, total=plan["total_time"])
     return Terms(plan["confidence"], None, plan["samples"], plan["duration"])
 

@@ -40,6 +40,8 @@ class Watcher:
         self._book = book
         self.demands: dict[str, tuple[float, str]] = {}
         """What the programs want, as of the last frame judged."""
+        self.recorded: Callable[[], None] = lambda: None
+        """Called when it has put something into the ledger."""
         self._load()
 
     def _load(self) -> None:
@@ -82,6 +84,8 @@ class Watcher:
                 self._unsaved = True
             if self._unsaved and (save_now or record.last != self._entries_seen or time.monotonic() >= self._save_at):
                 self._save()
+        if record.last != self._entries_seen:
+            self.recorded()
         self._broken, self._entries_seen = False, record.last
         if frames:
             wanted = (

@@ -1,92 +1,115 @@
-from collections.abc import Awaitable, Callable
-from contextlib import closing
-from importlib.metadata import version
-from pathlib import Path
-from typing import Annotated, Any
+"""A station's pages."""
 
-from fastapi import FastAPI, Query, Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse
-from fastapi.staticfiles import StaticFiles
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from config.addresses import is_loopback
-from config.errors import BadInput
+from fastapi import FastAPI, HTTPException, Request, Response
+
+from config.errors import unknown
 from config.station import Station
-from daq.clock import read_time
-from daq.errors import Unavailable
+from daq.clock import Clock
+from daq.status.board import Board
+from daq.status.findings import finding_in_full, finding_status
 from daq.store.frames import Frame
-from daq.store.history import history
-from daq.store.reading_log import ReadingLog
-from daq.web.metrics import metrics_text
-from daq.web.page import render
+from daq.studies.history import history_of
+from daq.web.actions import add_actions
+from daq.web.downloads import FIGURE_LASTS, add_downloads
+from daq.web.readings import add_readings
+from daq.web.site import Site, Source, Status
+from daq.web.sparklines import Sparkline, sparkline
 
-_LONGEST_RANGE = 36525 * 86400 * 10**6
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
-}
+_ENTRIES_SHOWN, _FINDINGS_SHOWN = 200, 20
+
+Facts = dict[str, Any]
 
 
 def make_app(
-    station: Station,
-    status: Callable[[], dict[str, Any]],
-    recent: Callable[[], dict[str, list[Frame]]],
-    tasks: Callable[[], dict[str, dict[str, Any]]],
+    station: Station, clock: Clock, source: Source, board: Board, recent: Callable[[str], list[Frame]]
 ) -> FastAPI:
-    # FastAPI's own documentation pages load scripts from the internet, which a lab PC may not have.
-    app = FastAPI(title="Runout", version=version("runout"), docs_url=None, redoc_url=None)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    """`recent` gives a device's last frames."""
+    site = Site(station, clock, source)
+    for add in (add_readings, add_downloads):
+        add(site, board)
+    add_actions(site)
 
-    @app.middleware("http")
-    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        # A foreign name for a loopback address is how another site's script would read this page.
-        host = request.headers.get("host", "localhost")
-        if not station.web.public and not is_loopback(
-            host[1 : host.find("]")] if host.startswith("[") else host.split(":")[0]
-        ):
-            return PlainTextResponse("Open this page as localhost, or set public = true under [web].", 421)
-        response = await answer(request)
-        response.headers.update(_HEADERS)
-        return response
+    def sparkline_of(reference: str) -> Sparkline:
+        device, _, channel = reference.partition(".")
+        return sparkline(recent(device), channel)
 
-    @app.get("/", response_class=HTMLResponse, include_in_schema=False)
-    def page() -> str:
-        return render(status(), recent())
+    def page(path: str, template: str, facts: Callable[[Status, str], Facts] = lambda *_: {}) -> None:
+        def answer(request: Request) -> Response:
+            name = request.path_params.get("name", "")
+            return site.page(request, template, lambda status: {"sparkline_of": sparkline_of} | facts(status, name))
 
-    @app.get("/api/status")
-    def api_status() -> JSONResponse:
-        """Studies, benches, devices, findings and the service's own state."""
-        return JSONResponse(status())
+        site.app.get(path, include_in_schema=False)(answer)
 
-    @app.get("/api/history")
-    def api_history(
-        channel: str,
-        start: Annotated[str, Query(alias="from")],
-        end: Annotated[str, Query(alias="to")],
-        points: Annotated[int, Query(ge=10, le=5000)] = 1000,
-    ) -> JSONResponse:
-        """A channel's least, mean and greatest reading in each of about so many stretches of a time range."""
-        first, last = read_time("from", start), read_time("to", end)
-        if not 0 <= first < last <= first + _LONGEST_RANGE:
-            raise BadInput("from must lie after 1970 and before to, by at most 100 years")
-        with closing(ReadingLog(station.data_dir)) as log:
-            return JSONResponse(history(log, channel, first, last, points))
+    pages = _Pages(station, board)
+    page("/", "overview.html")
+    page("/devices", "devices.html")
+    page("/devices/{name}", "device.html", pages.device)
+    page("/benches/{name}", "bench.html", pages.bench)
+    page("/studies/{name}", "study.html", pages.study)
+    page("/findings/{name}", "finding.html", pages.finding)
+    return site.app
 
-    @app.get("/healthz", responses={503: {"description": "A task is failing or stalled"}})
-    async def health() -> JSONResponse:
-        """Whether each of the service's tasks is working. It answers even when the stores do not."""
-        found = tasks()
-        healthy = all(task["state"] == "ok" for task in found.values())
-        return JSONResponse({"ok": healthy, "tasks": found}, 200 if healthy else 503)
 
-    @app.get("/metrics", response_class=PlainTextResponse)
-    def metrics() -> Response:
-        """In Prometheus's text format."""
-        return Response(metrics_text(status()), media_type="text/plain; version=0.0.4; charset=utf-8")
+def one_of(things: Mapping[str, Any], what: str, name: str) -> Any:
+    if name not in things:
+        raise HTTPException(404, unknown(what, name, things))
+    return things[name]
 
-    @app.exception_handler(BadInput)
-    @app.exception_handler(Unavailable)
-    def refusal(request: Request, error: Exception) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 400 if isinstance(error, BadInput) else 503)
 
-    return app
+class _Pages:
+    """What each needs besides the status."""
+
+    def __init__(self, station: Station, board: Board) -> None:
+        self._station = station
+        self._board = board
+
+    def device(self, status: Status, name: str) -> Facts:
+        return {
+            "name": name,
+            "device": one_of(status["devices"], "device", name),
+            "interval": self._station.devices[name].interval,
+        }
+
+    def bench(self, status: Status, name: str) -> Facts:
+        bench = one_of(status["benches"], "bench", name)
+        with self._board.reading() as (in_force, record, _):
+            own = [found for found in record.findings.values() if found.entry.body["bench"] == name]
+            findings = [finding_status(record, found) for found in own[: -_FINDINGS_SHOWN - 1 : -1]]
+            within = {mount.specimen for mount in record.mounted_within(name)}
+        specimens = {each["specimen"]: each for study in status["studies"].values() for each in study["specimens"]}
+        settings = in_force.benches[name]
+        return {
+            "name": name,
+            "bench": bench,
+            "findings": findings,
+            "specimens": specimens,
+            "sound": [each for each in specimens if each in within and not specimens[each]["failure"]],
+            "mountable": [n for n, study in status["studies"].items() if study["unit"] == settings.exposure_unit],
+            "load_drop": getattr(settings, "load_drop", None),
+            "has_reference": bench["kind"] == "pump" or (bench["kind"] == "chamber" and settings.has_program),
+            "has_program": settings.has_program,
+            "interval": self._station.interval_of(name),
+        }
+
+    def study(self, status: Status, name: str) -> Facts:
+        study = one_of(status["studies"], "study", name)
+        with self._board.reading() as (_, record, _ledger):
+            entries, history = len(record.history.get(name, ())), history_of(record, name, _ENTRIES_SHOWN)
+        needs_failures = study["plan"]["kind"] not in ("variables", "acceptability")
+        has_figure = any(
+            each["state"] == "failed" or (each["credited"] and not needs_failures) for each in study["specimens"]
+        )
+        edition = f"{entries}-{int(time.time() // FIGURE_LASTS)}" if has_figure else None
+        return {"name": name, "study": study, "history": history[::-1], "entries": entries, "edition": edition}
+
+    def finding(self, status: Status, number: str) -> Facts:
+        with self._board.reading() as (_, record, ledger):
+            if not number.isascii() or not number.isdecimal() or int(number[:18]) not in record.findings:
+                raise HTTPException(404, f"there is no finding {number[:20]}")
+            found = finding_in_full(ledger, record, int(number[:18]))
+        alarm = next((each for each in status["alarms"] if each["finding"] == found["number"]), None)
+        return {"finding": found, "alarm": alarm, "study": status["studies"].get(found["study"])}

@@ -1,5 +1,6 @@
 """The status, for Prometheus."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
+
+from daq.alarms.causes import SEVERITIES
 
 _VERDICTS = ("running", "review", "pass", "fail")
 
@@ -46,6 +49,12 @@ class _StatusCollector(Collector):
             yield _family(
                 f"link_{key}_total", key.replace("_", " ").capitalize(), "link", {n: each[key] for n, each in links}
             )
+        waiting = Counter(alarm["severity"] for alarm in status["alarms"] if alarm["state"] in ("active", "latched"))
+        by_severity = {severity: waiting[severity] for severity in SEVERITIES}
+        yield _family("alarms", "Active or latched, and not acknowledged", "severity", by_severity)
+        yield _family(
+            "alerts_waiting", "Yet to be delivered", "channel", {n: c["waiting"] for n, c in status["alerts"].items()}
+        )
         for name, meaning, value in (
             ("start_timestamp_seconds", "The last start or reload", _seconds(service["started"])),
             ("attention", "Things that need a person", len(status["attention"])),

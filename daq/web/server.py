@@ -1,6 +1,7 @@
 import asyncio
 import errno
 import socket
+import ssl
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
@@ -8,7 +9,10 @@ import uvicorn
 from fastapi import FastAPI
 
 from config.addresses import Endpoint
+from config.web import Web
 from daq.errors import Unavailable
+
+_MOST_CONNECTIONS = 400
 
 
 def bind(endpoint: Endpoint) -> socket.socket:
@@ -33,9 +37,9 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[str]:
+async def serving(app: FastAPI, listener: socket.socket, settings: Web) -> AsyncIterator[str]:
     """Gives the page's address. The socket already listens, so no request made from here on is refused."""
-    url = f"http://{Endpoint(*listener.getsockname()[:2])}/"
+    url = f"http{'s' * bool(settings.certificate)}://{Endpoint(*listener.getsockname()[:2])}/"
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -44,7 +48,18 @@ async def serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[str]:
         lifespan="off",
         ws="none",
         timeout_graceful_shutdown=2,
+        limit_concurrency=_MOST_CONNECTIONS,
+        proxy_headers=False,
+        server_header=False,
+        ssl_certfile=settings.certificate,
+        ssl_keyfile=settings.key,
+        ssl_keyfile_password="-",  # So that a key with a passphrase is refused, and not asked about.
     )
+    try:
+        config.load()
+    except (ssl.SSLError, OSError) as error:
+        advice = "they must be PEM files that belong together, and the key without a passphrase"
+        raise Unavailable(f"[web] certificate and key cannot be used ({error}); {advice}") from error
     server = _Server(config)
     task = asyncio.create_task(server.serve([listener]))
     while not server.started and not task.done():

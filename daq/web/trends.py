@@ -1,40 +1,78 @@
-"""A channel's latest readings as a small line."""
+"""Channels over any range of time, as lines that hide no spike and bridge no gap, with the events in that time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
-from daq.store.frames import Frame
+import numpy as np
 
-WIDTH, HEIGHT = 200, 40
-_MARGIN = 3
+from config.errors import BadInput
+from config.station import Station
+from daq.alarms.causes import page_of
+from daq.store.history import Stretches, Unpacked, stretches
+from daq.store.reading_log import ReadingLog
+from daq.studies.record import Record
+
+_MOST_CHANNELS, _MOST_EVENTS = 64, 200
+_SHARED_PANELS = {"load": "load", "inlet_pressure": "pressure", "outlet_pressure": "pressure", "valid": "cycles"}
+_SHARED_PANELS |= {"setpoint": "temperature", "humidity_setpoint": "humidity", "speed_setpoint": "speed"}
+_FIRST = ("load", "flow", "pressure", "temperature")
 
 
-@dataclass(frozen=True)
-class Trend:
-    path: str = ""
-    low: float | None = None
-    high: float | None = None
+def panels_of(
+    station: Station, log: ReadingLog, roles: Mapping[str, str], start: int, end: int, points: int
+) -> list[dict[str, Any]]:
+    """Roles of one kind and unit share a panel."""
+    panels: dict[tuple[str, str], list[dict[str, Any]]] = {}
+    unpacked: Unpacked = {}
+    with log.session():
+        for role, channel in list(roles.items())[:_MOST_CHANNELS]:
+            with suppress(BadInput):  # It has never been polled.
+                found = stretches(log, channel, start, end, points, unpacked)
+                title = _SHARED_PANELS.get(role.partition(" ")[0], role)
+                line = line_of(found, round(station.interval_at(channel) * 1e6))
+                panels.setdefault((title, found.unit), []).append(
+                    {"name": role.replace("_", " "), "channel": channel} | line
+                )
+    order = sorted(
+        panels, key=lambda key: (key[0] == "cycles", _FIRST.index(key[0]) if key[0] in _FIRST else len(_FIRST))
+    )
+    named = (((title, unit), panels[title, unit]) for title, unit in order)
+    return [
+        {"title": title if lines[1:] else lines[0]["name"], "unit": unit, "lines": lines}
+        for (title, unit), lines in named
+    ]
 
 
-def trend(frames: Sequence[Frame], channel: str, baseline: float | None = None) -> Trend:
-    """Every reading is drawn, and the line breaks where they are bad. A load is scaled by its baseline."""
-    if not frames:
-        return Trend()
-    index = frames[-1].layout.channels.index(channel)
-    good = [frame.values[index] for frame in frames if not frame.qualities[index]]
-    if not good:
-        return Trend()
-    # A floor on the span keeps a steady channel's noise from looking like an event.
-    low, high = (min(good), max(good)) if baseline is None else (min(*good, 0), max(*good, 1.15 * baseline))
-    middle, span = (low + high) / 2, max(high - low, 0.1 * abs(high), 1e-12)
-    start, duration = frames[0].steady, max(frames[-1].steady - frames[0].steady, 1)
-    parts, pen = [], "M"
-    for frame in frames:
-        if frame.qualities[index]:
-            pen = "M"
-            continue
-        x = (frame.steady - start) / duration * WIDTH
-        y = HEIGHT / 2 - (frame.values[index] - middle) / span * (HEIGHT - 2 * _MARGIN)
-        parts.append(f"{pen}{x:.1f} {y:.1f}")
-        pen = "L"
-    return Trend("".join(parts), min(good), max(good))
+def line_of(found: Stretches, interval: int) -> dict[str, Any]:
+    """It passes through the least and the greatest reading of each stretch, and breaks where there are none."""
+    starts, low, high = found.starts, found.summaries["min"], found.summaries["max"]
+    falling = np.append(False, np.diff(found.summaries["mean"]) < 0)[: len(starts)]
+    gap_after = np.append(np.diff(starts) > max(1.5 * found.width, 3 * interval), False)[: len(starts)]
+    values = np.column_stack([np.where(falling, high, low), np.where(falling, low, high), np.full(len(starts), np.nan)])
+    kept = np.column_stack([np.ones(len(starts), bool), high > low, gap_after])
+    times = np.repeat((starts + found.width // 2) // 1000, 3).reshape(-1, 3)
+    return {"times": times[kept], "values": np.where(np.isfinite(values), values, np.nan)[kept]}
+
+
+def events_of(record: Record, bench: str, start: int, end: int) -> list[dict[str, Any]]:
+    """The gravest, where there are many."""
+    found = [each for each in _events(record, bench) if start <= each["time"] < end]
+    found.sort(key=lambda each: (each["kind"] not in ("failure", "stop"), -each["time"]))
+    return [each | {"time": each["time"] // 1000} for each in found[:_MOST_EVENTS]]
+
+
+def _events(record: Record, bench: str) -> Iterator[dict[str, Any]]:
+    for number, found in record.findings.items():
+        if (body := found.entry.body)["bench"] == bench and not found.retracted:
+            text = f"{found.mount.specimen}: {body['message']}" if found.mount else body["message"]
+            yield {"time": body["time"], "kind": found.kind, "text": text, "page": f"/{page_of('findings', number)}"}
+    for mount in (each for each in record.mounts.values() if each.bench == bench):
+        for time, verb in ((mount.time, "Mounted"), (mount.until, "Unmounted")):
+            if time:
+                yield {"time": time, "kind": "action", "text": f"{verb} {mount.specimen}", "page": None}
+    for entry in record.programs.get(bench, []):
+        yield {"time": entry.time, "kind": "action", "text": f"Program: {entry.body['command']}", "page": None}
+    for entry, _ in record.maintenance.values():
+        if entry.body["bench"] == bench:
+            yield {"time": entry.time, "kind": "action", "text": f"Maintenance: {entry.reason[:100]}", "page": None}

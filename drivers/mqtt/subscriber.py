@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import ssl
 
 import aiomqtt
 
@@ -10,6 +9,7 @@ from config.addresses import Endpoint
 from config.errors import BadInput
 from config.links import Link
 from drivers.health import LinkHealth
+from drivers.mqtt.tls import tls_context
 
 _RETRY_SECONDS = 1.0
 _KEEPALIVE_SECONDS = 2
@@ -17,22 +17,6 @@ _MOST_WAITING = 1000
 
 _client_log = logging.getLogger("runout.mqtt")
 _client_log.setLevel(logging.CRITICAL)  # Its complaints repeat with each attempt; the device reports the cause once.
-
-
-class _TidySocket(ssl.SSLSocket):
-    def do_handshake(self, block: bool = False) -> None:
-        """The client leaves the socket open when the handshake fails."""
-        try:
-            super().do_handshake(block)
-        except OSError:
-            self.close()
-            raise
-
-
-def _tls(link: Link) -> ssl.SSLContext:
-    context = ssl.create_default_context(cafile=link.ca_file)
-    context.sslsocket_class = _TidySocket
-    return context
 
 
 class Subscriber:
@@ -72,7 +56,7 @@ class Subscriber:
             self._address.port,
             username=link.username or None,
             password=link.password() or None,
-            tls_context=_tls(link) if link.tls or link.ca_file else None,
+            tls_context=tls_context(link.ca_file) if link.tls or link.ca_file else None,
             keepalive=_KEEPALIVE_SECONDS,
             timeout=max(link.timeout, 2.0),
             logger=_client_log,

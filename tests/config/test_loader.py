@@ -11,7 +11,7 @@ from tests.support.stations import BASE, PUMP, fatigue
 GOOD = BASE + fatigue(positions=2) + PUMP + '[influxdb]\nurl = "http://127.0.0.1:8086"\ndatabase = "lab"\n'
 MISTAKES = [
     ('name = "pc1"', 'name = "a/b"', "cannot be a name"),
-    ('listen = "127.0.0.1:0"', 'listen = "0.0.0.0:80"', "add public = true"),
+    ('listen = "127.0.0.1:0"', 'listen = "pc1"', "not a host and port"),
     ('listen = "127.0.0.1:0"', "listen = 8470", "not a host and port"),
     ('protocol = "modbus-tcp"', 'protocol = "modbus_tcp"', "did you mean 'modbus-tcp'?"),
     ('address = "127.0.0.1:1"', 'address = "127.0.0.1"', 'as in "127.0.0.1:502"'),

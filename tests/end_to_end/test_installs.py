@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.processes import fetch
+from tests.support.processes import fetch, post
 from tests.support.servers import tool
 from tests.support.waiting import until
 
@@ -33,7 +33,10 @@ def test_the_demo_from_a_wheel_tells_its_whole_story(tmp_path, spawn):
     first = demo.status()
     assert {study["verdict"] for study in first["studies"].values()} == {"running"}
     assert "stent-overload" in fetch(demo.url)[1]
-    assert fetch(f"{demo.url}static/live.js")[0] == 200
+    assert {
+        fetch(demo.url + page)[0] for page in ("static/live.js", "plotly.js", "studies/stent/report.html?lang=zh")
+    } == {200}
+    assert post(f"{demo.url}api/login", {"name": "demo", "password": demo.wait_for(r"password (\S+)")[1]})[0] == 200
 
     def ended():
         status = demo.status()
@@ -47,7 +50,7 @@ def test_the_demo_from_a_wheel_tells_its_whole_story(tmp_path, spawn):
     }
     failures = {(f["bench"], f["criterion"]) for f in status["findings"] if f["kind"] == "failure"}
     assert failures == {("overload-tester", "load_drop"), ("pump", "head_loss")}
-    assert status["studies"]["stent-overload"]["fit"]["parameters"]["shape"] > 1
+    assert until(lambda: demo.status()["studies"]["stent-overload"]["fit"])["parameters"]["shape"] > 1
 
     suggested = re.search(r"^ +(\S+ classify .*)$", demo.output, re.MULTILINE)[1]
     assert "blood-pump: fail." in call("sh", "-c", suggested, cwd=tmp_path)

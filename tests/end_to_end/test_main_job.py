@@ -71,13 +71,14 @@ def test_from_registers_to_verdicts(rig, influxd, station_file, spawn, runout):
 
     until(lambda: service.status()["studies"]["a"]["fit"] == verdict("a")["fit"])
     assert verdict("a")["fit"]["parameters"]["shape"] > 0
+    until(lambda: runout("status", path, "--json").json["studies"] == service.status()["studies"])
     from_api, from_command = service.status(), runout("status", path, "--json").json
     assert from_command.keys() == from_api.keys()
     assert (from_command["service"]["state"], from_command["service"]["started"]) == (
         "running",
         from_api["service"]["started"],
     )
-    assert (from_command["studies"], from_command["findings"]) == (from_api["studies"], from_api["findings"])
+    assert from_command["findings"] == from_api["findings"]
 
     assert service.stop() == 0
     assert "Traceback" not in service.output

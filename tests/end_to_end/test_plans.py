@@ -7,6 +7,7 @@ import pytest
 from config.loader import load_station
 from daq.clock import Clock
 from daq.studies.actions import acting
+from tests.support.grafana import queries
 from tests.support.processes import RUNOUT
 from tests.support.servers import Rig
 from tests.support.stations import QUICK, fatigue
@@ -115,4 +116,8 @@ def test_each_kind_of_plan_reaches_each_of_its_verdicts(rig, influxd, station_fi
         ]
         == 'P, "2" /'
     )
+    for query in queries(station="pc1", study="(attribute|variables)", device="rig", channel="load1"):
+        assert any(value is not None for row in in_influxdb(query) for key, value in row.items() if key != "time"), (
+            query
+        )
     assert (service.stop(), runout("verify", path).code) == (0, 0)

@@ -1,5 +1,6 @@
 """The `runout` command, as a user runs it."""
 
+import io
 import json
 import os
 import re
@@ -16,6 +17,13 @@ from tests.support.waiting import PATIENCE, until
 
 RUNOUT = str(Path(sys.executable).with_name("runout"))
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def post(url, body, **headers):
+    """The status and the answer."""
+    headers = {"Content-Type": "application/json"} | {key.replace("_", "-"): value for key, value in headers.items()}
+    status, text = fetch(url, json.dumps(body).encode(), headers)
+    return status, json.loads(text)
 
 
 def fetch(url, data=None, headers=None):
@@ -44,7 +52,8 @@ class Result:
 def runout(monkeypatch, capfd):
     """Runs a command through the real entry point, in this process."""
 
-    def run(*arguments):
+    def run(*arguments, typed=""):
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
         capfd.readouterr()
         monkeypatch.setattr(sys, "argv", ["runout", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
@@ -77,8 +86,8 @@ class Process:
 
     @property
     def url(self):
-        self.wait_for(r"(?:at|Open) http://\S+/\n")
-        return re.findall(r"(?:at|Open) (http://\S+/)\n", self.output)[-1]
+        self.wait_for(r"(?:at|Open) https?://\S+/\n")
+        return re.findall(r"(?:at|Open) (https?://\S+/)\n", self.output)[-1]
 
     def status(self):
         return json.loads(fetch(f"{self.url}api/status")[1])

@@ -1,37 +1,95 @@
 // Keeps the page current, and says so loudly when it cannot.
-"use strict";
 
 const REFRESH_MS = 1000;
-const PATIENCE_MS = 4000;
+const PATIENCE_MS = 6000;
+const banner = document.getElementById("stale");
 let heardAt = new Date();
+let latest = 0;
+
+export function zoneAt(date) {
+  const parts = new Intl.DateTimeFormat(undefined, { timeZoneName: "short" }).formatToParts(date);
+  return parts.find((part) => part.type === "timeZoneName").value;
+}
+
+// The wall-clock time here, as in 2027-03-01 14:30:05.123.
+export function wallClock(date) {
+  return new Date(date - date.getTimezoneOffset() * 60000).toISOString().slice(0, 23).replace("T", " ");
+}
+
+const zones = new Map();
+function localText(date, withSeconds) {
+  const offset = date.getTimezoneOffset();
+  if (!zones.has(offset)) zones.set(offset, zoneAt(date));
+  return `${wallClock(date).slice(0, withSeconds ? 19 : 16)} ${zones.get(offset)}`;
+}
+
+function localise(root) {
+  for (const time of root.querySelectorAll("time")) {
+    time.textContent = localText(new Date(time.dateTime), time.hasAttribute("data-seconds"));
+  }
+}
+
+const keyOf = (node) => `${node.nodeName} ${node.dataset?.key ?? ""}`;
 
 // Changes only what differs, so that focus, selection and scrolling survive.
 function patch(shown, fresh) {
   if (shown.isEqualNode(fresh)) return;
-  const alike = shown.nodeName === fresh.nodeName && shown.childNodes.length === fresh.childNodes.length;
-  if (!alike || shown.nodeType !== Node.ELEMENT_NODE) return shown.replaceWith(fresh);
+  if (shown.nodeType !== Node.ELEMENT_NODE) return void (shown.nodeValue = fresh.nodeValue);
   for (const name of shown.getAttributeNames()) if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
-  for (const { name, value } of fresh.attributes) shown.setAttribute(name, value);
-  const children = [...fresh.childNodes];
-  [...shown.childNodes].forEach((child, index) => patch(child, children[index]));
+  for (const { name, value } of fresh.attributes) if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
+  const spare = new Map();
+  for (const child of shown.childNodes) spare.set(keyOf(child), [...(spare.get(keyOf(child)) ?? []), child]);
+  const pairs = [...fresh.childNodes].map((child) => [spare.get(keyOf(child))?.shift(), child]);
+  for (const child of [...spare.values()].flat()) child.remove();
+  pairs.forEach(([old, child], index) => {
+    if (old) patch(old, child);
+    if (shown.childNodes[index] !== (old ?? child)) shown.insertBefore(old ?? child, shown.childNodes[index] ?? null);
+  });
 }
 
-async function refresh() {
-  const banner = document.getElementById("stale");
+function warn(text) {
+  if (banner.textContent !== text) banner.textContent = text;
+  banner.hidden = !text;
+}
+
+function lose(why) {
+  document.title = "NO CONTACT · Runout";
+  warn(`${why} since ${localText(heardAt, true)}. What follows is out of date.`);
+}
+
+export async function refresh() {
+  const turn = ++latest;
   try {
-    const response = await fetch(location.href, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    const response = await fetch(location.pathname, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    if (response.status === 401) return lose("Logged out, and so no contact with the service,");
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (turn !== latest) return;
+    const focused = document.activeElement;
+    localise(fresh);
+    for (const region of document.querySelectorAll("[data-live]")) {
+      const update = fresh.getElementById(region.id);
+      if (update) patch(region, update);
+    }
+    if (focused.isConnected && document.activeElement !== focused) focused.focus({ preventScroll: true });
     document.title = fresh.title;
-    patch(document.querySelector("main"), fresh.querySelector("main"));
     heardAt = new Date();
-    banner.hidden = true;
+    warn(fresh.getElementById("stale").textContent);
   } catch {
-    document.title = "NO CONTACT · Runout";
-    banner.textContent = `No contact with the service since ${heardAt.toLocaleString()}. What follows is out of date.`;
-    banner.hidden = false;
+    if (turn === latest) lose("No contact with the service");
   }
-  setTimeout(refresh, REFRESH_MS);
 }
 
-setTimeout(refresh, REFRESH_MS);
+async function follow() {
+  await refresh();
+  setTimeout(follow, REFRESH_MS);
+}
+
+localise(document);
+if (document.body.dataset.status === "live") {
+  setTimeout(follow, REFRESH_MS);
+  // A phone that wakes shows what it had, long before any request can fail.
+  document.addEventListener("visibilitychange", () => {
+    if (!document.hidden && new Date() - heardAt > PATIENCE_MS) lose("No contact with the service");
+  });
+}

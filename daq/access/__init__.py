@@ -1,0 +1,1 @@
+"""Who may read the page and act through it."""

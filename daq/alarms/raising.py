@@ -1,0 +1,117 @@
+"""From events and conditions to alarms: one for each cause, and none for what comes and goes."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from config.people import Alarms
+from daq.alarms.causes import Cause, Condition, Event
+from daq.alarms.desk import Desk
+from daq.alarms.register import Alarm
+
+Verdicts = Callable[[Iterable[str]], dict[str, dict[str, str]]]
+"""By study: its `verdict` and `reason`, now."""
+
+_LONGEST_WAIT = 3
+"""In delays, for a condition that keeps spreading."""
+
+
+@dataclass
+class _Pending:
+    since: float
+    grew: float
+    extent: frozenset[str]
+
+
+class Raiser:
+    def __init__(self, settings: Alarms, desk: Desk, verdicts: Verdicts) -> None:
+        self._settings = settings
+        self._desk = desk
+        self._verdicts = verdicts
+        self._pending: dict[str, _Pending] = {}
+        self.expects_more = False
+        """Whether some condition will be an alarm within the delay, if it lasts."""
+        self._absent_since: dict[int, float] = {}
+
+    def take(self, event: Event) -> None:
+        desk = self._desk
+        old, lasts = desk.register.by_key().get(event.key), bool(event.explains or event.about.get("open"))
+        if old and not event.replaces:
+            # A crash loop, or a rule that chatters, must not fill the ledger.
+            if abs(desk.clock.utc() - old.changed) >= self._settings.clear_after * 1e6 or lasts > old.present:
+                desk.change("recurred", [old], present=lasts)
+            return
+        desk.change("cleared", [old] if old else [], replaced=True)
+        alarm = self._raise(event, latches=True, present=lasts, explains=event.explains)
+        desk.change("cleared", [alarm] if event.passing else [])
+
+    def _raise(self, cause: Cause, **more: object) -> Alarm:
+        number = self._desk.append("alarm", {"change": "raised", "key": cause.key, **self._facts(cause), **more}).number
+        return self._desk.register.open[number]
+
+    def _facts(self, cause: Cause) -> dict[str, Any]:
+        facts = {key: getattr(cause, key) for key in ("severity", "message", "page", "studies")}
+        extent = {"extent": sorted(cause.extent)} if isinstance(cause, Condition) else {}
+        return facts | extent | {"about": dict(cause.about), "verdicts": self._verdicts(cause.studies)}
+
+    def plan(self, conditions: Sequence[Condition], *, settled: bool = True) -> Callable[[], None] | None:
+        """Gives what is then to be done in a transaction, if anything. Until `settled`, nothing counts as gone."""
+        now, register = self._desk.clock.steady(), self._desk.register
+        by_key, present = register.by_key(), {condition.key: condition for condition in conditions}
+        explained = {alarm.facts.get("explains") for alarm in register.open.values() if alarm.present}
+        new = {
+            key: each
+            for key, each in present.items()
+            if not (each.covered or key in explained) and _is_new(each, by_key.get(key))
+        }
+        ripe, self.expects_more = self._ripe(new, now), any(each.patience <= 1 for each in new.values())
+        gone = self._gone(present, now) if settled else []
+        return (lambda: self._apply(ripe, gone)) if ripe or gone else None
+
+    def _ripe(self, new: Mapping[str, Condition], now: float) -> list[Condition]:
+        """When one has lasted long enough, those that began with it come too."""
+        self._pending = {key: self._pending.get(key) or _Pending(now, now, each.extent) for key, each in new.items()}
+        ripeness = {}
+        for key, pending in self._pending.items():
+            if not new[key].extent <= pending.extent:
+                pending.grew, pending.extent = now, pending.extent | new[key].extent
+            delay = self._settings.delay * new[key].patience
+            ripeness[key] = max((now - pending.grew) / delay, (now - pending.since) / delay / _LONGEST_WAIT)
+        return (
+            [new[key] for key, share in ripeness.items() if share >= 0.5]
+            if max(ripeness.values(), default=0) >= 1
+            else []
+        )
+
+    def _gone(self, present: Mapping[str, Condition], now: float) -> list[Alarm]:
+        absent = [
+            alarm
+            for alarm in self._desk.register.open.values()
+            if alarm.present
+            and not alarm.facts["about"].get("open")
+            and (alarm.facts.get("explains") or alarm.key) not in present
+        ]
+        self._absent_since = {alarm.id: self._absent_since.get(alarm.id, now) for alarm in absent}
+        waited = {alarm: (now - self._absent_since[alarm.id]) / self._settings.clear_after for alarm in absent}
+        return (
+            [alarm for alarm, share in waited.items() if share >= 0.5] if max(waited.values(), default=0) >= 1 else []
+        )
+
+    def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm]) -> None:
+        desk = self._desk
+        for condition in ripe:
+            if (old := desk.register.by_key().get(condition.key)) is None:
+                self._raise(condition, present=True)
+                continue
+            desk.change("recurred", [] if old.present else [old])
+            if not condition.extent <= set(old.facts.get("extent", ())):
+                extent = sorted({*condition.extent, *old.facts.get("extent", ())})
+                desk.change("widened", [old], facts=self._facts(condition) | {"extent": extent})
+        gone = [alarm for alarm in gone if alarm.id in desk.register.open]
+        desk.change("returned", gone)
+        is_over = (a for a in gone if a.acknowledgement or (a.facts["severity"] == "info" and not a.latches))
+        desk.change("cleared", [alarm for alarm in is_over if not alarm.shelving])
+
+
+def _is_new(condition: Condition, alarm: Alarm | None) -> bool:
+    return alarm is None or not alarm.present or not condition.extent <= set(alarm.facts.get("extent", ()))

@@ -1,0 +1,47 @@
+"""A sign of life for an outside monitor, which raises the alarm when it stops."""
+
+from collections.abc import Callable
+from typing import Any
+
+import urllib3
+
+from config.errors import BadInput
+from config.secret_urls import SecretUrl
+from daq.clock import Clock, iso
+from daq.errors import Unavailable
+
+_TIMEOUT = 10.0
+
+
+class Heartbeat:
+    name = "heartbeat"
+
+    def __init__(self, url: SecretUrl, clock: Clock, is_well: Callable[[], bool] = lambda: True) -> None:
+        self._url = url
+        self._clock = clock
+        self._is_well = is_well
+        self._error: str | None = None
+        self._delivered: int | None = None
+
+    def status(self) -> dict[str, Any]:
+        return {"waiting": 0, "error": self._error, "delivered": self._delivered and iso(self._delivered)}
+
+    def step(self) -> bool:
+        """Raises Unavailable. No message names the URL, which is usually the secret."""
+        if self._is_well():
+            self._error = self._beat()
+            if self._error:
+                raise Unavailable(self._error)
+            self._delivered = self._clock.utc()
+        return False
+
+    def _beat(self) -> str | None:
+        try:
+            with urllib3.PoolManager(retries=False, timeout=_TIMEOUT) as pool:
+                response = pool.request("GET", self._url.reveal("the heartbeat")[0], preload_content=False)
+                response.close()
+        except BadInput as error:
+            return str(error)
+        except (urllib3.exceptions.HTTPError, ValueError) as error:
+            return f"its URL cannot be reached ({type(error).__name__})"
+        return None if response.status < 300 else f"its URL answered {response.status}"

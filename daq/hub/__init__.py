@@ -1,0 +1,1 @@
+"""The whole lab, from the MQTT broker alone."""

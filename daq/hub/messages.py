@@ -1,0 +1,96 @@
+"""What a station publishes, so far as the hub relies on it. Anyone on the broker may have written it."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from daq.alarms.causes import Severity
+from daq.verdicts.lives import Life
+from daq.verdicts.rule import Word
+from daq.verdicts.texts import plan_text
+
+
+def _time(text: str) -> str:
+    if not 1971 <= datetime.fromisoformat(text).year <= 9000:
+        raise ValueError("this is no time")
+    return text
+
+
+def _plan(plan: dict[str, Any]) -> dict[str, Any]:
+    try:
+        plan_text(plan)
+    except (LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        raise ValueError(f"this is no plan that the hub knows ({error!r})") from None
+    return plan
+
+
+Time = Annotated[str, AfterValidator(_time)]
+Text = Annotated[str, AfterValidator(lambda text: text[:2000])]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Task(Message):
+    state: Text
+
+
+class Service(Message):
+    tasks: dict[str, Task]
+
+
+class Concern(Message):
+    severity: Severity
+    state: Text
+    message: Text
+    page: Text
+
+
+class Listed(Message):
+    published: Time
+
+
+class Bench(Message):
+    state: Text
+
+
+class Storage(Message):
+    ledger_head: Text
+    ledger_entries: int
+    unjudged_frames: int
+
+
+class Heartbeat(Message):
+    """The `status` topic."""
+
+    time: Time
+    version: Text
+    url: Annotated[str, Field(pattern=r"^https?://[^\s]+/$", max_length=300)]
+    heartbeat_s: float = Field(gt=0, le=60)
+    service: Service
+    concerns: list[Concern] = Field(max_length=100)
+    studies: dict[Text, Listed] = Field(max_length=1000)
+    benches: dict[Text, Bench] = Field(max_length=1000)
+    storage: Storage
+
+
+class Part(Message):
+    """The `studies/<name>` topic."""
+
+    time: Time
+    plan: Annotated[dict[str, Any], AfterValidator(_plan)]
+    verdict: Word
+    reason: Text
+    finished: bool
+    progress: Share
+    expected_finish: Time | None
+    pass_probability: Share | None
+    lives: list[Life] = Field(max_length=200_000)
+    doubt: Text | None = None
+    rates: dict[str, float] = {}
+
+
+State = Literal["online", "waiting", "silent", "offline", "unwell"]

@@ -1,0 +1,121 @@
+"""One verdict for a study that several stations run under one name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from daq.clock import iso
+from daq.hub.messages import Part
+from daq.status.studies import judged_status
+from daq.verdicts.judge import judge, rule_for
+from daq.verdicts.lives import Life
+from daq.verdicts.outlook import NO_OUTLOOK, Outlook
+from daq.verdicts.rule import Verdict
+from daq.verdicts.schedule import hours_left
+from daq.verdicts.terms import Plan
+
+_NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+"""What a plan or lives from a faulty station can raise."""
+
+
+def _terms(plan: Plan) -> dict[str, Any]:
+    """The pilot decides nothing."""
+    return {key: value for key, value in plan.items() if key != "pilot_rows"}
+
+
+@dataclass(frozen=True)
+class Pool:
+    name: str
+    parts: Mapping[str, Part]
+    """By station; there is at least one."""
+    stale: Mapping[str, str]
+    """By station, why its part is old or missing."""
+
+    @property
+    def plan(self) -> Plan:
+        """That of the first station that has begun."""
+        return min(self.parts.values(), key=lambda part: not part.lives).plan
+
+    @property
+    def is_shared(self) -> bool:
+        return len({*self.parts, *self.stale}) > 1
+
+    @cached_property
+    def differing(self) -> list[str]:
+        return [station for station, part in self.parts.items() if _terms(part.plan) != _terms(self.plan)]
+
+    @cached_property
+    def lives(self) -> list[Life]:
+        """Without those under another plan."""
+        return [
+            replace(life, specimen=f"{life.specimen} ({station})", closing=None)
+            for station, part in self.parts.items()
+            for life in part.lives
+            if station not in self.differing or life.classification == "critical"
+        ]
+
+    @cached_property
+    def revision(self) -> int:
+        """Changes with anything but exposure."""
+        return hash(
+            (
+                str(self.plan),
+                *((life.specimen, life.failed_by, life.classification, life.running) for life in self.lives),
+            )
+        )
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        differ = f"the plan at {', '.join(self.differing)} differs from that at the others"
+        return [
+            *([differ] if self.differing else []),
+            *(f"the part at {station} is stale ({why})" for station, why in self.stale.items()),
+            *(f"the record at {station} is in doubt" for station, part in self.parts.items() if part.doubt),
+        ]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        doubts = "; ".join(self.doubts[:5])
+        try:
+            verdict = judge(
+                self.plan, self.lives, hold=("review", f"The plan is met, but {doubts}.") if doubts else None
+            )
+        except _NONSENSE as error:
+            return Verdict("review", f"What the stations have published cannot be judged ({error!r}).")
+        if not self.is_shared:  # Its own record knows more, such as when its total time was up.
+            (part,) = self.parts.values()
+            held = doubts and part.finished and part.verdict != "fail"
+            reason = f"It had finished when last heard of, but {doubts}." if held else part.reason
+            return replace(
+                verdict, verdict="review" if held else part.verdict, reason=reason, finished=part.finished and not held
+            )
+        if self.differing and verdict.verdict == "running":
+            return replace(verdict, verdict="review", reason=f"It cannot be pooled: {self.doubts[0]}.")
+        return verdict
+
+    def status(self, outlook: Outlook | None, now: int) -> dict[str, Any]:
+        parts, own = self.parts, next(iter(self.parts.values()))
+        alone = NO_OUTLOOK | {"pass_probability": None if self.is_shared else own.pass_probability}
+        rates = {f"{name} ({station})": rate for station, part in parts.items() for name, rate in part.rates.items()}
+        try:
+            rule = rule_for(self.plan, self.lives)
+            hours = None if self.verdict.finished or self.stale else hours_left(rule, rates)
+            status = judged_status(self.name, rule, self.verdict, outlook or alone)
+        except _NONSENSE:
+            hours, status = None, vars(self.verdict) | alone | {"study": self.name, "plan": self.plan, "warnings": []}
+        return status | {
+            "expected_finish": iso(now + round(hours * 3.6e9)) if hours and 0 < hours < 1e6 else None,
+            "doubts": self.doubts,
+            "parts": {
+                station: {
+                    "stale": self.stale.get(station),
+                    "plan_differs": station in self.differing,
+                    "time": (part := parts.get(station)) and part.time,
+                    "verdict": part and part.verdict,
+                    "specimens": part and len(part.lives),
+                    "failures": part and sum(life.failed_by is not None for life in part.lives),
+                }
+                for station in sorted({*parts, *self.stale})
+            },
+        }

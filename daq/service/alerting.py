@@ -1,0 +1,67 @@
+"""The alarm task and the ways out, each on its own, so that a dead one holds up nothing else."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from daq.alarms.raising import Verdicts
+from daq.alarms.sentry import Sentry, Sight
+from daq.alerts.channels import channels_of
+from daq.alerts.heartbeat import Heartbeat
+from daq.alerts.outbox import Outbox
+from daq.service.crew import Crew
+from daq.service.worker import Worker
+from daq.status.conditions import VITAL_TASKS
+
+State = Callable[[], tuple[dict[str, Any], dict[str, dict[str, Any]]]]
+
+
+class Alerting:
+    def __init__(self, crew: Crew, url: str) -> None:
+        self._crew = crew
+        self._url = url
+        self._reporters: dict[str, Callable[[], dict[str, Any]]] = {}
+        self._wakers: list[Callable[[], None]] = []
+
+    def status(self) -> dict[str, dict[str, Any]]:
+        return {name: report() for name, report in list(self._reporters.items())}
+
+    def start_publisher(self, state: State) -> None:
+        crew = self._crew
+        if crew.station.mqtt:
+            from daq.alerts.alarm_feed import AlarmFeed
+            from daq.alerts.publisher import Publisher
+
+            feed = AlarmFeed(crew.station.name, crew.open_book().ledger, self._url)
+            publisher = Publisher(crew.station.name, crew.station.mqtt, feed, state, self._url)
+            crew.stack.push_async_callback(publisher.close)
+            self._reporters[publisher.name] = publisher.status
+            self._wakers.append(publisher.wake)
+
+    def start(
+        self,
+        look: Callable[[], Sight],
+        tasks: Callable[[], dict[str, dict[str, Any]]],
+        verdicts: Verdicts | None = None,
+    ) -> Worker:
+        """Gives the alarm task, to be woken when there is a finding."""
+        crew, station = self._crew, self._crew.station
+        for channel in channels_of(station):
+            with ExitStack() as own:
+                outbox = Outbox(station.name, channel, crew.open_book(own).ledger, crew.clock)
+                self._wakers.append(crew.spawn(outbox.name, outbox.step, 5.0, own.pop_all(), is_a_task=False).wake)
+            self._reporters[outbox.name] = outbox.status
+        if url := station.alarms.heartbeat_url:
+            beat = Heartbeat(
+                url, crew.clock, lambda: all(t["state"] == "ok" for n, t in tasks().items() if n in VITAL_TASKS)
+            )
+            crew.spawn(beat.name, beat.step, station.alarms.heartbeat_every, ExitStack(), is_a_task=False)
+            self._reporters[beat.name] = beat.status
+        with ExitStack() as own:
+            sentry = Sentry(station, crew.open_book(own), self._url, look, verdicts)
+            sentry.changed = self._wake_all
+            return crew.spawn("alarms", sentry.step, 0.25, own.pop_all(), slowest=30)
+
+    def _wake_all(self) -> None:
+        for wake in self._wakers:
+            wake()

@@ -1,0 +1,172 @@
+"""What is amiss with links, devices and benches. A cause covers all that follows from it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, timedelta
+from typing import Any
+
+from daq.alarms.causes import Condition, page_of
+from daq.wording import counted
+
+Status = Mapping[str, Any]
+
+_EARNING_NOTHING = {
+    "no data": "has no good readings",
+    "common drop": "has lost load along with all the others",
+    "no load": "carries no load",
+    "out of condition": "is out of its test conditions",
+    "cannot be judged": "is outside the reference curves",
+    "stopped": "is stopped",
+    "paused": "is paused",
+    None: "is no longer in the station file",
+}
+_CALIBRATION_NOTICE = timedelta(days=14)
+_A_PAUSE = 6
+"""In delays: how long a bench may earn nothing."""
+
+
+def bench_conditions(status: Status) -> list[Condition]:
+    lab = _Lab(status)
+    return [*lab.links(), *lab.benches(), *lab.calibrations(), *lab.safeguards()]
+
+
+class _Lab:
+    def __init__(self, status: Status) -> None:
+        self.status, self.all_benches = status, status["benches"]
+        self.bad = {
+            name: {channel: each["quality"] for channel, each in device["channels"].items() if each["value"] is None}
+            for name, device in status["devices"].items()
+            if device["state"] not in ("ok", "not polled") or device["problem"]
+        }
+        self.bad = {name: bad for name, bad in self.bad.items() if bad or status["devices"][name]["problem"]}
+
+    def served_by(self, devices: Iterable[str]) -> list[str]:
+        wanted = set(devices)
+        return [
+            n for n, b in self.all_benches.items() if any(c.partition(".")[0] in wanted for c in b["channels"].values())
+        ]
+
+    def studies_on(self, benches: Iterable[str]) -> tuple[str, ...]:
+        names = set(benches)
+        within = (bench for name, bench in self.all_benches.items() if name in names or bench["inside"] in names)
+        return tuple(dict.fromkeys(p["study"] for bench in within for p in bench["positions"].values() if p["study"]))
+
+    def links(self) -> Iterator[Condition]:
+        """A link answers for its devices when two are dead, or its only one; a device for its channels."""
+        devices, by_link = self.status["devices"], dict[str, list[str]]()
+        for name in (name for name in self.bad if devices[name]["state"] in ("no data", "never seen")):
+            by_link.setdefault(devices[name]["link"], []).append(name)
+        for link, dead in list(by_link.items()):
+            if len(dead) == 1 and sum(device["link"] == link for device in devices.values()) > 1:
+                del by_link[link]
+                continue
+            lost, problem = counted(sum(len(self.bad[name]) for name in dead), "channel"), self._problem(dead[0])
+            message = (
+                f"Link {link} has lost {lost}, of {', '.join(dead[:8])}{', …' * (len(dead) > 8)}. {dead[0]}: {problem}."
+            )
+            yield self._of_devices(f"link:{link}", message, dead, dead)
+        for name, bad in self.bad.items():
+            covered = name in by_link.get(devices[name]["link"], ())
+            yield self._of_devices(
+                f"device:{name}", f"Device {name}: {self._problem(name)}.", [name], bad, covered=covered
+            )
+
+    def _problem(self, device: str) -> str:
+        bad = [f"{channel} is {quality}" for channel, quality in self.bad[device].items()]
+        return str(
+            self.status["devices"][device]["problem"]
+            or ", ".join(bad[:8]) + f" and {len(bad) - 8} more" * (len(bad) > 8)
+        )
+
+    def _of_devices(
+        self, key: str, message: str, devices: list[str], extent: Iterable[str], *, covered: bool = False
+    ) -> Condition:
+        benches = self.served_by(devices)
+        covered |= bool(benches) and all(self.all_benches[name]["maintenance_until"] for name in benches)
+        studies, page = self.studies_on(benches), page_of("benches", benches[0]) if len(benches) == 1 else ""
+        return Condition(
+            key, "critical" if studies else "warning", message, page, studies, {}, frozenset(extent), covered=covered
+        )
+
+    def benches(self) -> Iterator[Condition]:
+        idle, blind = self._idle(), set(self.served_by(self.bad))
+        blind = {
+            n
+            for n in blind
+            if any(
+                c.partition(".")[2] in self.bad.get(c.partition(".")[0], ())
+                for c in self.all_benches[n]["channels"].values()
+            )
+        }
+        troubled = {name: text for name, bench in self.all_benches.items() if (text := _trouble(name, bench))}
+        for name in {**troubled, **idle}:
+            bench, causes = self.all_benches.get(name, {}), idle.get(name, {})
+            sentences = [
+                f"{name} earns nothing at position {', '.join(at)}, which {why}." for why, at in causes.items()
+            ]
+            explained = name in blind and set(causes) <= {_EARNING_NOTHING["no data"]}
+            covered = explained or bench.get("maintenance_until") or bench.get("inside") in (*blind, *troubled)
+            yield Condition(
+                f"bench:{name}",
+                "warning",
+                troubled.get(name) or " ".join(sentences),
+                page_of("benches", name) if bench else "",
+                self.studies_on([name]),
+                {"bench": name},
+                frozenset(position for at in causes.values() for position in at),
+                _A_PAUSE,
+                bool(covered),
+            )
+
+    def _idle(self) -> dict[str, dict[str, list[str]]]:
+        """By bench and cause: the positions whose specimen is still needed, and earns nothing."""
+        idle: dict[str, dict[str, list[str]]] = {}
+        for study in (each for each in self.status["studies"].values() if not each["finished"]):
+            for specimen in (each for each in study["specimens"] if each["state"] == "running"):
+                positions = self.all_benches.get(specimen["bench"], {}).get("positions", {})
+                if cause := _EARNING_NOTHING.get(positions.get(specimen["position"], {}).get("state")):
+                    idle.setdefault(specimen["bench"], {}).setdefault(cause, []).append(specimen["position"])
+        return idle
+
+    def calibrations(self) -> Iterator[Condition]:
+        soon = (date.fromisoformat(self.status["time"][:10]) + _CALIBRATION_NOTICE).isoformat()
+        for channel, each in self.status["calibrations"].items():
+            benches = (name for name, bench in self.all_benches.items() if channel in bench["channels"].values())
+            is_due = each["due"] and each["due"] <= soon
+            studies = self.studies_on(benches) if is_due or each["coarse"] else ()
+            if each["overdue"]:
+                yield Condition(
+                    f"overdue:{channel}",
+                    "warning",
+                    f"The calibration of {channel} was due on {each['due']}.",
+                    "",
+                    studies,
+                )
+            elif is_due:
+                yield Condition(
+                    f"due:{channel}", "info", f"The calibration of {channel} is due on {each['due']}.", "", studies
+                )
+            if each["coarse"]:
+                message = f"The accuracy of {channel} is coarser than a third of its tolerance."
+                yield Condition(f"coarse:{channel}", "info", message, "", studies)
+
+    def safeguards(self) -> Iterator[Condition]:
+        for name, interlock in self.status["interlocks"].items():
+            if interlock["tripped"]:
+                message = f"Interlock {name} has tripped, and its safe values have not read back yet."
+                yield Condition(f"interlock:{name}", "critical", message)
+        for name, bench in self.all_benches.items():
+            if due := bench["checks_due"]:
+                message, page = f"{name}: {due[-1]} Record its result.", page_of("benches", name)
+                yield Condition(
+                    f"check:{name}", "warning", message, page, self.studies_on([name]), {"bench": name}, frozenset(due)
+                )
+        for channel, wear in self.status["wear"].items():
+            if wear["writes"] > 0.8 * wear["endurance"]:
+                message = f"{channel} has had {wear['writes']:,} of the {wear['endurance']:,} writes that it takes."
+                yield Condition(f"wear:{channel}", "warning", message)
+
+
+def _trouble(name: str, bench: Status) -> str | None:
+    if bench["state"] == "off profile":
+        return f"{name} is off its profile."
+    return f"The program of {name} is paused." if (bench["program"] or {}).get("state") == "paused" else None

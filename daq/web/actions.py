@@ -1,0 +1,109 @@
+"""The routes that write to the record. Each is the command of the same name, under the name of who is logged in."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, Response
+
+from config.check_results import read_result
+from daq.access.users import Role, User
+from daq.monitors.base import Command
+from daq.studies.actions import Actions, acting
+from daq.web import forms
+from daq.web.gate import check_role
+from daq.web.site import Site, json_response
+
+FormT = TypeVar("FormT", bound=forms.Form)
+Studies = Iterable[str]
+"""Those whose verdict the action may have changed."""
+
+
+def _mount(actions: Actions, form: forms.Mount) -> Studies:
+    actions.mount(**form.model_dump())
+    return [form.study]
+
+
+def _classify(actions: Actions, form: forms.Classification) -> Studies:
+    actions.classify(form.specimen, form.classification, form.reason, form.finding)
+    return actions.studies_of([form.specimen])
+
+
+def _analyse(actions: Actions, form: forms.Analysis) -> Studies:
+    actions.analyse(
+        form.specimen, form.model_dump(exclude={"specimen", "reason", "finding"}), form.reason, form.finding
+    )
+    return []
+
+
+def _check(actions: Actions, form: forms.Check) -> Studies:
+    results = [read_result(text) for text in form.results if text.strip()]
+    entry = actions.record_check(form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method)
+    return actions.studies_of([*entry.body["passed"], *entry.body["failed"]])
+
+
+def _maintain(actions: Actions, form: forms.Maintenance) -> Studies:
+    if form.hours:
+        actions.begin_maintenance(form.bench, form.hours * 3600, form.reason)
+    else:
+        actions.end_maintenance(form.bench, form.reason)
+    return []
+
+
+def _note(actions: Actions, form: forms.Note) -> Studies:
+    actions.note(**form.model_dump())
+    return []
+
+
+def _accept(actions: Actions, form: forms.Acceptance) -> Studies:
+    return [actions.accept(form.specimen, form.exposure.replace("-", "_"), form.amount, form.reason)[0].study]
+
+
+def _sign_off(actions: Actions, form: forms.SignOff) -> Studies:
+    actions.sign_off(form.study, form.role, form.reason, form.recommend)
+    return [form.study]
+
+
+def _program(command: Command) -> Callable[[Actions, forms.OfABench], Studies]:
+    def give(actions: Actions, form: forms.OfABench) -> Studies:
+        actions.command_program(form.bench, command, form.reason)
+        return []
+
+    return give
+
+
+def add_actions(site: Site) -> None:
+    def route(name: str, kind: type[FormT], act: Callable[[Actions, FormT], Studies], role: Role = "operator") -> None:
+        def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
+            if getattr(form, "earlier", None):
+                check_role(user, "owner")
+            with acting(site.station, site.clock, user.name) as actions:
+                verdicts = {study: actions.verdict(study) for study in act(actions, form)}
+            studies = [
+                {"study": name, "verdict": each.verdict, "reason": each.reason} for name, each in verdicts.items()
+            ]
+            return json_response({"by": user.name, "studies": studies})
+
+        answer.__annotations__["form"] = kind
+        site.app.post(
+            f"/api/{name}", name=name, description=f"As `runout {name}`. For the role of {role}.", tags=["Acting"]
+        )(answer)
+
+    route("mount", forms.Mount, _mount)
+    route("unmount", forms.OfASpecimen, lambda actions, form: [actions.unmount(form.specimen, form.reason).study])
+    route("move", forms.Move, lambda actions, form: [actions.move(**form.model_dump()).study])
+    route("classify", forms.Classification, _classify)
+    route("analyse", forms.Analysis, _analyse)
+    route("record-check", forms.Check, _check)
+    route("maintain", forms.Maintenance, _maintain)
+    route("note", forms.Note, _note)
+    route("start", forms.OfABench, _program("start"))
+    route("pause", forms.OfABench, _program("pause"))
+    route("stop", forms.OfABench, _program("stop"))
+    route(
+        "withdraw",
+        forms.OfASpecimen,
+        lambda actions, form: [actions.withdraw(form.specimen, form.reason).study],
+        "owner",
+    )
+    route("accept", forms.Acceptance, _accept, "owner")
+    route("sign-off", forms.SignOff, _sign_off, "owner")

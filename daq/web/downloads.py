@@ -1,0 +1,83 @@
+"""A study's report, life table and figure, and the chart library's script."""
+
+import threading
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi.responses import FileResponse
+
+from config.errors import unknown
+from daq.reports.errands import in_a_process
+from daq.status.board import Board
+from daq.studies.life_export import life_csv, marked_for_spreadsheets
+from daq.web.site import Site
+
+FIGURE_LASTS = 300
+"""Seconds, unless the study's record grows."""
+_PATIENCE = 60
+
+
+def add_downloads(site: Site, board: Board) -> None:
+    router = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"])
+    one_at_a_time, figures = threading.Lock(), dict[str, tuple[object, bytes]]()
+
+    def entries_of(study: str) -> int:
+        if study not in (known := site.source.status(1.0)["studies"]):
+            raise HTTPException(404, unknown("study", study, known))
+        with board.reading() as (_, record, _ledger):
+            return len(record.history.get(study, ()))
+
+    def made(study: str, what: str, edition: object = None) -> bytes:
+        if not one_at_a_time.acquire(timeout=_PATIENCE):
+            raise HTTPException(503, "another report is being made; try again soon")
+        try:
+            if edition is None:
+                return in_a_process(site.station, study, what)
+            if figures.get(study, (None,))[0] != edition:
+                figures[study] = edition, in_a_process(site.station, study, what)
+            return figures[study][1]
+        finally:
+            one_at_a_time.release()
+
+    @router.get("/studies/{study}/report.html")
+    def report(study: str, lang: Literal["en", "zh"] = "en") -> Response:
+        """As `runout report`."""
+        entries_of(study)
+        return _attachment(made(study, lang), "text/html", f"{study}-report{'-zh' * (lang == 'zh')}.html")
+
+    @router.get("/studies/{study}/lives.csv")
+    def life_table(study: str) -> Response:
+        """As `runout export --study`."""
+        entries_of(study)
+        with board.reading() as (_, record, _ledger):
+            return _attachment(
+                marked_for_spreadsheets(life_csv(record, study)[0]).encode(), "text/csv", f"{study}-lives.csv"
+            )
+
+    @router.get("/studies/{study}/figure.svg", include_in_schema=False)
+    def figure(study: str) -> Response:
+        if not (entries := entries_of(study)):
+            raise HTTPException(404, f"study {study} has no specimen yet")
+        return Response(made(study, "figure", (entries, time.time() // FIGURE_LASTS)), media_type="image/svg+xml")
+
+    @site.app.get("/plotly.js", include_in_schema=False)
+    def chart_library() -> Response:
+        package = find_spec("plotly")
+        assert package
+        assert package.origin
+        path = Path(package.origin).parent / "package_data" / "plotly.min.js"
+        return FileResponse(
+            path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"}
+        )
+
+    site.app.include_router(router)
+
+
+def _attachment(content: bytes, kind: str, name: str) -> Response:
+    return Response(
+        content, media_type=kind, headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+    )

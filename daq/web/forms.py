@@ -1,0 +1,89 @@
+"""What the API takes. The fields are named as the options of the commands."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Name = Annotated[str, Field(max_length=100)]
+Reason = Annotated[str, Field(max_length=10_000)]
+
+
+class Form(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+
+class OfASpecimen(Form):
+    specimen: Name
+    reason: Reason = ""
+
+
+class Move(OfASpecimen):
+    bench: Name | None = None
+    position: Name | None = None
+
+
+class Mount(OfASpecimen):
+    study: Name
+    bench: Name
+    position: Name | None = None
+    lot: Name | None = None
+    level: float | None = None
+    earlier: Name | None = None
+    """Only an owner may give this."""
+
+
+class Classification(OfASpecimen):
+    classification: Literal["relevant", "non-relevant", "critical"] = Field(alias="as")
+    finding: int | None = None
+
+
+class Analysis(OfASpecimen):
+    finding: int | None = None
+    part: Reason = ""
+    mode: Reason = ""
+    cause: Reason = ""
+    verification: Reason = ""
+    action: Reason = ""
+    disposition: Reason = ""
+
+
+class Acceptance(OfASpecimen):
+    exposure: Literal["unobserved", "out-of-condition"]
+    amount: float | None = None
+
+
+class Check(Form):
+    reason: Reason
+    bench: Name | None = None
+    specimens: list[Name] = Field([], max_length=2000)
+    failed: list[Name] = Field([], max_length=2000)
+    results: list[Reason] = Field([], max_length=1000)
+    """Each as in "Flow; at least 5 L/min; 5.2 L/min; pass"."""
+    stage: Literal["before", "during", "after"] = "during"
+    method: Literal["functional_check", "inspection"] = "functional_check"
+
+
+class OfABench(Form):
+    bench: Name
+    reason: Reason = ""
+
+
+class Maintenance(OfABench):
+    hours: float = Field(ge=0, le=168)
+    """0 ends it."""
+
+
+class Note(Form):
+    text: Reason
+    study: Name | None = None
+    specimen: Name | None = None
+    bench: Name | None = None
+
+
+class SignOff(Form):
+    study: Name
+    reason: Reason
+    role: Name = "Test owner"
+    recommend: Reason = ""

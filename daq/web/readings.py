@@ -1,0 +1,116 @@
+"""The routes that give readings, for charts and for programs."""
+
+import threading
+import time
+from contextlib import closing
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
+
+from config.benches import ChamberBench, PumpBench
+from config.errors import BadInput, unknown
+from daq.clock import read_time
+from daq.status.board import Board
+from daq.status.findings import finding_in_full
+from daq.store.history import history
+from daq.store.reading_log import ReadingLog
+from daq.web.bench_charts import chamber_chart, pump_chart
+from daq.web.metrics import metrics_text
+from daq.web.site import Site, json_response
+from daq.web.trends import events_of, panels_of
+
+_LONGEST_RANGE = 36525 * 86400
+_SHARED_FOR = 1.5
+"""Seconds, for which all who follow one chart get the same answer."""
+
+
+def _range(start: str, end: str) -> tuple[int, int]:
+    first, last = read_time("from", start), read_time("to", end)
+    if not 0 <= first < last <= first + _LONGEST_RANGE * 10**6:
+        raise BadInput("from must lie after 1970 and before to, by at most 100 years")
+    return first, last
+
+
+def add_readings(site: Site, board: Board) -> None:
+    router, station = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"]), site.station
+    one_at_a_time, shared = threading.Lock(), dict[object, tuple[float, bytes]]()
+
+    def open_log() -> closing[ReadingLog]:
+        return closing(ReadingLog(station.data_dir))
+
+    @router.get("/api/history")
+    def channel_history(
+        channel: str,
+        start: Annotated[str, Query(alias="from")],
+        end: Annotated[str, Query(alias="to")],
+        points: Annotated[int, Query(ge=10, le=5000)] = 1000,
+    ) -> Response:
+        """A channel's least, mean and greatest reading in each of about so many stretches of a time range."""
+        with one_at_a_time, open_log() as log:
+            return json_response(history(log, channel, *_range(start, end), points))
+
+    @router.get("/api/findings/{number}")
+    def finding(number: int) -> Response:
+        """With its analyses and the readings around it."""
+        with board.reading() as (_, record, ledger):
+            return json_response(finding_in_full(ledger, record, number))
+
+    @router.get("/metrics")
+    def metrics() -> Response:
+        """In Prometheus's text format."""
+        return Response(metrics_text(site.source.status(0.2)), media_type="text/plain; version=0.0.4; charset=utf-8")
+
+    def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
+        with board.reading() as (_, record, _ledger):
+            events = events_of(record, name, first, last) if kind == "benches" else []
+        roles = (
+            station.benches[name].roles
+            if kind == "benches"
+            else {c: f"{name}.{c}" for c in station.devices[name].channels}
+        )
+        with open_log() as log:
+            return {
+                "from": first // 1000,
+                "to": last // 1000,
+                "events": events,
+                "panels": panels_of(station, log, roles, first, last, points),
+            }
+
+    @router.get("/charts/{kind}/{name}/trends", include_in_schema=False)
+    def trends_of(
+        kind: Literal["benches", "devices"],
+        name: str,
+        start: Annotated[str, Query(alias="from")] = "",
+        end: Annotated[str, Query(alias="to")] = "",
+        last: Annotated[int, Query(ge=1, le=_LONGEST_RANGE // 4)] = 600,
+        points: Annotated[int, Query(ge=10, le=2000)] = 400,
+    ) -> Response:
+        known = list(station.benches if kind == "benches" else station.devices)
+        if name not in known:
+            raise HTTPException(404, unknown("bench or device", name, known))
+        with one_at_a_time:
+            if start or end:
+                return json_response(trends(kind, name, *_range(start, end), points))
+            for old in [key for key, (made, _) in shared.items() if time.monotonic() - made > _SHARED_FOR]:
+                del shared[old]
+            if (key := (kind, name, last, points)) not in shared:
+                # On whole stretches, so that the line does not change its shape as it moves along.
+                now = -(-site.clock.utc() // (width := last * 10**6 // points)) * width
+                shared[key] = (
+                    time.monotonic(),
+                    bytes(json_response(trends(kind, name, now - points * width, now, points)).body),
+                )
+            return Response(shared[key][1], media_type="application/json")
+
+    @router.get("/charts/benches/{name}/reference", include_in_schema=False)
+    def against_the_reference(name: str) -> Response:
+        status = site.source.status(1.0)
+        with one_at_a_time, open_log() as log, board.reading() as (in_force, record, ledger):
+            if isinstance(bench := in_force.benches.get(name), PumpBench):
+                return json_response(pump_chart(in_force, ledger, log, name, status))
+            if isinstance(bench, ChamberBench) and bench.profile:
+                program = status["benches"][name]["program"] or {"state": "idle"}
+                return json_response(chamber_chart(in_force, record, log, name, program, read_time("", status["time"])))
+        raise HTTPException(404, f"{name!r} is no pump, and no chamber with a profile")
+
+    site.app.include_router(router)

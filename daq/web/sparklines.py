@@ -1,0 +1,40 @@
+"""A channel's latest readings as a small line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from daq.store.frames import Frame
+
+WIDTH, HEIGHT = 200, 40
+_MARGIN = 3
+
+
+@dataclass(frozen=True)
+class Sparkline:
+    path: str = ""
+    low: float | None = None
+    high: float | None = None
+
+
+def sparkline(frames: Sequence[Frame], channel: str) -> Sparkline:
+    """Every reading is drawn, and the line breaks where they are bad."""
+    if not frames:
+        return Sparkline()
+    index = frames[-1].layout.channels.index(channel)
+    good = [frame.values[index] for frame in frames if not frame.qualities[index]]
+    if not good:
+        return Sparkline()
+    # A floor on the span keeps a steady channel's noise from looking like an event.
+    low, high = min(good), max(good)
+    middle, span = (low + high) / 2, max(high - low, 0.1 * abs(high), 1e-12)
+    start, duration = frames[0].steady, max(frames[-1].steady - frames[0].steady, 1)
+    parts, pen = [], "M"
+    for frame in frames:
+        if frame.qualities[index]:
+            pen = "M"
+            continue
+        x = (frame.steady - start) / duration * WIDTH
+        y = HEIGHT / 2 - (frame.values[index] - middle) / span * (HEIGHT - 2 * _MARGIN)
+        parts.append(f"{pen}{x:.1f} {y:.1f}")
+        pen = "L"
+    return Sparkline("".join(parts), min(good), max(good))

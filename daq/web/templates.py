@@ -1,0 +1,73 @@
+"""The pages' templates, and the words and tones in which they show things."""
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import orjson
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from daq import wording
+from daq.alarms.causes import page_of
+from daq.status.conditions import VITAL_TASKS
+from daq.studies.history import verdict_word
+from daq.verdicts.texts import outlook_texts, plan_text
+
+_TONES = {
+    "good": ("pass", "finished", "runout", "ok", "on profile", "connected", "at set point", "online"),
+    "bad": ("fail", "failed", "failure", "no data", "never seen", "disconnected", "critical", "silent", "offline"),
+    "busy": ("running", "settling", "info"),
+    "quiet": (
+        *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point"),
+        *("acknowledged", "shelved", "cleared", "returned", "non-relevant"),
+    ),
+}
+_TONE_OF = {state: tone for tone, states in _TONES.items() for state in states}
+_BENCH_KINDS = {"fatigue": "fatigue tester", "pump": "flow loop", "chamber": "chamber"}
+
+
+def _moment(time: str, *, seconds: bool = False) -> Markup:
+    """In this PC's zone, until the page's script puts it into the reader's."""
+    element = Markup('<time datetime="{}" data-seconds>{}</time>' if seconds else '<time datetime="{}">{}</time>')
+    return element.format(time, wording.local_text(time, seconds=seconds))
+
+
+def _staleness(status: Mapping[str, Any]) -> str:
+    """Why what the page shows may be out of date, although the service answers."""
+    stuck = [
+        name for name, task in status["service"]["tasks"].items() if name in VITAL_TASKS[:3] and task["state"] != "ok"
+    ]
+    return status.get("stale") or (f"The {stuck[0]} is not working. What follows may be out of date." if stuck else "")
+
+
+_PAGES = Environment(
+    loader=PackageLoader("daq.web", "pages"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_PAGES.globals |= {"outlook_texts": outlook_texts, "charts_version": version("plotly")}
+_PAGES.filters |= {
+    "tone": lambda state: _TONE_OF.get(state, "doubt"),
+    "moment": _moment,
+    "page": lambda name, kind: f"/{page_of(kind, name)}",
+    "json": lambda value: orjson.dumps(value).decode(),
+    "result": verdict_word,
+    "bench_kind": _BENCH_KINDS.get,
+    "plan": plan_text,
+    "figure": wording.figure,
+    "counted": wording.counted,
+    "exposure": wording.exposure_text,
+    "chance": wording.chance_text,
+    "duration": wording.duration_text,
+    "link": wording.link_texts,
+    "program": wording.program_text,
+    "size": wording.size_text,
+}
+
+
+def render(template: str, facts: Mapping[str, Any]) -> str:
+    return _PAGES.get_template(template).render(facts, staleness=_staleness(facts) if "service" in facts else "")
