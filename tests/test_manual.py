@@ -18,7 +18,7 @@ from tests.support.waiting import until
 def test_station_examples_are_valid(station_file, manual_driver, tmp_path, text):
     (tmp_path / "bath.toml").write_text(named_file("bath.toml"))
     assert tomllib.loads(text)
-    assert check_station(station_file(text, base=BASE)).errors == []
+    assert check_station(station_file(text, base=BASE.partition("[web]")[0])).errors == []
 
 
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split("\n")[0])

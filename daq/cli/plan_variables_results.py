@@ -39,7 +39,7 @@ def compare(
     pilot["strength"] = vars(strength) | {
         "extrapolated": fit.is_extrapolated(life=terms["life"], stress=strength.estimate)
     }
-    result = terms | {"pilot": pilot | {"note": fit.note or None}}
+    result: Result = terms | {"pilot": pilot | {"note": fit.note or None}}
     result["plans"] = [_summary(plan, outcome, hertz) for plan, outcome in zip(plans, outcomes, strict=True)]
     for summary, plan in zip(result["plans"], plans, strict=True):
         summary["plan_line"] = _line(plan, result, summary["survivors_needed"])

@@ -68,13 +68,19 @@ def test_fit_refuses(runout, table, options):
     assert (found.code, found.err[: len(options[0])]) == (2, options[0])
 
 
-def test_plans_are_compared(runout, table, tmp_path):
+def test_plans_are_compared(runout, table, tmp_path, station):
     arguments = "plan", "variables", table, *PLANS, "--use-strain", 0.25, "--life", "600M", "--trials", 20
     arguments += "--relation", "coffin-manson", "--distribution", "lognormal", "--rate", "50 Hz", "--positions", 40
     first, second = runout(*arguments, "--json").json["plans"]
     assert (first["specimens"], second["specimens"], first["survivors_needed"]) == (40, 30, 10)
     assert first["calendar_days"] == pytest.approx(6e8 / 50 / 86400)
     assert first["strength_bound"]["p05"] < first["strength_bound"]["median"] < first["strength_bound"]["p95"]
+    terms = station(f"[studies.s]\n{second['plan_line']}").studies["s"].terms()
+    assert (terms["levels"], terms["life"], terms["survivors"]) == (
+        [[0.8, 5], [0.6, 5], [0.4, 10], [0.25, 10]],
+        6e8,
+        10,
+    )
     shown = runout(*arguments, "--plot", tmp_path / "plans.svg").out
     assert f"{second['pass_probability']:.1%}" in shown
     assert "Plan 1: no level gives a few high-cycle fractures" in shown
