@@ -46,7 +46,9 @@ def mount_all(path):
         for name, bench in station.benches.items():
             for position in bench.position_names:
                 actions.mount("s", name, position, f"{name}-{position}")
-        for mount, cycles in ((2, 10.0), (3, 30.0)):
+        for mount, cycles in zip(
+            list(actions._record.mounts)[CHANNELS - 3 :: CHANNELS - 2], (10.0, 30.0), strict=False
+        ):
             marks = {"last_good": {"time": 1, "exposure": cycles}, "first_bad": {"time": 2, "exposure": cycles + 1}}
             about = {
                 "bench": "b1",
@@ -166,7 +168,7 @@ def compare(bench, quick):
     service = bench.runout(monitors=True)
     time.sleep(WARM_UP)
     bench.measure("With 900 specimens and a live fit", service, min(bench.seconds, 40), baseline=baseline)
-    assert service.status()["studies"]["s"]["fit"]["parameters"]
+    assert until(lambda: service.status()["studies"]["s"]["fit"])["parameters"]
     service.stop()
 
 

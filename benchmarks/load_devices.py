@@ -18,8 +18,8 @@ def _replies():
 
 
 class _Device(asyncio.Protocol):
-    def __init__(self, replies, arrivals):
-        self.replies, self.arrivals, self.count = replies, arrivals, 0
+    def __init__(self, replies, arrivals, broken):
+        self.replies, self.arrivals, self.broken, self.count = replies, arrivals, broken, 0
 
     def connection_made(self, transport):
         self.transport = transport
@@ -28,23 +28,28 @@ class _Device(asyncio.Protocol):
         self.count += 1
         self.arrivals[data[6]].append(time.monotonic())
         body = struct.pack(">f", 5 * self.count) + self.replies[(self.count * 31 + data[6]) % len(self.replies)]
+        for channel in self.broken.get(data[6], ()):
+            body = body[: 4 * channel] + struct.pack(">f", 5) + body[4 * channel + 4 :]
         self.transport.write(data[:4] + struct.pack(">HBBB", 3 + len(body), data[6], 3, len(body)) + body)
 
 
 def serve(pipe):
-    """Sends its port. Then answers each message with the arrival times since the last, by unit."""
+    """Sends its port. Then answers None with the arrival times since the last, by unit; a unit and a channel break."""
     import uvloop
 
     async def main():
         replies, arrivals, loop = _replies(), defaultdict(list), asyncio.get_running_loop()
-        server = await loop.create_server(lambda: _Device(replies, arrivals), "127.0.0.1", 0)
+        broken = {}
+        server = await loop.create_server(lambda: _Device(replies, arrivals, broken), "127.0.0.1", 0)
         pipe.send(server.sockets[0].getsockname()[1])
 
         def report():
             os.set_blocking(pipe.fileno(), True)  # The loop made it otherwise.
-            pipe.recv()
-            pipe.send(dict(arrivals))
-            arrivals.clear()
+            if message := pipe.recv():
+                broken.setdefault(message[0], []).append(message[1])
+            else:
+                pipe.send(dict(arrivals))
+                arrivals.clear()
 
         loop.add_reader(pipe.fileno(), report)
         await asyncio.sleep(3600)

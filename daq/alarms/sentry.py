@@ -41,6 +41,8 @@ class Sentry:
         self._look_every = min(station.alarms.delay / 4, 1.0)
         self._look_at = 0.0
         self._seen = -1
+        self._judged: dict[str, dict[str, str]] = {}
+        """The verdicts, within one transaction."""
 
     def step(self) -> bool:
         if self._book.ledger.head()[0] != self._seen:
@@ -63,6 +65,8 @@ class Sentry:
         if work:
             with self._desk.writing():
                 self._book.catch_up()
+                self._book.read_exposure()
+                self._judged = {}
                 work()
             self.changed()
 
@@ -81,7 +85,6 @@ class Sentry:
     def _take_events(self, cursor: int) -> None:
         """The cursor moves with the alarms that it gave, so none is raised twice or left out."""
         book, desk = self._book, self._desk
-        book.read_exposure()
         for event in events.events_of(book.record, list(book.ledger.of_kinds(events.KINDS, cursor))):
             self._take(event)
         desk.change("cleared", self._dealt_with(), reason="Its finding has been dealt with.")
@@ -111,9 +114,8 @@ class Sentry:
         self._desk.unshelve(self._shelved_long_enough())
 
     def _verdicts(self, studies: Iterable[str]) -> dict[str, dict[str, str]]:
-        record, found = self._book.record, {}
-        for name in (name for name in studies if name in record.plans):
-            self._book.read_exposure()
+        record, names = self._book.record, [name for name in studies if name in self._book.record.plans]
+        for name in (name for name in names if name not in self._judged):
             verdict = verdict_on(record, name, record.plans[name])
-            found[name] = {"verdict": verdict.verdict, "reason": str(verdict.reason)}
-        return found
+            self._judged[name] = {"verdict": verdict.verdict, "reason": str(verdict.reason)}
+        return {name: self._judged[name] for name in names}

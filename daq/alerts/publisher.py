@@ -16,7 +16,8 @@ from daq.status.equipment import earning_rates
 
 Parts = dict[str, dict[str, Any]]
 
-_STATE_AT_MOST_EVERY = 0.5
+_STATE_AT_MOST_EVERY, _REST = 0.5, 50
+"""In seconds, and in multiples of what the last took to make."""
 _FAREWELL = 2.0
 _MOST_LISTED = 50
 _IN_BRIEF = (
@@ -50,6 +51,7 @@ class Publisher:
         self._one_reader = asyncio.Lock()
         self._published: dict[str, tuple[bytes, str]] = {}
         self._delivered: str | None = None
+        self._cost = 0.0
         self._task = asyncio.create_task(self._broker.keep(self._session))
 
     def status(self) -> dict[str, Any]:
@@ -109,12 +111,12 @@ class Publisher:
             for topic, payload in await asyncio.to_thread(self._messages):
                 await client.send(f"{self._prefix}/{topic}", payload, retain=True)
             self._broker.mark_working()
-            await asyncio.sleep(min(_STATE_AT_MOST_EVERY, self._settings.heartbeat))
+            await asyncio.sleep(min(max(_STATE_AT_MOST_EVERY, _REST * self._cost), self._settings.heartbeat))
             await _within(self._changed, began + self._settings.heartbeat - time.monotonic())
 
     def _messages(self) -> list[tuple[str, bytes]]:
         """The studies that have changed, and then the status, which says when each was last published."""
-        (status, parts), messages = self._state(), []
+        began, (status, parts), messages = time.thread_time(), self._state(), []
         rates = {specimen: float(f"{rate:.3g}") for specimen, rate in earning_rates(status["benches"]).items()}
         stamp = {"station": status["station"], "time": status["time"], "ledger_head": status["storage"]["ledger_head"]}
         for name, study in status["studies"].items():
@@ -126,7 +128,7 @@ class Publisher:
             if (text := orjson.dumps(content)) != self._published.get(name, (b"",))[0]:
                 self._published[name] = text, status["time"]
                 messages.append((f"studies/{name}", orjson.dumps(stamp | content)))
-        self._delivered = status["time"]
+        self._delivered, self._cost = status["time"], time.thread_time() - began
         return [*messages, ("status", orjson.dumps(self._in_brief(status)))]
 
     def _in_brief(self, status: dict[str, Any]) -> dict[str, Any]:

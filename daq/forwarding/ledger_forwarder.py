@@ -36,7 +36,9 @@ class LedgerForwarder:
             for entry in islice(ledger.entries(cursor), _ENTRIES):
                 if len(lines) < _LINES:
                     lines, done = [*lines, *entry_lines(self._station, record, entry)], entry.number
-        if record.plans and (lines or time.monotonic() >= self._state_due):
+        if lines:
+            self._state_due = min(self._state_due, time.monotonic() + _OUTLOOK_WITHIN)
+        if record.plans and time.monotonic() >= self._state_due:
             self._state_due = time.monotonic() + (_OUTLOOK_WITHIN if lines else _STATE_EVERY)
             lines += self._state()
         for start in range(0, len(lines), _LINES):

@@ -11,7 +11,7 @@ from daq.status.studies import judged_status
 from daq.verdicts.judge import judge, rule_for
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook
-from daq.verdicts.rule import Verdict
+from daq.verdicts.rule import Rule, Verdict
 from daq.verdicts.schedule import hours_left
 from daq.verdicts.terms import Plan
 
@@ -94,14 +94,20 @@ class Pool:
             return replace(verdict, verdict="review", reason=f"It cannot be pooled: {self.doubts[0]}.")
         return verdict
 
+    @cached_property
+    def _rule(self) -> Rule:
+        return rule_for(self.plan, self.lives)
+
+    @cached_property
+    def _hours_left(self) -> float | None:
+        rates = {f"{name} ({at})": rate for at, part in self.parts.items() for name, rate in part.rates.items()}
+        return None if self.verdict.finished or self.stale else hours_left(self._rule, rates)
+
     def status(self, outlook: Outlook | None, now: int) -> dict[str, Any]:
         parts, own = self.parts, next(iter(self.parts.values()))
         alone = NO_OUTLOOK | {"pass_probability": None if self.is_shared else own.pass_probability}
-        rates = {f"{name} ({station})": rate for station, part in parts.items() for name, rate in part.rates.items()}
         try:
-            rule = rule_for(self.plan, self.lives)
-            hours = None if self.verdict.finished or self.stale else hours_left(rule, rates)
-            status = judged_status(self.name, rule, self.verdict, outlook or alone)
+            hours, status = self._hours_left, judged_status(self.name, self._rule, self.verdict, outlook or alone)
         except _NONSENSE:
             hours, status = None, vars(self.verdict) | alone | {"study": self.name, "plan": self.plan, "warnings": []}
         return status | {

@@ -26,6 +26,8 @@ from daq.studies.lives import doubt_about, lives_of
 from daq.studies.record import Record
 
 _FINDINGS_SHOWN = 100
+_REST, _OLDEST = 50, 2.0
+"""A status that is costly to make is kept this many times as long as that took, up to so many seconds."""
 _SILENT_AFTER = 10 * 10**6
 _STOPPED: dict[str, Any] = {
     "state": "stopped",
@@ -47,6 +49,7 @@ class Board:
         self._in_force = InForce(station)
         self._one_at_a_time = threading.RLock()
         self._register = Register()
+        self._cost = 0.0
         self._latest: tuple[float, dict[str, Any]] | None = None
         self._version = version("runout")
         with ExitStack() as opened:
@@ -88,15 +91,16 @@ class Board:
         """One status serves all who ask within this many seconds, unless the ledger has grown. Nobody may change it."""
         with self._one_at_a_time:
             made, status = self._latest or (0.0, None)
-            is_old = status is None or time.monotonic() - made > max_age
+            is_old = time.monotonic() - made > (max_age and max(max_age, min(_REST * self._cost, _OLDEST)))
             if status is None or is_old or self._book.ledger.head()[0] != status["storage"]["ledger_entries"]:
-                self._latest = time.monotonic(), (status := self.status(live()))
+                began, status = time.thread_time(), self.status(live())
+                self._latest, self._cost = (time.monotonic(), status), time.thread_time() - began
             return status
 
     def status(self, live: dict[str, Any]) -> dict[str, Any]:
         written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
         with self.reading() as (station, record, ledger):
-            watched, (entries, head) = ledger.checkpoint("monitors"), ledger.head()
+            watched, (entries, head) = self._book.views(), ledger.head()
             latest = list(record.findings.values())[: -_FINDINGS_SHOWN - 1 : -1]
             benches = benches_status(station, record, watched, now, live=running)
             outlooks, rates = live.get("outlooks"), earning_rates(benches)
@@ -128,6 +132,6 @@ class Board:
 def study_from_outside(station: Station, book: Book, name: str) -> dict[str, Any]:
     """With an outlook made here and now. It needs no reading log."""
     note = read_note(station.data_dir)
-    now, watched = read_time("", note["time"]) if note else book.clock.utc(), book.ledger.checkpoint("monitors")
+    now, watched = read_time("", note["time"]) if note else book.clock.utc(), book.views()
     rates = earning_rates(benches_status(station, book.record, watched, now, live=note is not None))
     return study_status(station, book.record, name, None, rates, now)

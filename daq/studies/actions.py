@@ -30,4 +30,6 @@ def acting(station: Station, clock: Clock, by: str) -> Iterator[Actions]:
             # Read under the ledger's lock, so that no monitor has judged a frame beyond it.
             watched, newest = ledger.checkpoint("monitors"), log.newest(1)
             frame = max(log.head(), watched.get("frame", 0))
+            if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
+                book.chain_exposure()
             yield Actions(station, book, frame, newest[0].time if newest else watched.get("time", 0), by)

@@ -14,7 +14,7 @@ from daq.studies.specimens import Mount
 from daq.verdicts.terms import in_use, terms_of
 from daq.verdicts.total_time import is_closed, is_reached
 
-_LIVE_EXPOSURE = "exposure"
+_LIVE_EXPOSURE, _VIEWS = "exposure", "views"
 
 
 class Book:
@@ -76,6 +76,15 @@ class Book:
         mounts = self.record.open_mounts()
         suspects = [mount.number for mount in mounts if mount.suspect]
         self.ledger.save_checkpoint(_LIVE_EXPOSURE, {**_amounts(mounts), "suspects": suspects})
+
+    def save_monitors(self, state: Mapping[str, Any]) -> None:
+        """What people see of it is also saved apart, since it is read far more often than the rest."""
+        self.ledger.save_checkpoint("monitors", state)
+        views = {name: {"view": bench["view"]} for name, bench in state["benches"].items()}
+        self.ledger.save_checkpoint(_VIEWS, {"frame": state["frame"], "benches": views})
+
+    def views(self) -> dict[str, Any]:
+        return self.ledger.checkpoint(_VIEWS) or self.ledger.checkpoint("monitors")
 
     def chain_exposure(self) -> None:
         """Puts the running totals into the chain, so that whatever follows rests on entries alone."""

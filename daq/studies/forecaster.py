@@ -17,8 +17,8 @@ from daq.verdicts.outlook import Outlook
 from daq.verdicts.terms import Plan
 
 _REST = 50
-"""While only exposure grows, the next outlook waits this many times as long as the last one took."""
-_LONGEST_REST = 20.0
+"""While only exposure grows, the next outlook waits this many times as long as all the studies' last took."""
+_LONGEST_REST = 60.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Forecaster:
         self._questions = questions
         self._speed = min(speed, 10)
         self._asked: dict[str, _Asked] = {}
+        self._costs: dict[str, float] = {}
         self._process: subprocess.Popen[str] | None = None
 
     def step(self) -> bool:
@@ -55,7 +56,10 @@ class Forecaster:
             last, began, is_warm = self._asked.get(study), time.monotonic(), self._process is not None
             if last is None or (last.lives, last.revision) != (lives, revision):
                 self.outlooks = self.outlooks | {study: (revision, self._ask(plan, lives))}
-            rest = min(_REST * (time.monotonic() - began) * is_warm, _LONGEST_REST) / self._speed
+                self._costs[study] = (time.monotonic() - began) * is_warm
+            else:
+                self._costs[study] = 0.0
+            rest = min(_REST * sum(self._costs.values()), _LONGEST_REST) / self._speed
             self._asked[study] = _Asked(lives, revision, time.monotonic() + rest)
         return False
 

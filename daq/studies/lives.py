@@ -41,6 +41,9 @@ def doubt_about(record: Record, study: str) -> Decision | None:
 
 def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life:
     credited, failed_by, classification = specimen.earned + specimen.granted, None, None
+    last, is_blind = specimen.mounts[-1], any(mount.blind for mount in specimen.mounts)
+    if not (specimen.events or specimen.check_due_since or is_blind) and closing is None:  # As nearly all are.
+        return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
     stops = tuple(specimen.span(e)[0] for e in specimen.events if e.kind == "stop" and not e.classed_as)
     if ends := [event for event in specimen.events if event.ends_life]:
         # A stop that is classed as a failure ends the life there, whatever came after; but a later one can be worse.
@@ -58,11 +61,11 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life
         failed_by,
         classification,
         running=not ends and specimen.mounted is not None,
-        awaited=not ends and not specimen.mounts[-1].closed,
+        awaited=not ends and not last.closed,
         unexplained_stops=stops,
         level=specimen.level,
         unclassified=any(not event.classed_as for event in ends[1:]),
-        seen_to=specimen.life_at(sighted) if any(mount.blind for mount in specimen.mounts) else None,
+        seen_to=specimen.life_at(sighted) if is_blind else None,
         check_due=not ends and specimen.check_due_since > (checked.entry.number if checked else 0),
         closing=None if closing is None else _closing(specimen, credited, closing.get(specimen.name)),
     )

@@ -17,6 +17,8 @@ DETAILS = ("lot", "level", "earlier")
 @dataclass
 class Record:
     last: int = 0
+    moved: int = 0
+    """The last entry that could matter to a monitor or a verdict."""
     plans: dict[str, dict[str, Any]] = field(default_factory=dict)
     criteria: dict[tuple[str, str], Entry] = field(default_factory=dict)
     """By study and bench."""
@@ -82,6 +84,7 @@ class Record:
 
     def apply(self, entry: Entry) -> None:
         self.last = entry.number
+        self.moved = self.moved if entry.kind in ("alarm", "alert") else entry.number
         if (fold := _FOLDS.get(entry.kind)) is None:  # Passing over it could leave a wrong verdict standing.
             raise Unavailable(f"ledger entry {entry.number} is of a newer Runout ({entry.kind}); upgrade Runout")
         for study in dict.fromkeys(fold(self, entry, entry.body) or ()):

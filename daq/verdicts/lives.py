@@ -14,8 +14,10 @@ _AT_ONCE = 1e-6
 """A failure before any exposure lies within this much of it."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Life:
+    """Never changed. It is not frozen only because that would triple the cost of making one."""
+
     specimen: str
     credited: float
     """For one that has failed, up to when it was last seen sound."""

@@ -21,6 +21,8 @@ from daq.watch.traces import trace
 _BATCH = 1000
 _CHAIN_EVERY = 3600 * 10**6
 """Microseconds between the entries for exposure that nothing else calls for."""
+_CHAIN_AT_MOST_EVERY = 60 * 10**6
+"""For failures, which may come in a burst."""
 _SAVE_EVERY = 0.5
 """Seconds, unless something is to be recorded. With many specimens it stretches, to take a hundredth of the time."""
 _CLOCK_STEP = 2 * 10**6
@@ -76,17 +78,17 @@ class Watcher:
         self._broken = True  # Until the commit: what is in memory may be ahead of what is saved.
         with self._book.locked() as record:
             frames = self._frames_after(self.frame, _BATCH)
-            if record.last != self._entries_seen:
+            if record.moved != self._entries_seen:
                 self._follow_criteria()
                 self._next_change, self._call_time_at = -1.0, 0.0
-            if frames or record.last != self._entries_seen:
+            if frames or record.moved != self._entries_seen:
                 self._judge(frames)
                 self._unsaved = True
-            if self._unsaved and (save_now or record.last != self._entries_seen or time.monotonic() >= self._save_at):
+            if self._unsaved and (save_now or record.moved != self._entries_seen or time.monotonic() >= self._save_at):
                 self._save()
-        if record.last != self._entries_seen:
+        if record.moved != self._entries_seen:
             self.recorded()
-        self._broken, self._entries_seen = False, record.last
+        self._broken, self._entries_seen = False, record.moved
         if frames:
             wanted = (
                 (name, self._benches[name].demands(self._station)) for name in record.programs if name in self._benches
@@ -99,7 +101,7 @@ class Watcher:
     def _follow_criteria(self) -> None:
         """A mount, an unmount or an amendment may have changed which are in force."""
         if self._in_force.update(record := self._book.record):
-            self._book.ledger.save_checkpoint("monitors", self._state())
+            self._book.save_monitors(self._state())
             self._resume(self._book.ledger.checkpoint("monitors"))
         for (study, bench), cause in self._in_force.unfit.items():
             if (study, bench) not in record.departures:
@@ -193,8 +195,9 @@ class Watcher:
             self._append(bench, finding, self._book.record.mounts.get(bench.mounts.get(finding.position or "", 0)))
 
     def _append(self, bench: WatchedBench, finding: Finding, mount: Mount | None) -> None:
-        if finding.kind in ("failure", "stop"):
+        if finding.kind in ("failure", "stop") and self.steady - self._chained_at >= _CHAIN_AT_MOST_EVERY:
             self._book.chain_exposure()
+            self._chained_at = self.steady
         interval = self._station.interval_of(bench.name)
         readings = trace(self._log, bench.channels_at(finding.position), finding.time, self.time, interval)
         place = {"bench": bench.name or None, "devices": bench.sampler.devices, "confirmed": self.time}
@@ -220,7 +223,7 @@ class Watcher:
             self._book.chain_exposure()
             self._chained_at = self.steady
         self._book.save_exposure()
-        self._book.ledger.save_checkpoint("monitors", self._state())
+        self._book.save_monitors(self._state())
         self._unsaved = False
         self._save_at = time.monotonic() + min(max(_SAVE_EVERY, 100 * (time.thread_time() - began)), 10 * _SAVE_EVERY)
 

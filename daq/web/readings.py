@@ -1,7 +1,6 @@
 """The routes that give readings, for charts and for programs."""
 
 import threading
-import time
 from contextlib import closing
 from typing import Annotated, Any, Literal
 
@@ -16,6 +15,7 @@ from daq.store.history import history
 from daq.store.reading_log import ReadingLog
 from daq.web.bench_charts import chamber_chart, pump_chart
 from daq.web.metrics import metrics_text
+from daq.web.sharing import Shared
 from daq.web.site import Site, json_response
 from daq.web.trends import events_of, panels_of
 
@@ -33,7 +33,7 @@ def _range(start: str, end: str) -> tuple[int, int]:
 
 def add_readings(site: Site, board: Board) -> None:
     router, station = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"]), site.station
-    one_at_a_time, shared = threading.Lock(), dict[object, tuple[float, bytes]]()
+    one_at_a_time, shared = threading.Lock(), Shared[bytes](_SHARED_FOR)
 
     def open_log() -> closing[ReadingLog]:
         return closing(ReadingLog(station.data_dir))
@@ -68,7 +68,7 @@ def add_readings(site: Site, board: Board) -> None:
             if kind == "benches"
             else {c: f"{name}.{c}" for c in station.devices[name].channels}
         )
-        with open_log() as log:
+        with one_at_a_time, open_log() as log:
             return {
                 "from": first // 1000,
                 "to": last // 1000,
@@ -88,19 +88,15 @@ def add_readings(site: Site, board: Board) -> None:
         known = list(station.benches if kind == "benches" else station.devices)
         if name not in known:
             raise HTTPException(404, unknown("bench or device", name, known))
-        with one_at_a_time:
-            if start or end:
-                return json_response(trends(kind, name, *_range(start, end), points))
-            for old in [key for key, (made, _) in shared.items() if time.monotonic() - made > _SHARED_FOR]:
-                del shared[old]
-            if (key := (kind, name, last, points)) not in shared:
-                # On whole stretches, so that the line does not change its shape as it moves along.
-                now = -(-site.clock.utc() // (width := last * 10**6 // points)) * width
-                shared[key] = (
-                    time.monotonic(),
-                    bytes(json_response(trends(kind, name, now - points * width, now, points)).body),
-                )
-            return Response(shared[key][1], media_type="application/json")
+        if start or end:
+            return json_response(trends(kind, name, *_range(start, end), points))
+
+        def up_to_now() -> bytes:
+            # On whole stretches, so that the line does not change its shape as it moves along.
+            now = -(-site.clock.utc() // (width := last * 10**6 // points)) * width
+            return bytes(json_response(trends(kind, name, now - points * width, now, points)).body)
+
+        return Response(shared.get((kind, name, last, points), None, up_to_now), media_type="application/json")
 
     @router.get("/charts/benches/{name}/reference", include_in_schema=False)
     def against_the_reference(name: str) -> Response:

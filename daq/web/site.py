@@ -2,7 +2,6 @@
 
 import re
 import sqlite3
-import threading
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -29,12 +28,12 @@ from daq.store.ledger import Ledger
 from daq.web.forms import Form, Reason
 from daq.web.gate import Gate, Visitor
 from daq.web.guard import Guard
+from daq.web.sharing import Shared
 from daq.web.templates import render
 
 Status = dict[str, Any]
-_PAGE_AGE = 0.9
-"""In seconds: how old a status may be for a page, so that many pages cost little more than one."""
-_MOST_KEPT = 64
+_PAGE_AGE = 0.45
+"""In seconds: how old a status may be for a page, and a page for its next reader."""
 
 
 class Acknowledgement(Form):
@@ -62,9 +61,8 @@ class Site:
     def __init__(self, station: Station, clock: Clock, source: Source, *, is_hub: bool = False) -> None:
         self.station, self.clock, self.source, self.gate = station, clock, source, Gate(station)
         self._is_hub = is_hub
-        self._rendered: dict[tuple[str, Visitor], tuple[Status, str]] = {}
+        self._pages = Shared[str](_PAGE_AGE)
         self._register = Register()
-        self._one_at_a_time = threading.Lock()
         # FastAPI's own documentation pages load scripts from the internet, which a lab PC may not have.
         self.app = FastAPI(title="Runout", version=version("runout"), docs_url=None, redoc_url=None)
         self.app.add_middleware(Guard, station.web)
@@ -78,13 +76,11 @@ class Site:
     def page(
         self, request: Request, template: str, facts: Callable[[Status], dict[str, Any]] = lambda _: {}
     ) -> HTMLResponse:
-        key = request.url.path, self.gate.reader(request)
-        with self._one_at_a_time:
-            status = self.source.status(_PAGE_AGE)
-            if self._rendered.get(key, (None,))[0] is not status:
-                self._rendered = {k: v for k, v in list(self._rendered.items())[-_MOST_KEPT:] if v[0] is status}
-                self._rendered[key] = status, render(template, status | self._frame(*key) | facts(status))
-            return HTMLResponse(self._rendered[key][1])
+        key, status = (request.url.path, self.gate.reader(request)), self.source.status(_PAGE_AGE)
+        edition = status["storage"]["ledger_entries"]
+        return HTMLResponse(
+            self._pages.get(key, edition, lambda: render(template, status | self._frame(*key) | facts(status)))
+        )
 
     def _frame(self, path: str, visitor: Visitor) -> dict[str, Any]:
         has_users = bool(visitor.user) or self.gate.has_users()
