@@ -35,7 +35,9 @@ def chance_for_each(
     evidence, chances = [], []
     for shape in shapes:
         exposure = 1 + float((ages**shape).sum())
-        evidence.append(np.log(shape * failures ** (shape - 1)).sum() - (1 + len(failed)) * math.log(exposure))
+        evidence.append(
+            (math.log(shape) + (shape - 1) * np.log(failures)).sum() - (1 + len(failed)) * math.log(exposure)
+        )
         hazards = gammaincinv(1 + len(failed), shares) / exposure
         chances.append(weights @ _at_most(allowed, -np.expm1(-np.outer(1 - left**shape, hazards)), counts.tolist()))
     return min(float(softmax(evidence) @ np.array(chances)), 1.0)

@@ -48,6 +48,8 @@ def read_results(path: Path) -> list[Result]:
         for column in ("item", "specimen")[: 1 + by_specimen]:
             if not row.text(column):
                 raise row.error(column, "this cell is empty")
-        texts = map(row.text, ("item", "requirement", "result"))
-        results.append(Result(next(texts), next(texts), next(texts), _VERDICTS[word], row.text("specimen")))
+        texts = {column: " ".join(row.text(column).split()) for column in ("item", "requirement", "result")}
+        if odd := next((column for column, text in texts.items() if len(text) > 1000 or not text.isprintable()), None):
+            raise row.error(odd, "this is not plain text of at most 1,000 characters")
+        results.append(Result(**texts, passed=_VERDICTS[word], specimen=row.text("specimen")))
     return results

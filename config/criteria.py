@@ -7,8 +7,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from config.benches import ROLE_UNITS, BenchBase, FatigueBench, PumpBench
+from config.benches.chamber import BUILT_IN
 from config.curves import CurveTable
 from config.problems import problems_in
+from config.quantities import read_value
 from config.rules import Rule
 from config.section import Source
 from config.station import Station
@@ -78,6 +80,14 @@ def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
     if isinstance(bench, PumpBench) and criteria["curve"]:
         bench = bench.model_copy(update={"reference_curve": CurveTable(tuple(map(tuple, criteria["curve"])))})
     return station.model_copy(update={"benches": station.benches | {name: bench}, "rules": station.rules | rules})
+
+
+def held_at(criteria: Criteria) -> float | None:
+    """The lowest temperature at which these credit exposure by design, in degC."""
+    limits = criteria["limits"]
+    profile = BUILT_IN[limits["profile"]] if isinstance(limits.get("profile"), str) else limits.get("profile", {})
+    written = [*(segment["temperature"] for segment in profile.get("segments", [])), limits.get("target_temperature")]
+    return min((read_value(text, "degC") for text in written if text), default=None)
 
 
 def is_blind(station: Station, name: str, position: str) -> bool:

@@ -96,6 +96,14 @@ def read_life_table(
     return table
 
 
+def read_classes(path: Path, unit: str) -> list[str]:
+    """Each row's class, in a table that Runout has exported; else empty texts. Refuses one in another unit."""
+    rows = read_table(path, {"time": _COLUMNS["time"], "class": (), "unit": ()}, ["time"], bracketed_units=True)
+    if other := next((row for row in rows if row.cells.get("unit") in {"cycles", "h"} - {unit}), None):
+        raise other.error("unit", f"the plan counts life in {unit}")
+    return [plain(str(row.cells.get("class", ""))) for row in rows]
+
+
 def _without_multiples(row: Row) -> tuple[Row, dict[str, float]]:
     """400M is 400 and a million. A stress in percent is taken as its number."""
     cells, multiples = dict(row.cells), {}

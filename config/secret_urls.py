@@ -14,6 +14,7 @@ from config.section import source_of
 _MARK = re.compile(r"\$\{(?:file:([^{}]+)|([A-Za-z_]\w*))\}")
 _OPEN_SCHEMES = re.compile(r"(?:mailto|json|xml|form|http)s?")
 """Those that can do without a secret. In any other service's URL, the address itself is one."""
+_TOKEN = re.compile(r"(?<![\w-])(?=[\w-]*\d)(?=[\w-]*[A-Za-z])[\w-]{20,}")
 _SECRET_KEYS = re.compile(r"pass|token|secret|key|auth|sig", re.IGNORECASE)
 
 
@@ -58,7 +59,12 @@ def _url(text: object, info: ValidationInfo) -> SecretUrl:
         _SECRET_KEYS.search(key) and value.strip().lower() not in ("", "bearer")
         for key, value in parse_qsl(parts.query)
     )
-    if parts.password or in_query or (bare == text and not _OPEN_SCHEMES.fullmatch(parts.scheme)):
+    if (
+        parts.password
+        or in_query
+        or _TOKEN.search(parts.path)
+        or (bare == text and not _OPEN_SCHEMES.fullmatch(parts.scheme))
+    ):
         raise ValueError(f"keep passwords and tokens out of this file; in their place {advice}")
     return SecretUrl(text, source_of(info).folder)
 

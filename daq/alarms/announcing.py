@@ -1,6 +1,6 @@
 """Who is told what, and when: news after a short wait, reminders, escalation and the digest."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -51,8 +51,8 @@ class Announcer:
         if not alarm.rounds or alarm.state not in ("active", "latched") or alarm.facts["severity"] == "info":
             return 0.0
         repeat, beyond = self._settings.repeat, max(alarm.rounds - self._settings.repeats - 1, 0)
-        if alarm.return_told == "last":  # People think that it is over, so they hear once it has lasted again.
-            return self._since(alarm.changed) / repeat
+        if alarm.return_told == "last":  # People think that it is over, so they hear soon if it is not.
+            return self._since(alarm.back or alarm.changed) / repeat
         return self._since(alarm.told) / min(repeat * 4.0 ** min(beyond, 20), max(_DAY, repeat))
 
     def announce(self) -> None:
@@ -83,7 +83,7 @@ class Announcer:
         return people | {*station.supervisors, *self._settings.escalate_to} if alarm.escalated else people
 
     def _write(self, person: str, body: Mapping[str, Any]) -> None:
-        self._desk.append("alert", {"to": person, "channels": list(self._station.people[person].channels), **body})
+        self._desk.append("alert", {"to": person, **body})
 
     def digests_due(self) -> list[str]:
         now = datetime.fromtimestamp(self._desk.clock.utc() / 1e6).astimezone()
@@ -94,10 +94,10 @@ class Announcer:
             if person.digest and now.time() >= person.digest and sent.get(name) != now.date().isoformat()
         ]
 
-    def digest(self, status: Callable[[], Mapping[str, Any]]) -> None:
+    def digest(self, status: Mapping[str, Any]) -> None:
         """Within a transaction."""
         station, today = self._station, datetime.fromtimestamp(self._desk.clock.utc() / 1e6).astimezone().date()
         for person in self.digests_due():
             owned = [name for name, study in station.studies.items() if person in study.owner]
             studies = None if person in station.supervisors or not owned else owned
-            self._write(person, digest_text(status(), studies, self._url) | {"digest": today.isoformat()})
+            self._write(person, digest_text(status, studies, self._url) | {"digest": today.isoformat()})

@@ -31,6 +31,11 @@ class Condition(Cause):
     covered: bool = False
     """Something else explains it, so it raises no alarm, although it keeps an open one active."""
 
+    @property
+    def reach(self) -> frozenset[str]:
+        """A study that it comes to concern has an owner who must be told."""
+        return self.extent | {f"study {name}" for name in self.studies}
+
 
 @dataclass(frozen=True)
 class Event(Cause):

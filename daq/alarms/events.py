@@ -60,7 +60,7 @@ def _of_a_verdict(record: Record, entry: Entry, *, told: bool) -> Iterator[Event
         severity, verb = _VERDICTS[word]
         yield Event(
             f"verdict:{study}",
-            "info" if told else severity,
+            severity,
             f"Study {study} {verb}.",
             page_of("studies", study),
             (study,),

@@ -32,14 +32,22 @@ class Raiser:
         self.expects_more = False
         """Whether some condition will be an alarm within the delay, if it lasts."""
         self._absent_since: dict[int, float] = {}
+        self._well_since: dict[tuple[int, str], float] = {}
 
     def take(self, event: Event) -> None:
         desk = self._desk
         old, lasts = desk.register.by_key().get(event.key), bool(event.explains or event.about.get("open"))
         if old and not event.replaces:
+            specimens = event.about.get("specimen"), old.facts["about"].get("specimen")
+            is_wider = not set(event.studies) <= set(old.facts["studies"]) or specimens[0] != specimens[1]
             # A crash loop, or a rule that chatters, must not fill the ledger.
-            if abs(desk.clock.utc() - old.changed) >= self._settings.clear_after * 1e6 or lasts > old.present:
-                desk.change("recurred", [old], present=lasts)
+            if (
+                is_wider
+                or abs(desk.clock.utc() - old.changed) >= self._settings.clear_after * 1e6
+                or lasts > old.present
+            ):
+                desk.change("recurred", [old], present=lasts, facts=self._facts(event))
+            desk.change("widened", [old] * is_wider, facts={})
             return
         desk.change("cleared", [old] if old else [], replaced=True)
         alarm = self._raise(event, latches=True, present=lasts, explains=event.explains)
@@ -51,7 +59,7 @@ class Raiser:
 
     def _facts(self, cause: Cause) -> dict[str, Any]:
         facts = {key: getattr(cause, key) for key in ("severity", "message", "page", "studies")}
-        extent = {"extent": sorted(cause.extent)} if isinstance(cause, Condition) else {}
+        extent = {"extent": sorted(cause.reach)} if isinstance(cause, Condition) else {}
         return facts | extent | {"about": dict(cause.about), "verdicts": self._verdicts(cause.studies)}
 
     def plan(self, conditions: Sequence[Condition], *, settled: bool = True) -> Callable[[], None] | None:
@@ -66,15 +74,26 @@ class Raiser:
         }
         ripe, self.expects_more = self._ripe(new, now), any(each.patience <= 1 for each in new.values())
         gone = self._gone(present, now) if settled else []
-        return (lambda: self._apply(ripe, gone)) if ripe or gone else None
+        mended = self._mended(present, now) if settled else {}
+        return (lambda: self._apply(ripe, gone, mended)) if ripe or gone or mended else None
+
+    def _mended(self, present: Mapping[str, Condition], now: float) -> dict[Alarm, list[str]]:
+        """What is left of each acknowledged alarm of which a part has long been well, so that a relapse is news."""
+        acknowledged = (a for a in self._desk.register.open.values() if a.acknowledgement and a.key in present)
+        well = [
+            (a, part) for a in acknowledged for part in a.facts.get("extent", ()) if part not in present[a.key].reach
+        ]
+        self._well_since = {(a.id, part): self._well_since.get((a.id, part), now) for a, part in well}
+        over = [(a, part) for a, part in well if now - self._well_since[a.id, part] >= self._settings.clear_after]
+        return {alarm: [part for part in alarm.facts["extent"] if (alarm, part) not in over] for alarm, _ in over}
 
     def _ripe(self, new: Mapping[str, Condition], now: float) -> list[Condition]:
         """When one has lasted long enough, those that began with it come too."""
-        self._pending = {key: self._pending.get(key) or _Pending(now, now, each.extent) for key, each in new.items()}
+        self._pending = {key: self._pending.get(key) or _Pending(now, now, each.reach) for key, each in new.items()}
         ripeness = {}
         for key, pending in self._pending.items():
-            if not new[key].extent <= pending.extent:
-                pending.grew, pending.extent = now, pending.extent | new[key].extent
+            if not new[key].reach <= pending.extent:
+                pending.grew, pending.extent = now, pending.extent | new[key].reach
             delay = self._settings.delay * new[key].patience
             ripeness[key] = max((now - pending.grew) / delay, (now - pending.since) / delay / _LONGEST_WAIT)
         return (
@@ -97,15 +116,17 @@ class Raiser:
             [alarm for alarm, share in waited.items() if share >= 0.5] if max(waited.values(), default=0) >= 1 else []
         )
 
-    def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm]) -> None:
+    def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm], mended: Mapping[Alarm, list[str]]) -> None:
         desk = self._desk
+        for alarm, extent in mended.items():
+            desk.change("narrowed", [alarm], facts={"extent": extent})
         for condition in ripe:
             if (old := desk.register.by_key().get(condition.key)) is None:
                 self._raise(condition, present=True)
                 continue
             desk.change("recurred", [] if old.present else [old])
-            if not condition.extent <= set(old.facts.get("extent", ())):
-                extent = sorted({*condition.extent, *old.facts.get("extent", ())})
+            if not condition.reach <= set(old.facts.get("extent", ())):
+                extent = sorted({*condition.reach, *old.facts.get("extent", ())})
                 desk.change("widened", [old], facts=self._facts(condition) | {"extent": extent})
         gone = [alarm for alarm in gone if alarm.id in desk.register.open]
         desk.change("returned", gone)
@@ -114,4 +135,4 @@ class Raiser:
 
 
 def _is_new(condition: Condition, alarm: Alarm | None) -> bool:
-    return alarm is None or not alarm.present or not condition.extent <= set(alarm.facts.get("extent", ()))
+    return alarm is None or not alarm.present or not condition.reach <= set(alarm.facts.get("extent", ()))

@@ -30,6 +30,8 @@ class Alarm:
     """How often it has been told since it was news."""
     told: int = 0
     escalated: bool = False
+    back: int = 0
+    """When it first came again after it had returned."""
     return_told: str = ""
     """`last` while that is the last that people heard of it, and `once` after."""
 
@@ -128,6 +130,7 @@ class Register:
                     self.news.setdefault(alarm.id, (alarm, change, entry.time))
                 alarm.present, alarm.changed = False, entry.time
             case "recurred":
+                alarm.facts, alarm.back = alarm.facts | entry.body.get("facts", {}), alarm.back or entry.time
                 if entry.time - alarm.changed >= FRESH_AFTER and not alarm.shelving:
                     alarm.acknowledgement = None
                     self._make_news(alarm, change, entry.time)
@@ -138,6 +141,8 @@ class Register:
                 alarm.facts, alarm.acknowledgement = alarm.facts | entry.body["facts"], None
                 if not alarm.shelving:
                     self._make_news(alarm, change, entry.time)
+            case "narrowed":
+                alarm.facts = alarm.facts | entry.body["facts"]
             case "acknowledged":
                 alarm.acknowledgement = entry
             case "shelved":
@@ -156,7 +161,7 @@ class Register:
 
 def _mark_told(alarm: Alarm, change: str, time: int) -> None:
     if change == "returned":
-        alarm.return_told = "last"
+        alarm.return_told, alarm.back = "last", 0
         return
     alarm.rounds, alarm.told, alarm.escalated = alarm.rounds + 1, time, alarm.escalated or change == "escalated"
     alarm.return_told = alarm.return_told and "once"

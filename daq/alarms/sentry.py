@@ -47,19 +47,22 @@ class Sentry:
     def step(self) -> bool:
         if self._book.ledger.head()[0] != self._seen:
             self._follow_the_ledger()
-        if time.monotonic() >= self._look_at:
-            began = time.thread_time()
-            sight = self._look()
-            cost = time.thread_time() - began
-            self._look_at = time.monotonic() + max(self._look_every, min(cost / _SHARE_OF_TIME, _LOOK_AT_LEAST_EVERY))
-            self._write(self._raiser.plan(sight.conditions, settled=sight.settled))
-            if self._announcer.digests_due():
-                self._write(lambda: self._announcer.digest(lambda: sight.status))
-        self._write(self._unshelve if self._shelved_long_enough() else None)
-        self._write(
-            self._announcer.announce if self._announcer.is_due(more_to_come=self._raiser.expects_more) else None
-        )
+        try:
+            if time.monotonic() >= self._look_at:
+                self._look_for_conditions()
+        finally:  # A status that cannot be made must not keep a fracture from being told.
+            self._write(self._unshelve if self._shelved_long_enough() else None)
+            is_due = self._announcer.is_due(more_to_come=self._raiser.expects_more)
+            self._write(self._announcer.announce if is_due else None)
         return False
+
+    def _look_for_conditions(self) -> None:
+        began, sight = time.thread_time(), self._look()
+        cost = time.thread_time() - began
+        self._look_at = time.monotonic() + max(self._look_every, min(cost / _SHARE_OF_TIME, _LOOK_AT_LEAST_EVERY))
+        self._write(self._raiser.plan(sight.conditions, settled=sight.settled))
+        if self._announcer.digests_due():
+            self._write(lambda: self._announcer.digest(sight.status))
 
     def _write(self, work: Callable[[], None] | None) -> None:
         if work:

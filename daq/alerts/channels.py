@@ -30,6 +30,7 @@ class Channel:
     def send(self, subject: str, text: str, severity: str) -> None:
         """Raises Unavailable."""
         service, hidden = self._open()
+        subject = subject.replace("](", "] (")  # Apprise escapes the text, but some services read a title as Markdown.
         try:
             result = service.notify(
                 text, subject, _TYPES[severity], "text", interpret_escapes=False, timeout=_LONGEST_SENDING

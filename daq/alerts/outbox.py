@@ -10,6 +10,7 @@ from daq.errors import Unavailable
 from daq.store.ledger import Entry, Ledger
 from daq.wording import local_text
 
+_CURSOR = "outbox "
 _ONE_BY_ONE = 3
 """More than these that are waiting go as one message."""
 _MOST_AT_ONCE, _MOST_IN_FULL = 100, 3
@@ -21,6 +22,14 @@ def message_id(station: str, entry: int) -> str:
     return f"{station}-{entry}"
 
 
+def place_cursors(ledger: Ledger, channels: Sequence[Channel]) -> None:
+    """Within a transaction. A new channel begins with what none of its person's has delivered."""
+    known = ledger.checkpoints(_CURSOR)
+    for channel in (each for each in channels if _CURSOR + each.name not in known):
+        own = [cursor["entry"] for name, cursor in known.items() if name.startswith(f"{_CURSOR}{channel.person}/")]
+        ledger.save_checkpoint(_CURSOR + channel.name, {"entry": max(own, default=0)})
+
+
 class Outbox:
     def __init__(self, station: str, channel: Channel, ledger: Ledger, clock: Clock) -> None:
         self.name = channel.name
@@ -28,7 +37,7 @@ class Outbox:
         self._channel = channel
         self._ledger = ledger
         self._clock = clock
-        self._cursor_name = f"outbox {channel.name}"
+        self._cursor_name = _CURSOR + channel.name
         self._waiting: list[Entry] = []
         self._read_to: int | None = None
         self._error: str | None = None
@@ -69,7 +78,7 @@ class Outbox:
                 self._read_to, self._delivered = saved.get("entry", 0), saved.get("time")
             for entry in self._ledger.of_kind("alert", self._read_to):
                 self._read_to = entry.number
-                if entry.body["to"] == self._channel.person and self._channel.own_name in entry.body["channels"]:
+                if entry.body["to"] == self._channel.person:
                     self._waiting = [*self._waiting, entry]
 
     def _message(self, batch: Sequence[Entry]) -> tuple[str, str, str]:

@@ -83,12 +83,12 @@ def try_channels(
 ) -> None:
     """Send a message through each channel, and report the result. Exits with 1 if any fails."""
     from config.loader import load_station
-    from daq.alerts import last_resort
+    from daq.alerts import trials
 
     station = load_station(path)
     if person is not None and person not in station.people:
         raise BadInput(f"--person: {unknown('person', person, station.people)}")
-    if not (errors := last_resort.try_channels(station, who(by), _PATIENCE, person)):
+    if not (errors := trials.try_channels(station, who(by), _PATIENCE, person)):
         raise BadInput(f"{path}: there is nowhere to send to; add [people] or [mqtt]")
     _report(errors, as_json)
 
@@ -103,7 +103,7 @@ def failed(
 ) -> None:
     """Tell the supervisors that the service has failed. The systemd unit runs this."""
     from config.loader import load_station
-    from daq.alerts import last_resort
+    from daq.alerts import failure
     from daq.web.address import public_url
 
     if (result := os.environ.get("SERVICE_RESULT", "it has ended")) == "success":
@@ -112,10 +112,10 @@ def failed(
     try:
         station = load_station(path)
     except BadInput:
-        if data_dir is None or (last := last_resort.as_last_started(data_dir)) is None:
+        if data_dir is None or (last := failure.as_last_started(data_dir)) is None:
             raise
         station, how = last, "its station file is not valid"
-    _report(last_resort.tell_of_failure(station, how, public_url(station.web), _HOOK_PATIENCE), as_json)
+    _report(failure.tell_of_failure(station, how, public_url(station.web), _HOOK_PATIENCE), as_json)
 
 
 def _report(errors: dict[str, str | None], as_json: bool) -> None:

@@ -49,6 +49,7 @@ def verdict(
 
 
 def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str, Any]:
+    from config.life_tables import read_classes
     from daq.status.studies import judged_status
     from daq.studies.actor import written_plan
     from daq.verdicts.judge import judge, rule_for
@@ -58,7 +59,7 @@ def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str,
 
     with reading_book(path) as (station, book):
         plan = book.record.plans.get(study) or written_plan(station, study)
-    lives = lives_in(load_table(data, one_means, ["stress"] * needs_levels(plan)))
+    lives = lives_in(load_table(data, one_means, ["stress"] * needs_levels(plan)), read_classes(data, plan["unit"]))
     with reading(data):
         found = judged_status(study, rule_for(plan, lives), judge(plan, lives), outlook(plan, lives))
     return found | {"plan_differs": study in station.studies and station.studies[study].terms() != plan}

@@ -10,7 +10,18 @@ from daq.studies.history import entry_text
 from daq.studies.record import Record
 
 _OF_A_STUDY = (
-    *("plan", "criteria", "departure", "time_up", "mount", "unmount", "correction", "withdrawal", "acceptance"),
+    *(
+        "plan",
+        "criteria",
+        "departure",
+        "blind",
+        "time_up",
+        "mount",
+        "unmount",
+        "correction",
+        "withdrawal",
+        "acceptance",
+    ),
     *("check", "classification", "analysis", "maintenance", "maintenance_end", "note", "sign_off", "retraction"),
 )
 

@@ -46,7 +46,7 @@ def amendments(record: Record, study: str) -> list[dict[str, Any]]:
     numbers = {
         entry.number
         for entry in record.history.get(study, [])
-        if entry.kind in ("departure", "correction", "retraction", "acceptance")
+        if entry.kind in ("departure", "blind", "correction", "retraction", "acceptance")
         or (entry.kind in ("plan", "criteria") and replaced_by(record, entry))
     }
     return [each for each in history_of(record, study) if each["number"] in numbers]

@@ -7,8 +7,9 @@ from typing import Any
 from daq.alarms.raising import Verdicts
 from daq.alarms.sentry import Sentry, Sight
 from daq.alerts.channels import channels_of
+from daq.alerts.failure import Lifeline
 from daq.alerts.heartbeat import Heartbeat
-from daq.alerts.outbox import Outbox
+from daq.alerts.outbox import Outbox, place_cursors
 from daq.service.crew import Crew
 from daq.service.worker import Worker
 from daq.status.conditions import VITAL_TASKS
@@ -46,21 +47,26 @@ class Alerting:
     ) -> Worker:
         """Gives the alarm task, to be woken when there is a finding."""
         crew, station = self._crew, self._crew.station
+        with ExitStack() as own, (ledger := crew.open_book(own).ledger).transaction():
+            place_cursors(ledger, channels_of(station))
         for channel in channels_of(station):
             with ExitStack() as own:
                 outbox = Outbox(station.name, channel, crew.open_book(own).ledger, crew.clock)
-                self._wakers.append(crew.spawn(outbox.name, outbox.step, 5.0, own.pop_all(), is_a_task=False).wake)
+                self._wakers.append(crew.spawn_aside(outbox.name, outbox.step, 5.0, own.pop_all()).wake)
             self._reporters[outbox.name] = outbox.status
         if url := station.alarms.heartbeat_url:
             beat = Heartbeat(
                 url, crew.clock, lambda: all(t["state"] == "ok" for n, t in tasks().items() if n in VITAL_TASKS)
             )
-            crew.spawn(beat.name, beat.step, station.alarms.heartbeat_every, ExitStack(), is_a_task=False)
+            crew.spawn_aside(beat.name, beat.step, station.alarms.heartbeat_every)
             self._reporters[beat.name] = beat.status
         with ExitStack() as own:
             sentry = Sentry(station, crew.open_book(own), self._url, look, verdicts)
             sentry.changed = self._wake_all
-            return crew.spawn("alarms", sentry.step, 0.25, own.pop_all(), slowest=30)
+            task = crew.spawn("alarms", sentry.step, 0.25, own.pop_all(), slowest=15)
+        if station.people:
+            crew.spawn_aside("lifeline", Lifeline(station, task.status).step, 1.0)
+        return task
 
     def _wake_all(self) -> None:
         for wake in self._wakers:

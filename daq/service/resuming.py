@@ -6,7 +6,7 @@ from config.station import Station
 from daq.acquisition.calibrations import record_calibrations
 from daq.acquisition.timeline import Timeline
 from daq.acquisition.writes import abandon_writes
-from daq.alerts.last_resort import save_for_the_hook
+from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
 from daq.store.folder import last_note
 from daq.store.frames import Layout

@@ -30,6 +30,8 @@ TimeoutStopSec=60
 KillMode=mixed
 OOMScoreAdjust=-500
 UMask=0027
+RuntimeDirectory=runout
+RuntimeDirectoryPreserve=yes
 
 ProtectSystem=strict
 ReadWritePaths={data_dir}

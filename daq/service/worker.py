@@ -43,7 +43,7 @@ class Worker:
         self._woken.set()
 
     def stop(self, patience: float | None = None) -> None:
-        """After one more round of steps. With `patience`, one that hangs is left behind."""
+        """After one more round of steps. With `patience`, one that takes longer is left behind."""
         self._stopping.set()
         self._woken.set()
         self._thread.join(patience)

@@ -104,7 +104,9 @@ class _Lab:
                 f"{name} earns nothing at position {', '.join(at)}, which {why}." for why, at in causes.items()
             ]
             explained = name in blind and set(causes) <= {_EARNING_NOTHING["no data"]}
-            covered = explained or bench.get("maintenance_until") or bench.get("inside") in (*blind, *troubled)
+            if bench.get("inside") in (*blind, *troubled):
+                explained = set(causes) <= {_EARNING_NOTHING[state] for state in ("no data", "out of condition")}
+            covered = explained or bench.get("maintenance_until")
             yield Condition(
                 f"bench:{name}",
                 "warning",

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from config.errors import BadInput
@@ -10,8 +11,11 @@ from daq.studies.specimens import Found
 def finding_in_full(ledger: Ledger, record: Record, number: int) -> dict[str, Any]:
     if number not in record.findings:
         raise BadInput(f"there is no finding {number}; runout status lists the latest, with their numbers")
-    following, found = next(ledger.of_kind("trace", number), None), record.findings[number]
-    readings = following.body["readings"] if following and following.body["finding"] == number else {}
+    found = record.findings[number]
+    readings: dict[str, Any] = {}
+    with suppress(ValueError, LookupError):  # The finding stands without them, and verify names their entry.
+        following = next(ledger.of_kind("trace", number), None)
+        readings = following.body["readings"] if following and following.body["finding"] == number else {}
     return finding_status(record, found) | {
         "analyses": [
             {"by": each.author, "time": iso(each.time), **each.body, "conclusion": each.reason}

@@ -98,11 +98,8 @@ def life_status(life: Life, rule: Rule) -> dict[str, Any]:
 
 
 def _specimen(record: Record, specimen: Specimen, life: Life, rule: Rule) -> dict[str, Any]:
-    end, mount, status = (
-        next((e for e in specimen.events if e.ends_life), None),
-        specimen.mounts[-1],
-        life_status(life, rule),
-    )
+    ends, mount, status = [e for e in specimen.events if e.ends_life], specimen.mounts[-1], life_status(life, rule)
+    end = min(ends, key=lambda event: event.classed_as == "non-relevant", default=None)
     exposure = specimen.exposure
     return status | {
         "state": "unmounted"

@@ -154,6 +154,10 @@ class Ledger:
         row = self._database.execute("SELECT body FROM checkpoints WHERE name = ?", (name,)).fetchone()
         return dict(orjson.loads(row[0])) if row else {}
 
+    def checkpoints(self, prefix: str = "") -> dict[str, dict[str, Any]]:
+        names = self._database.execute("SELECT name FROM checkpoints").fetchall()
+        return {name: self.checkpoint(name) for (name,) in names if name.startswith(prefix)}
+
     def save_checkpoint(self, name: str, body: Mapping[str, Any]) -> None:
         self._database.execute("INSERT OR REPLACE INTO checkpoints VALUES (?, ?)", (name, orjson.dumps(body).decode()))
 

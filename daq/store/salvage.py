@@ -115,6 +115,9 @@ def _salvage_ledger(folder: Path, now: int) -> None:
             if forgot := not all(states) and not ledger.checkpoint("monitors"):
                 # Judging the log again from its start would credit everything twice.
                 ledger.save_checkpoint("monitors", {"frame": _head_of_log(folder)})
+            for name, cursor in ledger.checkpoints().items():  # One beyond the head would pass over what comes next.
+                if cursor.get("entry", 0) > (head := ledger.head()[0]):
+                    ledger.save_checkpoint(name, cursor | {"entry": head})
             lost = [f"the entries between {a or 'the start'} and {b or 'the end'}" for a, b in missing]
             lost += ["the monitors' baselines"] * forgot
             ledger.append(now, "salvage", {"store": "ledger", "kept_as": kept, "missing": lost})

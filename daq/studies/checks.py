@@ -40,8 +40,9 @@ class Checks(Actor):
             "bench": bench if method == "functional_check" and not specimens else None,
             "method": method,
             "stage": stage,
-            "passed": {name: each.earned for name, each in sound.items()},
-            "survived": {name: each.survived for name, each in sound.items() if each.survived},
+            # One from before the test vouches for none of it, however late it is entered.
+            "passed": {name: each.earned * (stage != "before") for name, each in sound.items()},
+            "survived": {name: each.survived for name, each in sound.items() if each.survived and stage != "before"},
             "failed": [name for name in covered if name in bad],
             "results": _checked(results),
         }

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from config.benches import ChamberBench
-from config.criteria import Criteria, criteria_of, differences, with_criteria
+from config.criteria import Criteria, criteria_of, differences, held_at
 from config.errors import BadInput
 from config.tolerances import instruments_of
 from daq.phrases import say
 from daq.studies.actor import Actor, written_plan
 from daq.studies.criteria import bound_studies, change_text, changes, frozen
+from daq.studies.record import Record
 from daq.verdicts.terms import acceleration_factor, needs_levels
 
 AT_FIRST = say("Frozen at the first mount.")
@@ -36,9 +36,10 @@ class Freezing(Actor):
             for each in (study, *others):
                 self._enter_criteria(each, bench, reason)
                 self._freeze_chamber(each, bench, reason)
-        for mount in (each for each in record.open_mounts() if each.study == study):
-            self._check_acceleration(study, mount.bench)
-        return list(dict.fromkeys(each for others in sharing.values() for each in others))
+        also = list(dict.fromkeys(each for others in sharing.values() for each in others))
+        for each in (study, *also):
+            self._check_acceleration(each)
+        return also
 
     def _changed_benches(self, study: str, named: Sequence[str]) -> list[str]:
         """A bench that the study has left may have been set up for another since, so it counts only if it is named."""
@@ -63,7 +64,6 @@ class Freezing(Actor):
             self._enter("plan", {"study": study, "plan": plan}, AT_FIRST)
         self._freeze_bench(study, bench, AT_FIRST)
         self._freeze_chamber(study, bench, AT_FIRST)
-        self._check_acceleration(study, bench)
 
     def _freeze_chamber(self, study: str, bench: str, reason: str) -> None:
         if (chamber := frozen(self._record, study, bench)["limits"].get("inside")) in self.station.benches:
@@ -97,24 +97,32 @@ class Freezing(Actor):
         except ValueError as cause:
             raise BadInput(f"the level of {specimen}: {cause}") from None
 
-    def _check_acceleration(self, study: str, bench: str) -> None:
-        """A factor that rests on a temperature holds only on a bench that is kept at it."""
-        model = self._plan(study).get("acceleration", {})
-        if "test_temperature" not in model or (study, bench) not in self._record.criteria:
+    def _check_acceleration(self, study: str) -> None:
+        """A factor that rests on a temperature holds only if every bench has been kept at it throughout."""
+        record, needed = self._record, self._plan(study).get("acceleration", {}).get("test_temperature")
+        if needed is None:
             return
-        station, kept = self.station, []
-        for name in filter(None, [bench, frozen(self._record, study, bench)["limits"].get("inside")]):
-            try:
-                each = with_criteria(station, name, frozen(self._record, study, name)).benches[name]
-            except (KeyError, ValueError):
+        entries = [entry for entry in record.history.get(study, []) if entry.kind == "criteria"]
+        if not any(specimen.earned for specimen in record.specimens_of(study)):
+            entries = [entry for entry in entries if entry.number == record.criteria[study, entry.body["bench"]].number]
+        for entry in entries:
+            criteria, bench = entry.body["criteria"], entry.body["bench"]
+            inside = [
+                each.body["criteria"] for each in entries if each.body["criteria"]["limits"].get("inside") == bench
+            ]
+            held = held_at(criteria)
+            # A chamber answers only for the benches in it that keep no temperature of their own.
+            if (held is None and criteria["limits"].get("inside")) or (
+                inside and None not in map(held_at, inside) and not _is_on(record, study, bench)
+            ):
                 continue
-            if isinstance(each, ChamberBench) and each.profile:
-                kept.append(min(segment.temperature for segment in each.profile.segments))
-            elif (target := getattr(each, "target_temperature", None)) is not None:
-                kept.append(target)
-        if not kept or kept[0] < model["test_temperature"] - 1e-6:
-            held = f"is held at {kept[0]:g} degC" if kept else "has no target_temperature and no chamber profile"
-            raise BadInput(f"study {study} is accelerated by {model['test_temperature']:g} degC, but {bench} {held}")
+            if held is None or held < needed - 1e-6:
+                how = "has no target_temperature and no profile" if held is None else f"is or was held at {held:g} degC"
+                raise BadInput(f"study {study} is accelerated by {needed:g} degC, but {bench} {how}")
+
+
+def _is_on(record: Record, study: str, bench: str) -> bool:
+    return any((mount.study, mount.bench) == (study, bench) for mount in record.mounts.values())
 
 
 def _shared(one: Criteria, other: Criteria) -> dict[str, Any]:

@@ -65,6 +65,9 @@ def _of_a_study(record: Record, entry: Entry) -> str | None:
             return say("Froze the criteria of {bench}.", bench=body["bench"])
         case "departure":
             return say("The frozen criteria of {bench} could not be applied.", bench=body["bench"])
+        case "blind":
+            names = joined(", ", (record.mounts[number].specimen for number in body["mounts"]))
+            return say("From here on no sensor watched {names}.", names=names)
         case "time_up":
             return say("The plan's total time was reached.")
         case "verdict":

@@ -45,16 +45,16 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life
     if not (specimen.events or specimen.check_due_since or is_blind) and closing is None:  # As nearly all are.
         return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
     stops = tuple(specimen.span(e)[0] for e in specimen.events if e.kind == "stop" and not e.classed_as)
+    seen_to = specimen.life_at(specimen.last_clean()) if is_blind else None
     if ends := [event for event in specimen.events if event.ends_life]:
-        # A stop that is classed as a failure ends the life there, whatever came after; but a later one can be worse.
-        classification = "critical" if any(e.classed_as == "critical" for e in ends) else ends[0].classed_as
-        credited, first_bad = specimen.span(ends[0])
-        if classification != "non-relevant":
-            # An inspection that came later may still reach further back.
-            credited = min(specimen.span(e)[0] for e in ends if e is ends[0] or e.classed_as != "non-relevant")
-            failed_by = first_bad
-    sighted = specimen.sightings[-1] if specimen.sightings else None
-    checked = specimen.last_clean("functional_check", float("inf")) if specimen.check_due_since else None
+        # Its life ends with the first, whatever came after; but a later one counts too, from there.
+        counting = [event for event in ends if event.classed_as != "non-relevant"]
+        credited = min(specimen.span(event)[0] for event in (ends[0], *counting))
+        credited, seen_to = credited if seen_to is None else min(credited, seen_to), None
+        failed_by = specimen.span(counting[0])[1] if counting else None
+        classification = (
+            "critical" if any(e.classed_as == "critical" for e in ends) else (counting or ends)[0].classed_as
+        )
     return Life(
         specimen.name,
         credited,
@@ -65,8 +65,8 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life
         unexplained_stops=stops,
         level=specimen.level,
         unclassified=any(not event.classed_as for event in ends[1:]),
-        seen_to=specimen.life_at(sighted) if is_blind else None,
-        check_due=not ends and specimen.check_due_since > (checked.entry.number if checked else 0),
+        seen_to=seen_to,
+        check_due=not ends and specimen.is_check_due,
         closing=None if closing is None else _closing(specimen, credited, closing.get(specimen.name)),
     )
 

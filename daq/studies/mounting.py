@@ -40,6 +40,7 @@ class Mounting(Freezing):
         place = {"bench": bench, "position": position, "unit": unit, "after_frame": self._frame}
         blind = {"blind": True} if is_blind(self.station, bench, position) else {}
         self._enter("mount", {"specimen": specimen, "study": study} | place | blind | details, reason, required=False)
+        self._check_acceleration(study)
         return position
 
     def unmount(self, specimen: str, reason: str = "") -> Specimen:

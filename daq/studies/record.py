@@ -133,6 +133,12 @@ def _unmount(record: Record, entry: Entry, body: Body) -> Studies:
     return [mount.study]
 
 
+def _blind(record: Record, _: Entry, body: Body) -> Studies:
+    for number in body["mounts"]:
+        record.mounts[number].blind = True
+    return [record.mounts[number].study for number in body["mounts"]]
+
+
 def _exposure(record: Record, entry: Entry, body: Body) -> Studies:
     if entry.kind == "final_exposure":
         last = record.mounts[body["mount"]]
@@ -180,7 +186,8 @@ def _about_a_specimen(record: Record, entry: Entry, body: Body) -> Studies:
 def _check(record: Record, entry: Entry, body: Body) -> Studies:
     for name, earned in body["passed"].items():
         record.specimens[name].sightings.append(Sighting(entry, earned, body.get("survived", {}).get(name, 0.0)))
-    record.checks_due.pop(body["bench"], None)
+    if body.get("stage") != "before":
+        record.checks_due.pop(body["bench"], None)
     return [record.specimens[name].study for name in (*body["passed"], *body["failed"])]
 
 
@@ -251,6 +258,7 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _mount: "mount",
     _details: "correction",
     _unmount: "unmount",
+    _blind: "blind",
     _exposure: "exposure final_exposure",
     _finding: "finding",
     _about_a_finding: "classification analysis",

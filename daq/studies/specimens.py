@@ -1,5 +1,6 @@
 """A specimen as the ledger has it: its mounts, its checks and what was found."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -76,6 +77,10 @@ class Sighting:
     survived: float
     """The uncredited exposure up to then."""
 
+    @property
+    def method(self) -> str:
+        return str(self.entry.body.get("method", "functional_check"))
+
 
 @dataclass(eq=False)
 class Specimen:
@@ -134,12 +139,16 @@ class Specimen:
         """Of what was accepted, only as much as can have come by then."""
         return self.earlier + min(sum(self.accepted.values()), survived)
 
-    def last_clean(self, method: str, before: float) -> Sighting | None:
-        """Each way of looking vouches only for what it can see."""
-        alike = (
-            each for each in reversed(self.sightings) if each.entry.body.get("method", "functional_check") == method
-        )
-        return next((each for each in alike if each.entry.number < before), None)
+    def last_clean(self, method: str | None = None, before: float = math.inf) -> Sighting | None:
+        """The furthest into its life. For dating a failure, each way of looking vouches only for what it can see."""
+        alike = (each for each in self.sightings if method in (None, each.method) and each.entry.number < before)
+        return max(alike, key=lambda each: (each.earned, each.entry.number), default=None)
+
+    @property
+    def is_check_due(self) -> bool:
+        later = (each for each in self.sightings if each.entry.number > self.check_due_since)
+        done = (each.method == "functional_check" and each.entry.body.get("stage") != "before" for each in later)
+        return bool(self.check_due_since) and not any(done)
 
     def span(self, event: Found) -> tuple[float, float]:
         """The life between when it was last seen sound and first seen bad, earlier mounts included."""

@@ -75,16 +75,17 @@ def life_data(lives: Sequence[Life]) -> LifeData:
     )
 
 
-def lives_in(table: LifeTable) -> list[Life]:
-    """Its failures are all relevant, and its survivors off the bench. They are numbered in the table's order."""
+def lives_in(table: LifeTable, classes: Sequence[str]) -> list[Life]:
+    """Its failures are relevant unless classed as worse, and its survivors off the bench. All are numbered in order."""
     if sum(table.count) > _MOST_IN_A_TABLE:
         raise BadInput(f"{table.path}: a verdict is for at most {_MOST_IN_A_TABLE:,} specimens")
     lives: list[Life] = []
     levels: Sequence[float | None] = table.conditions.get("stress") or [None for _ in table.time]
-    for time, failed, count, start, level in zip(
-        table.time, table.failed, table.count, table.time_from, levels, strict=True
+    for time, failed, count, start, level, classed in zip(
+        table.time, table.failed, table.count, table.time_from, levels, classes, strict=True
     ):
         sound_to, failed_by = time if math.isnan(start) else start, time if failed else None
+        classification = {"critical": "critical", "unclassified": None}.get(classed, "relevant") if failed else None
         names = [f"no. {len(lives) + n + 1}" for n in range(count)]
-        lives += [Life(name, sound_to, failed_by, "relevant" if failed else None, level=level) for name in names]
+        lives += [Life(name, sound_to, failed_by, classification, level=level) for name in names]
     return lives

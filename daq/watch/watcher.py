@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from config.criteria import is_blind
 from config.station import Station
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.kinds import place_in_chambers
@@ -61,6 +62,10 @@ class Watcher:
         self._chained_at: int = saved.get("chained_at", 0)
         self._saved: dict[str, Any] = saved.get("benches", {})
         self._benches = {n: WatchedBench(self._station, n, self._saved.get(n, {})) for n in self._station.watched()}
+        places = (
+            (name, position) for name, bench in self._station.benches.items() for position in bench.position_names
+        )
+        self._blind = {place for place in places if is_blind(self._station, *place)}
         place_in_chambers(self._station, {name: bench.monitor for name, bench in self._benches.items()})
         self._by_device: dict[str, list[WatchedBench]] = {}
         for bench in self._benches.values():
@@ -106,6 +111,8 @@ class Watcher:
         for (study, bench), cause in self._in_force.unfit.items():
             if (study, bench) not in record.departures:
                 self._book.append("departure", {"study": study, "bench": bench}, reason=cause)
+        if blind := [m.number for m in record.open_mounts() if not m.blind and (m.bench, m.position) in self._blind]:
+            self._book.append("blind", {"mounts": blind})
 
     def finish(self) -> None:
         while self.step(save_now=True):
@@ -157,7 +164,8 @@ class Watcher:
         bench = self._benches.get(mount.bench)
         if bench and bench.takes(mount) and mount.position not in bench.mounts:
             specimen = self._book.record.specimens[mount.specimen]
-            failed = any(event.kind == "failure" for event in specimen.events)
+            # What a person found can be retracted, so the specimen is watched regardless.
+            failed = any(event.kind == "failure" and "check" not in event.entry.body for event in specimen.events)
             memory = next((each.memory for each in reversed(specimen.mounts) if each.memory), None)
             bench.monitor.mount(mount.position, mount.exposure, memory, failed=failed)
             bench.mounts[mount.position] = mount.number

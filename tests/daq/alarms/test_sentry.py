@@ -206,3 +206,42 @@ def test_the_commands(watch, runout, tmp_path):
         == "late shift"
     )
     assert runout("verify", path).code == 0
+
+
+def test_a_link_that_is_dead_nearly_always_is_not_left_as_returned(watch):
+    watch.wait(MINUTE, [DEAD])
+    assert watch.wait(2 * MINUTE, []) == [("owner", "Returned to normal: Link lan is dead")]
+    assert watch.wait(45 * MINUTE, lambda now: [DEAD] * (now % 1500 > 90)) == [("owner", "Reminder: Link lan is dead")]
+
+
+def test_an_acknowledged_alarm_hides_neither_a_relapse_nor_a_study_that_comes_later(watch):
+    def bad(channels, *studies):
+        return [Condition("device:rig", "warning", f"Bad: {channels}.", studies=studies, extent=frozenset(channels))]
+
+    assert watch.wait(MINUTE, bad("xy")) == [("boss", "Warning: Bad: xy")]
+    watch.do("acknowledge")
+    assert (watch.wait(HOUR, bad("y"), step=60), watch.wait(MINUTE, bad("xy"))) == ([], [("boss", "Warning: Bad: xy")])
+    watch.do("acknowledge")
+    assert watch.wait(MINUTE, bad("xy", "a")) == [("owner", "Warning: Bad: xy")]
+
+
+def test_a_fault_that_comes_again_has_its_new_facts_and_reaches_a_new_owner(lab, watch):
+    lab.mount(1)
+    lab.cycle(101, 10, 12, 0)
+    lab.cycle(30, 9, 11, 0, amplitude=0.9)
+    watch.wait(MINUTE)
+    lab.mount(2, study="b")
+    lab.cycle(101, 10, 12, 0)
+    lab.cycle(30, 7, 8.4, 0, amplitude=0.7)
+    assert ([who for who, _ in watch.wait(MINUTE)], "0.7000 mm" in watch.texts[1]) == (["owner", "other"], True)
+
+
+def test_a_study_that_fails_beside_a_new_finding_is_still_critical(lab, watch):
+    lab.mount(1, 2, 3)
+    lab.cycle(101, 10, 12, 11)
+    lab.cycle(10, 2, 12, 11)
+    lab.catch_up()
+    lab.act("classify", "S1", "relevant", "Strut")
+    lab.cycle(10, 2, 3, 11)
+    watch.wait(MINUTE)
+    assert "Critical: Study a has failed." in watch.texts[0]

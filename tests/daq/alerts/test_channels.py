@@ -1,7 +1,7 @@
 import pytest
 
 from config.loader import check_station
-from daq.alerts.last_resort import save_for_the_hook
+from daq.alerts.failure import save_for_the_hook
 from tests.support.inboxes import Subscriber
 from tests.support.servers import Mosquitto, private_certificate, tool
 from tests.support.stations import BASE
@@ -16,6 +16,7 @@ SECRET = "p@ss/w0rd-5521"
         ("mailtos://smtp.lab?user=me&pass=hunter22", "keep passwords and tokens out"),
         ("slack://hunter22/B/C", "keep passwords and tokens out"),
         ("json://hooks.lab/?token=hunter22", "keep passwords and tokens out"),
+        ("https://hooks.example.org/services/T1/B2/hunter22hunter22hunter22", "keep passwords and tokens out"),
         ("hunter22@lab.org", "not a URL"),
         ("json://hunter22/${oops", "not well formed"),
     ],

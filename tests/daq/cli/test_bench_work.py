@@ -2,9 +2,14 @@
 
 import csv
 import io
+from contextlib import closing
 
 import pytest
 
+from daq.store.ledger import Ledger
+from daq.store.reading_log import ReadingLog
+from daq.studies.book import Book
+from daq.watch.watcher import Watcher
 from tests.support.lab import Lab
 from tests.support.stations import PUMP, fatigue
 
@@ -216,3 +221,82 @@ def test_an_instrument_may_err_by_a_third_of_its_tolerance(station, do, accuracy
     found = status["calibrations"]["rig.amplitude"]
     assert (found["error_share"], found["coarse"]) == (pytest.approx(share), share > 1 / 3)
     assert any("coarser" in item for item in status["attention"]) == ("coarser" in do("check").err) == found["coarse"]
+
+
+HOT = 'temperature = "rig.heat"\ntarget_temperature = "%s degC"'
+HEAT = 'kind = "arrhenius", activation_energy = 0.7, use_temperature = "37 degC", test_temperature = "60 degC"'
+
+
+def heated(degrees, accelerated):
+    text = fatigue(positions=3, interval="1 s", bench=HOT % degrees) + f"acceleration = {{ {HEAT} }}\n" * accelerated
+    return text.replace(
+        "[benches.tester]", 'heat = { register = 20, type = "float32", unit = "degC" }\n[benches.tester]'
+    )
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "amended"), [((60, True), (37, True), "a"), ((37, False), (60, True), "b")]
+)
+def test_no_amendment_gives_a_factor_for_heat_to_exposure_without_it(station, do, before, after, amended):
+    lab = Lab(station(heated(*before)))
+    lab.mount(1)
+    lab.mount(2, study="b")
+    lab.cycle(100, 10, 12, 0, before[0])
+    lab.catch_up()
+    station(heated(*after))
+    assert (
+        "study b is accelerated by 60 degC, but tester is or was held at 37"
+        in do(f"amend --study {amended} --reason x").err
+    )
+
+
+def test_a_specimen_that_loses_its_sensor_must_be_seen_at_the_end(lab, station, do):
+    lab.station = station(TEXT.replace('{ 1 = "rig.load1", 2 = "rig.load2", 3 = "rig.load3" }', "[1, 2]"))
+    assert do("amend --study a --reason No-load-cells").code == 0
+    lab.cycle(1000, 0, 0, 0)
+    assert lab.verdict() == "review"
+    assert (
+        do("record-check --bench tester --stage before --reason Late-paperwork --json").json["studies"][0]["verdict"]
+        == "review"
+    )
+    assert do("inspect --bench tester --stage after --reason Sound --json").json["studies"][0]["verdict"] == "pass"
+
+
+def test_a_fracture_counts_although_an_earlier_failure_was_non_relevant(lab, do):
+    lab.mount(3)
+    assert (
+        do("inspect --failed S1 --reason Scratch").code + do("classify --specimen S1 --as non-relevant --reason x").code
+        == 0
+    )
+    lab.cycle(200, 10, 12, 11)
+    lab.cycle(1000, 2, 12, 11)
+    assert lab.verdict() == "review"
+    assert do("classify --specimen S1 --as relevant --reason Strut --json").json["verdict"] == "fail"
+
+
+def test_a_specimen_earns_again_when_its_failure_is_retracted(lab, do):
+    lab.mount(3)
+    entry = do("inspect --failed S3 --reason Wrong-one --json").json["entry"]
+    lab.cycle(101, 10, 12, 11)
+    lab.catch_up()
+    assert (do(f"retract --entry {entry} --reason x").code, lab.exposure("S3")) == (0, (1000, 0, 0))
+
+
+def test_an_action_that_leaves_the_verdict_standing_leaves_it_verifiable(lab, station, do):
+    lab.cycle(1000, 10, 12, 0)
+    lab.catch_up()
+    lab.cycle(700, 10, 12, 0)
+    lab.store()
+    with closing(ReadingLog(lab.station.data_dir)) as log, closing(Ledger(lab.station.data_dir)) as ledger:
+        Watcher(lab.station, log, Book(ledger, lab.clock)).step(save_now=True)
+    station(TEXT.replace("10000 cycles", "15000 cycles"))
+    assert (do("amend --study a --reason Longer --json").json["verdict"], do("verify").code) == ("pass", 0)
+
+
+def test_an_exported_tables_class_and_unit_are_heeded(station_file, do, tmp_path):
+    station_file(TEXT)
+    (table := tmp_path / "lives.csv").write_text(
+        "time,status,unit,class\n2e4,survived,cycles,\n2e4,failed,cycles,critical\n"
+    )
+    assert do(f"verdict --study a --data {table} --json").json["verdict"] == "fail"
+    assert "row 2, column unit: the plan counts life in h" in do(f"verdict --study motor --data {table}").err
