@@ -5,10 +5,12 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from config.acceleration import Acceleration, InversePower
 from config.people import People
-from config.plans import Plan
+from config.plans import Plan, PlanBase
 from config.section import Name, Section
 
 Line = Annotated[str, Field(max_length=2000)]
+TERMS = {key for kind in PlanBase.__subclasses__() for key in kind.model_fields} | {"unit", "acceleration", "stations"}
+"""Every key that a study's terms can have."""
 
 
 class About(Section):

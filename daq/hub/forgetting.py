@@ -20,10 +20,10 @@ def forget(hub: Station, name: str, by: str, reason: str) -> None:
     with closing(Ledger(hub.data_dir)) as ledger:
         if name not in (known := ledger.checkpoint(KNOWN)) or hub.mqtt is None:
             raise BadInput(f"--forget: {unknown('station', name, known)}")
-        asyncio.run(_clear(hub.mqtt, name, known[name]))
+        asyncio.run(_clear(hub.mqtt, name, list(known[name]["specimens"])))
         with ledger.transaction():
             ledger.save_checkpoint(KNOWN, {key: each for key, each in ledger.checkpoint(KNOWN).items() if key != name})
-            ledger.append(Clock().utc(), "station_forgotten", {"station": name, "studies": known[name]}, by, reason)
+            ledger.append(Clock().utc(), "station_forgotten", {"station": name} | known[name], by, reason)
 
 
 async def _clear(settings: Mqtt, name: str, studies: list[str]) -> None:

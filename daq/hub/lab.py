@@ -32,9 +32,7 @@ def pools_of(heard: Mapping[str, Heard], states: Mapping[str, State], earlier: M
     pools = {}
     for study, stations in sorted(members.items()):
         if parts := {station: part for station in stations if (part := heard[station].parts.get(study))}:
-            named = [
-                each for part in parts.values() for each in part.plan.get("stations") or () if isinstance(each, str)
-            ]
+            named = [each for part in parts.values() for each in part.plan.get("stations", ())]
             whys = {
                 station: _staleness(heard.get(station), states.get(station), study) for station in (*stations, *named)
             }
@@ -52,6 +50,8 @@ def pools_of(heard: Mapping[str, Heard], states: Mapping[str, State], earlier: M
 def _staleness(heard: Heard | None, state: State | None, study: str) -> str | None:
     if heard is None or state is None:
         return "it has never been heard from"
+    if study in heard.lost:
+        return "it has lost part of its record"
     if state != "online":
         return _WHY[state]
     return None if heard.has_the_latest(study) else "its part has not arrived, or cannot be read"
@@ -70,6 +70,7 @@ def station_status(heard: Heard, state: State, now: float) -> dict[str, Any]:
         "ledger_entries": beat and beat.storage.ledger_entries,
         "ledger_head": beat and beat.storage.ledger_head,
         "studies": list(heard.studies),
+        "lost": sorted(heard.lost),
         "benches": {name: bench.state for name, bench in beat.benches.items()} if beat else {},
         "concerns": concerns,
         "severity": min((each["severity"] for each in concerns), key=SEVERITIES.index, default=None),
@@ -89,6 +90,11 @@ def lab_conditions(status: Mapping[str, Any]) -> Iterator[Condition]:
                 each["state"] == "waiting",
             )
             yield Condition(f"station:{name}", "critical", message, "", tuple(each["studies"]), covered=is_unknown)
+        if lost := tuple(each["lost"]):
+            message = (
+                f"Station {name} knows less of {', '.join(lost[:5])} than it once did: its record was lost or replaced."
+            )
+            yield Condition(f"lost:{name}", "critical", message, "", lost)
         if each["problem"]:
             yield Condition(f"unreadable:{name}", "warning", f"Station {name}: {each['problem']}.")
     for name, study in ((name, study) for name, study in status["studies"].items() if len(study["parts"]) > 1):

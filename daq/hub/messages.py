@@ -3,8 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+import orjson
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from config.studies import TERMS
 from daq.alarms.causes import Severity
 from daq.verdicts.lives import Life
 from daq.verdicts.rule import Word
@@ -18,11 +20,33 @@ def _time(text: str) -> str:
 
 
 def _plan(plan: dict[str, Any]) -> dict[str, Any]:
+    """What the hub does not know may be what forbids a pass, so it is refused and not passed over."""
+    if strange := plan.keys() - TERMS:
+        raise ValueError(f"the hub does not know {min(strange)}")
+    if not isinstance(named := plan.get("stations", []), list) or not all(isinstance(each, str) for each in named):
+        raise ValueError("its stations are no list of names")
     try:
+        orjson.dumps(plan)
         plan_text(plan)
     except (LookupError, TypeError, AttributeError, ArithmeticError) as error:
         raise ValueError(f"this is no plan that the hub knows ({error!r})") from None
     return plan
+
+
+def _known(fields: Any) -> Any:
+    if isinstance(fields, dict) and (strange := fields.keys() - Life.__dataclass_fields__.keys()):
+        raise ValueError(f"the hub does not know {min(strange)}")
+    return fields
+
+
+def _possible(life: Life) -> Life:
+    if life.classification not in (
+        (None, "non-relevant") if life.failed_by is None else (None, "relevant", "critical")
+    ):
+        raise ValueError(f"this one cannot be classed as {life.classification}")
+    if min(life.credited, life.failed_by or 0, life.seen_to or 0, life.level or 0, *life.unexplained_stops) < 0:
+        raise ValueError("it has a negative figure")
+    return life
 
 
 Time = Annotated[str, AfterValidator(_time)]
@@ -59,7 +83,7 @@ class Bench(Message):
 
 class Storage(Message):
     ledger_head: Text
-    ledger_entries: int
+    ledger_entries: int = Field(ge=0, lt=2**53)
     unjudged_frames: int
 
 
@@ -88,7 +112,7 @@ class Part(Message):
     progress: Share
     expected_finish: Time | None
     pass_probability: Share | None
-    lives: list[Life] = Field(max_length=200_000)
+    lives: list[Annotated[Life, BeforeValidator(_known), AfterValidator(_possible)]] = Field(max_length=200_000)
     doubt: Text | None = None
     rates: dict[str, float] = {}
 

@@ -32,10 +32,12 @@ class Pool:
     stale: Mapping[str, str]
     """By station, why its part is old or missing."""
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
-        """That of the first station that has begun."""
-        return min(self.parts.values(), key=lambda part: not part.lives).plan
+        """That of most stations that have begun."""
+        begun = [part for part in self.parts.values() if part.lives] or list(self.parts.values())
+        terms = [_terms(part.plan) for part in begun]
+        return begun[terms.index(max(terms, key=terms.count))].plan
 
     @property
     def is_shared(self) -> bool:
@@ -72,6 +74,7 @@ class Pool:
             *([differ] if self.differing else []),
             *(f"the part at {station} is stale ({why})" for station, why in self.stale.items()),
             *(f"the record at {station} is in doubt" for station, part in self.parts.items() if part.doubt),
+            *(f"the part at {at} has failed by itself" for at, part in self.parts.items() if part.verdict == "fail"),
         ]
 
     @cached_property
@@ -90,8 +93,8 @@ class Pool:
             return replace(
                 verdict, verdict="review" if held else part.verdict, reason=reason, finished=part.finished and not held
             )
-        if self.differing and verdict.verdict == "running":
-            return replace(verdict, verdict="review", reason=f"It cannot be pooled: {self.doubts[0]}.")
+        if self.differing and all(life.classification != "critical" for life in self.lives):
+            return replace(verdict, verdict="review", reason=f"It cannot be pooled: {self.doubts[0]}.", finished=False)
         return verdict
 
     @cached_property

@@ -152,7 +152,7 @@ class Hub:
         return [(pool.name, pool.plan, pool.lives, pool.revision) for pool in pools if is_due(pool.name, pool.revision)]
 
     def _remember(self) -> bool:
-        known = {name: list(each.studies) for name, each in self._stations.all().items()}
+        known = {name: each.to_keep() for name, each in self._stations.all().items()}
         if known != self._known:
             with self._lock, self._book.ledger.transaction():
                 self._book.ledger.save_checkpoint(KNOWN, known)

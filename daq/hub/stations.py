@@ -1,8 +1,9 @@
 """What the hub has heard of each station. Only its own clock says how fresh that is."""
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -25,10 +26,22 @@ class Heard:
     beat: Heartbeat | None = None
     beat_at: float | None = None
     """Of the last that was not from the broker's store, which could be of any age."""
-    studies: tuple[str, ...] = ()
+    entries: int = 0
+    """The most that its ledger has held."""
+    specimens: Mapping[str, int] = field(default_factory=dict)
+    """The most that each of its studies has had."""
+    lost: frozenset[str] = frozenset()
+    """Studies of which it now knows less than it once told."""
     parts: Mapping[str, Part | None] = field(default_factory=dict)
     """None for one that could not be read."""
     problem: str | None = None
+
+    @property
+    def studies(self) -> tuple[str, ...]:
+        return tuple({**self.specimens, **{study: 0 for study, part in self.parts.items() if part is None}})
+
+    def to_keep(self) -> dict[str, Any]:
+        return {"entries": self.entries, "specimens": dict(self.specimens), "lost": sorted(self.lost)}
 
     def state(self, now: float) -> State:
         patience = _MISSED_BEATS * (self.beat.heartbeat_s if self.beat else _USUAL_BEAT) + _SLACK
@@ -47,10 +60,15 @@ class Heard:
 
 
 class Stations:
-    def __init__(self, clock: Clock, known: Mapping[str, Iterable[str]]) -> None:
-        """`known` has the studies of each station that was ever heard, should the broker have forgotten it."""
+    def __init__(self, clock: Clock, known: Mapping[str, Any]) -> None:
+        """`known` has what was kept of each station that was ever heard, should it or the broker have forgotten."""
         self._clock = clock
-        self._heard = {name: Heard(clock.steady(), studies=tuple(studies)) for name, studies in known.items()}
+        self._heard = {
+            name: Heard(
+                clock.steady(), entries=kept["entries"], specimens=kept["specimens"], lost=frozenset(kept["lost"])
+            )
+            for name, kept in known.items()
+        }
         self._lock = threading.Lock()
 
     def all(self) -> dict[str, Heard]:
@@ -67,37 +85,50 @@ class Stations:
         if not payload:  # Someone has cleared the station from the broker.
             with self._lock:
                 self._heard.pop(name if rest == ["online"] else "", None)
-        elif (heard := self._heard.get(name) or (len(self._heard) < _MOST_STATIONS and Heard(now))) and 0 < len(
-            name
-        ) <= 64:
-            heard = _updated(heard, rest, payload[:_LARGEST_MESSAGE], None if retained else now)
+        elif name in self._heard or (len(self._heard) < _MOST_STATIONS and 0 < len(name) <= 64):
+            heard = _updated(
+                self._heard.get(name, Heard(now)), rest, payload[:_LARGEST_MESSAGE], None if retained else now
+            )
             with self._lock:
                 self._heard[name] = heard
 
 
 def _updated(heard: Heard, topic: list[str], payload: bytes, at: float | None) -> Heard:
+    """`at` is None for what the broker kept, which may be older than what was heard before."""
     if topic == ["online"]:
         return replace(heard, online=payload == b"true")
     try:
         if topic == ["status"]:
-            beat = Heartbeat.model_validate_json(payload)
-            problem = heard.problem if None in heard.parts.values() else None
-            return replace(
-                heard,
-                beat=beat,
-                beat_at=heard.beat_at if at is None else at,
-                studies=tuple(beat.studies),
-                problem=problem,
-            )
+            return _with_beat(heard, Heartbeat.model_validate_json(payload), at)
         part, problem = Part.model_validate_json(payload), heard.problem
     except ValidationError as failure:
         first = failure.errors()[0]
-        part, problem = (
-            None,
-            f"its {'/'.join(topic)} cannot be read ({'.'.join(map(str, first['loc']))}: {first['msg']})"[:300],
-        )
-    if topic == ["status"] or (topic[-1] not in heard.parts and len(heard.parts) >= _MOST_STUDIES):
+        place = ".".join(map(str, first["loc"]))
+        part, problem = None, f"its {'/'.join(topic)} cannot be read ({place}: {first['msg']})"[:300]
+    study = topic[-1]
+    if topic == ["status"] or (study not in heard.parts and len(heard.parts) >= _MOST_STUDIES):
         return replace(heard, problem=problem)
-    # Until a heartbeat says which it has, each study that it has published counts.
-    studies = heard.studies if heard.beat or topic[-1] in heard.studies else (*heard.studies, topic[-1])
-    return replace(heard, parts={**heard.parts, topic[-1]: part}, studies=studies, problem=problem)
+    had, has = heard.specimens.get(study, 0), len(part.lives) if part else 0
+    return replace(
+        heard,
+        parts={**heard.parts, study: part},
+        specimens={**heard.specimens, study: max(had, has)},
+        lost=heard.lost | {study} if part and at is not None and has < had else heard.lost,
+        problem=problem,
+    )
+
+
+def _with_beat(heard: Heard, beat: Heartbeat, at: float | None) -> Heard:
+    entries, problem = beat.storage.ledger_entries, heard.problem if None in heard.parts.values() else None
+    begun = {study: had for study, had in heard.specimens.items() if had}
+    specimens = dict.fromkeys(beat.studies, 0) | begun
+    now = replace(heard, beat=beat, specimens=specimens, entries=max(heard.entries, entries), problem=problem)
+    if at is None:
+        return now
+    latest = {study: len(part.lives) for study, part in now.parts.items() if part and now.has_the_latest(study)}
+    lost = {
+        study
+        for study, had in begun.items()
+        if entries < heard.entries or study not in beat.studies or latest.get(study, had) < had
+    }
+    return replace(now, beat_at=at, lost=heard.lost | lost)

@@ -66,6 +66,7 @@ class Board:
             note = {"time": iso(self._clock.utc()), "service": _STOPPED, "devices": devices, "links": {}}
         elif self._clock.utc() - note["written"] > _SILENT_AFTER:
             note["service"]["state"] = "not responding"
+            note |= {"devices": {n: d | {"state": "not polled"} for n, d in note["devices"].items()}, "links": {}}
         return self.status(note)
 
     @contextmanager

@@ -33,8 +33,11 @@ class Checks(Actor):
         named = [*specimens, *failed, *(result.specimen for result in results if result.specimen)]
         covered = self._covered(bench, [name.strip() for name in named], chosen=bool(specimens))
         bad = {name.strip() for name in failed}
-        for result in (each for each in results if not each.passed):
-            bad |= {result.specimen} if result.specimen else set(covered)
+        bad |= {result.specimen for result in results if result.specimen and not result.passed}
+        if not bad and not all(result.passed for result in results):
+            if len(covered) > 1:
+                raise BadInput("a result does not pass; say which specimens --failed")
+            bad = set(covered)
         sound = {name: each for name, each in covered.items() if name not in bad}
         body = {
             "bench": bench if method == "functional_check" and not specimens else None,

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Response
 
 from config.check_results import read_result
+from config.errors import BadInput
 from daq.access.users import Role, User
 from daq.monitors.base import Command
 from daq.studies.actions import Actions, acting
@@ -38,7 +39,10 @@ def _analyse(actions: Actions, form: forms.Analysis) -> Studies:
 def _check(actions: Actions, form: forms.Check) -> Studies:
     results = [read_result(text) for text in form.results if text.strip()]
     entry = actions.record_check(form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method)
-    return actions.studies_of([*entry.body["passed"], *entry.body["failed"]])
+    covered = [*entry.body["passed"], *entry.body["failed"]]
+    if form.listed is not None and set(form.listed) != set(covered):  # The transaction is rolled back.
+        raise BadInput("the specimens on this bench have changed since you began; cancel, and begin again")
+    return actions.studies_of(covered)
 
 
 def _maintain(actions: Actions, form: forms.Maintenance) -> Studies:

@@ -59,6 +59,8 @@ class Check(Form):
     bench: Name | None = None
     specimens: list[Name] = Field([], max_length=2000)
     failed: list[Name] = Field([], max_length=2000)
+    listed: list[Name] | None = Field(None, max_length=2000)
+    """The sound specimens that were thought to be on the bench. If it holds others now, the check is refused."""
     results: list[Reason] = Field([], max_length=1000)
     """Each as in "Flow; at least 5 L/min; 5.2 L/min; pass"."""
     stage: Literal["before", "during", "after"] = "during"

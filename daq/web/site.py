@@ -64,7 +64,7 @@ class Site:
         self._pages = Shared[str](_PAGE_AGE)
         self._register = Register()
         # FastAPI's own documentation pages load scripts from the internet, which a lab PC may not have.
-        self.app = FastAPI(title="Runout", version=version("runout"), docs_url=None, redoc_url=None)
+        self.app = FastAPI(title="Runout", version=version("runout"), openapi_url=None)
         self.app.add_middleware(Guard, station.web)
         self.app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
         self.app.include_router(self.gate.routes())
@@ -110,6 +110,10 @@ class Site:
         def status() -> Response:
             """All that the overview shows."""
             return json_response(self.source.status(0.2))
+
+        @self.app.get("/openapi.json", dependencies=[Depends(self.gate.reader)], include_in_schema=False)
+        def description() -> Response:
+            return json_response(self.app.openapi())
 
         @self.app.get("/healthz", responses={503: {"description": "A task is failing or stalled"}}, tags=["Reading"])
         def health(request: Request) -> Response:

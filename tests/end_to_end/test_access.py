@@ -35,6 +35,15 @@ def test_changes_need_a_name_and_reading_from_afar_does_too(station_file, spawn,
     assert act("operator", "mount", MOUNT | {"by": "owner"})[0] == 422
     assert act("operator", "mount", MOUNT)[1]["by"] == "operator"
     assert act("operator", "mount", MOUNT) == (400, {"detail": "position 1 of tester holds S1; unmount that first"})
+    assert act("operator", "mount", MOUNT | {"specimen": "S2", "position": "2"})[0] == 200
+    check = {"bench": "tester", "reason": "Weekly", "results": ["Flow; at least 5; 4.1; fail"]}
+    assert act("operator", "record-check", check) == (
+        400,
+        {"detail": "a result does not pass; say which specimens failed"},
+    )
+    assert "have changed" in act("operator", "record-check", check | {"failed": ["S2"], "listed": ["S2"]})[1]["detail"]
+    assert act("operator", "record-check", check | {"failed": ["S2"], "listed": ["S1", "S2"]})[0] == 200
+    assert [each["specimen"] for each in json.loads(fetch(f"{url}api/status")[1])["findings"]] == ["S2"]
     assert act("operator", "note", {"study": "a", "text": "\ud800"})[0] in (400, 422)
     assert [act(role, "withdraw", {"specimen": "S1", "reason": "x"})[0] for role in ("operator", "owner")] == [403, 200]
 
@@ -52,7 +61,14 @@ def test_changes_need_a_name_and_reading_from_afar_does_too(station_file, spawn,
     readable += ["studies/a/lives.csv", "charts/benches/pump/trends", "charts/benches/pump/reference"]
     readable += ["api/history?channel=rig.cycles&from=2020-01-01&to=2040-01-01"]
     assert {fetch(url + page)[0] for page in readable} == {200}
-    private = [*readable, "studies/a/report.html", "studies/a/figure.svg", "findings/1", "api/findings/1"]
+    private = [
+        *readable,
+        "studies/a/report.html",
+        "studies/a/figure.svg",
+        "findings/1",
+        "api/findings/1",
+        "openapi.json",
+    ]
     assert {fetch(url + page, headers=FAR)[0] for page in private} == {401}
     assert fetch(f"{url}api/status", headers=FAR | {"Authorization": f"Bearer {tokens['viewer']}"})[0] == 200
     assert until(lambda: fetch(f"{url}healthz", headers=FAR)) == (200, '{"ok":true}')

@@ -1,12 +1,16 @@
 """The pages, in Chromium."""
 
 import re
+import signal
+from contextlib import closing
 
 from playwright.sync_api import expect
 
+from daq.store.ledger import Ledger
 from tests.support.browser import fits
 from tests.support.processes import RUNOUT
-from tests.support.stations import QUICK, fatigue
+from tests.support.servers import free_port
+from tests.support.stations import BASE, QUICK, fatigue
 from tests.support.waiting import until
 
 MARKUP = '<img src=x onerror="alert(1)">&amp;'
@@ -45,6 +49,8 @@ def test_a_technician_mounts_sees_the_fracture_classifies_it_and_is_told_when_th
     page.get_by_role("link", name="tester", exact=True).click()
     page.get_by_role("button", name="Mount at position 1").press("Enter")
     log_in(page)
+    expect(page.locator("#mount").get_by_label("Study")).to_have_value("")
+    page.locator("#mount").get_by_label("Study").select_option("a")
     page.locator("#mount").get_by_label("Specimen").fill(MARKUP)
     page.locator("#mount").get_by_role("button", name="Mount").click()
     expect(page.locator("#positions")).to_contain_text(MARKUP)
@@ -65,8 +71,9 @@ def test_a_technician_mounts_sees_the_fracture_classifies_it_and_is_told_when_th
 
     page.locator(".attention .what a").first.click()
     expect(page.locator(".chart .scatterlayer .trace")).to_have_count(4)
-    page.get_by_role("button", name="Acknowledge").click()
+    page.get_by_role("button", name="Acknowledge").press("Enter")
     expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
+    expect(page.locator("main :focus")).to_have_count(1)
     page.get_by_label("Relevant counts").check()
     page.locator("#classify").get_by_label("Why").fill("<b>Strut</b>")
     page.get_by_role("button", name="Classify").click()
@@ -124,3 +131,26 @@ def test_by_a_name_of_the_network_the_page_asks_for_a_login_first(page, station_
     expect(page.locator("main")).to_contain_text("names no device yet")
     runout("user", "remove", path, "night shift")
     expect(page.locator("#stale")).to_contain_text("Logged out")
+
+
+def test_what_was_typed_outlasts_the_end_of_a_session(page, station_file, spawn, runout):
+    base = BASE.replace(":0", f":{free_port()}")
+    path = station_file(fatigue(), base)
+    runout("user", "add", path, "night shift", typed=PASSWORD)
+    service = spawn(RUNOUT, "run", path)
+    page.set_extra_http_headers({"X-Forwarded-For": "proxy"})
+    page.goto(f"{service.url}benches/tester")
+    log_in(page)
+    page.get_by_role("button", name="Note").click()
+    page.locator("#note").get_by_label("Note").fill("A long story")
+    runout("user", "set", path, "night shift", "--role", "owner")
+    expect(page.locator("#stale")).to_contain_text("Logged out")
+    page.locator("#note").get_by_role("button", name="Add").click()
+    log_in(page)
+    expect(page.locator("#toast")).to_contain_text("Recorded.")
+    with closing(Ledger(path.parent / "data")) as ledger:
+        assert "A long story" in str(list(ledger.of_kind("note")))
+
+    station_file("", base)
+    service.popen.send_signal(signal.SIGHUP)
+    expect(page.locator("#stale")).to_contain_text("no longer in the station")

@@ -43,12 +43,14 @@ async function post(action, { subject, ...body }) {
     throw new Error("The service did not answer. Look at the record before you try again.");
   }
   const answer = await response.json().catch(() => ({ detail: response.statusText }));
+  if (response.status === 401 && action !== "login") session().role = "";
   if (!response.ok) throw new Error(answer.detail.replace(/^./, (first) => first.toUpperCase()));
   if (action === "login") Object.assign(session(), { csrf: answer.csrf, role: answer.role });
   if (action === "logout" || document.body.dataset.status !== "live") return location.reload();
   await refresh();
   const verdicts = (answer.studies ?? []).map((study) => ` ${study.study}: ${study.verdict}.`);
-  if (action !== "login") tell(`Recorded.${verdicts.join("")}`);
+  const failed = action === "record-check" && body.failed?.length ? ` Failed: ${body.failed.join(", ")}.` : "";
+  if (action !== "login") tell(`Recorded.${failed}${verdicts.join("")}`);
 }
 
 function valuesOf(form) {
@@ -77,8 +79,13 @@ async function submit(form) {
     if (then) then();
   } catch (failure) {
     error.textContent = failure.message;
+    if (!session().role && !login.open) loggedIn(() => submit(form));
   }
   button.disabled = false;
+}
+
+function press(action, fill) {
+  post(action, fill).catch((failure) => (session().role ? tell(failure.message, true) : loggedIn(() => press(action, fill))));
 }
 
 document.addEventListener("submit", (event) => {
@@ -92,9 +99,10 @@ document.addEventListener("click", (event) => {
   const data = event.target.closest("button")?.dataset ?? {};
   const [{ open: dialog, post: action }, fill] = [{ ...data }, JSON.parse(data.fill ?? "{}")];
   if ("close" in data) event.target.closest("dialog").close();
+  else if (action === "logout") press(action, fill);
   else if (dialog === "login") open(login);
   else if (dialog) loggedIn(() => open(document.getElementById(dialog), fill));
-  else if (action) loggedIn(() => post(action, fill).catch((failure) => tell(failure.message, true)));
+  else if (action) loggedIn(() => press(action, fill));
 });
 
 login.addEventListener("close", () => (afterLogin = null));

@@ -57,21 +57,36 @@ function lose(why) {
   warn(`${why} since ${localText(heardAt, true)}. What follows is out of date.`);
 }
 
+function loggedOut() {
+  const who = document.querySelector(".who");
+  document.getElementById("top").dataset.role = "";
+  if (who.dataset.key === "in") who.outerHTML = '<span class="who" data-key="out"><button data-open="login">Log in</button></span>';
+  lose("Logged out, and so no contact with the service,");
+}
+
+// The nearest control of the same row or panel takes the focus from one that has gone.
+function refocus(focused, around) {
+  const next = focused.isConnected ? focused : around.find((each) => each.isConnected)?.querySelector("button, a[href]");
+  if (document.activeElement !== next) next?.focus({ preventScroll: true });
+}
+
 export async function refresh() {
   const turn = ++latest;
   try {
     const response = await fetch(location.pathname, { signal: AbortSignal.timeout(PATIENCE_MS) });
-    if (response.status === 401) return lose("Logged out, and so no contact with the service,");
+    if (response.status === 401) return void (turn === latest && loggedOut());
+    if (response.status === 404) return warn("This is no longer in the station. Go to the overview.");
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
     if (turn !== latest) return;
     const focused = document.activeElement;
+    const around = ["li, tr", "section", "main"].map((kind) => focused.closest(kind)).filter(Boolean);
     localise(fresh);
     for (const region of document.querySelectorAll("[data-live]")) {
       const update = fresh.getElementById(region.id);
       if (update) patch(region, update);
     }
-    if (focused.isConnected && document.activeElement !== focused) focused.focus({ preventScroll: true });
+    refocus(focused, around);
     document.title = fresh.title;
     heardAt = new Date();
     warn(fresh.getElementById("stale").textContent);

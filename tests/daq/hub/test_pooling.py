@@ -4,20 +4,28 @@ import json
 
 import pytest
 
+from config.loader import load_station
 from daq.clock import Clock
 from daq.hub.lab import pools_of, states_of
 from daq.hub.stations import Stations
+from tests.end_to_end.test_plans import STUDIES
 from tests.support.published import heartbeat, part
 
 TWO = {"kind": "attribute", "reliability": 0.5, "confidence": 0.75, "allowed_failures": 0, "life": 100.0, "unit": "h"}
 SURVIVOR = {"specimen": "S", "credited": 100.0}
+FAILED = {"specimen": "S", "credited": 5.0, "failed_by": 6.0, "classification": "relevant"}
+LOST = "the part at c is stale (it has lost part of its record)."
 
 
 class Hub:
     def __init__(self):
-        self.now, clock = 0.0, Clock()
-        clock.steady = lambda: self.now
-        self.stations = Stations(clock, {})
+        self.now, self.clock = 0.0, Clock()
+        self.clock.steady = lambda: self.now
+        self.stations = Stations(self.clock, {})
+
+    def restart(self):
+        kept = json.dumps({name: heard.to_keep() for name, heard in self.stations.all().items()})
+        self.stations = Stations(self.clock, json.loads(kept))
 
     def hear(self, station, topic, message, retained=False):
         self.stations.hear(f"runout/{station}/{topic}", json.dumps(message).encode(), retained=retained)
@@ -68,6 +76,15 @@ def test_what_the_broker_has_kept_is_no_sign_of_life(hub):
         ("studies/s", part(TWO | {"life": 50.0}, [SURVIVOR] * 2)),
         ("studies/s", part(TWO, [SURVIVOR]) | {"doubt": "Part of the ledger was lost."}),
         ("studies/s", part(TWO, [SURVIVOR | {"failed_by": 101.0}])),
+        ("studies/s", part(TWO, [SURVIVOR | {"failed_by": 101.0, "classification": "hazardous"}])),
+        ("studies/s", part(TWO, [SURVIVOR | {"classification": "relevant"}])),
+        ("studies/s", part(TWO, [SURVIVOR | {"credited": -5}])),
+        ("studies/s", part(TWO, [SURVIVOR | {"suspect": True}])),
+        ("studies/s", part(TWO, [SURVIVOR]) | {"verdict": "fail"}),
+        ("studies/s", part(TWO | {"stations": 3}, [SURVIVOR])),
+        ("studies/s", part(TWO | {"slope": 2**64}, [SURVIVOR])),
+        ("studies/s", part(TWO, [])),
+        ("status", heartbeat([])),
     ],
 )
 def test_no_pass_stands_on_a_part_in_doubt(hub, topic, message):
@@ -76,8 +93,53 @@ def test_no_pass_stands_on_a_part_in_doubt(hub, topic, message):
     assert hub.says()[0] == "review"
 
 
+def test_a_plan_with_a_term_that_the_hub_does_not_know_is_not_judged(hub):
+    hub.publish("c", plan=TWO | {"newer": 1})
+    assert "the hub does not know newer" in hub.stations.all()["c"].problem
+
+
+@pytest.mark.parametrize("kind", STUDIES)
+def test_the_hub_reads_every_kind_of_plan_as_a_station_freezes_it(hub, kind, station_file):
+    path = station_file(f'[studies.s]\nplan = {{ kind = "{kind}", {STUDIES[kind][0]} }}\nstations = ["pc1", "c"]')
+    hub.publish("c", [], load_station(path).studies["s"].terms())
+    assert hub.stations.all()["c"].parts["s"].plan["kind"] == kind
+
+
+def test_the_odd_plan_out_fails_nothing(hub):
+    hub.publish("a", [FAILED], TWO | {"life": 200.0})
+    hub.publish("c")
+    assert hub.says() == ("review", "It cannot be pooled: the plan at a differs from that at the others.")
+
+
+def test_a_part_counts_though_no_heartbeat_lists_it(hub):
+    hub.hear("c", "status", heartbeat([]))
+    hub.hear("c", "studies/s", part(TWO, [FAILED]))
+    assert hub.says()[0] == "fail"
+
+
+@pytest.mark.parametrize(("lives", "entries"), [([], 32), ([SURVIVOR], 4)])
+def test_a_station_that_comes_back_knowing_less_never_brings_a_pass(hub, lives, entries):
+    def publish(lives, entries, retained=False):
+        beat = heartbeat(["s"])
+        hub.hear("c", "studies/s", part(TWO, lives), retained)
+        hub.hear("c", "status", beat | {"storage": beat["storage"] | {"ledger_entries": entries}}, retained)
+
+    publish([FAILED], 32)
+    publish(lives, entries, retained=True)
+    assert not hub.stations.all()["c"].lost
+    hub.restart()
+    publish(lives, entries)
+    hub.restart()
+    publish([SURVIVOR], 99)
+    hub.publish("a")
+    assert hub.says() == (
+        "review",
+        "The plan is met, but the part at b is stale (it has not been heard from yet); " + LOST,
+    )
+
+
 def test_a_failure_anywhere_counts(hub):
-    hub.publish("c", [{"specimen": "S", "credited": 5.0, "failed_by": 6.0, "classification": "relevant"}])
+    hub.publish("c", [FAILED])
     assert hub.says() == ("fail", "1 relevant failure before 100 h (S (c)); the plan allows none.")
 
 
