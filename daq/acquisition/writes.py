@@ -52,7 +52,7 @@ class WriteDesk:
     def step(self) -> bool:
         if self._book.ledger.head()[0] == self._book.record.last and not self._book.record.open_writes:
             return False
-        with self._book.reading() as record:
+        with self._book.reading(live=False) as record:
             request = next(iter(record.open_writes.values()), None)
         if request is None:
             return False

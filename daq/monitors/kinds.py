@@ -39,6 +39,6 @@ def place_in_chambers(station: Station, monitors: Mapping[str, Monitor[Any]]) ->
             monitors[name].guard.surroundings = monitors[bench.inside].condition
 
 
-def save_state(monitor: Monitor[Any]) -> dict[str, Any]:
+def save_state(monitor: Monitor[Any]) -> bytes:
     state_type: type = type(monitor.state)
-    return dict(_adapter(state_type).dump_python(monitor.state, mode="json"))
+    return _adapter(state_type).dump_json(monitor.state)

@@ -41,7 +41,8 @@ def doubt_about(record: Record, study: str) -> Decision | None:
 
 def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life:
     credited, failed_by, classification = specimen.earned + specimen.granted, None, None
-    last, is_blind = specimen.mounts[-1], any(mount.blind for mount in specimen.mounts)
+    last = specimen.mounts[-1]
+    is_blind = last.blind or (len(specimen.mounts) > 1 and any(mount.blind for mount in specimen.mounts))
     if not (specimen.events or specimen.check_due_since or is_blind) and closing is None:  # As nearly all are.
         return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
     stops = tuple(specimen.span(e)[0] for e in specimen.events if e.kind == "stop" and not e.classed_as)

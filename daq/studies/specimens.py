@@ -102,7 +102,8 @@ class Specimen:
     @property
     def earned(self) -> float:
         """Credited by the monitors, without what people have granted."""
-        return sum(mount.exposure.credited for mount in self.mounts)
+        mounts = self.mounts  # Nearly all have one, and this is asked very often.
+        return mounts[0].exposure.credited if len(mounts) == 1 else sum(mount.exposure.credited for mount in mounts)
 
     @property
     def granted(self) -> float:

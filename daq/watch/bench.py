@@ -3,6 +3,8 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
+import orjson
+
 from config.benches import ROLE_UNITS
 from config.station import Station
 from config.units import conversion
@@ -78,6 +80,6 @@ class WatchedBench:
             "command": self.last_command,
             "held": self.sampler.held,
             "values": self._values,
-            "state": save_state(self.monitor),
+            "state": orjson.Fragment(save_state(self.monitor)),
             "view": self.monitor.view(dict(self._values)),
         }

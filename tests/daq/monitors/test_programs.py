@@ -44,7 +44,7 @@ class Loop:
 
     def show(self, values):
         if self.now % 7000 == 0:
-            self.monitor = make_monitor(self.station, self.name, json.loads(json.dumps(save_state(self.monitor))))
+            self.monitor = make_monitor(self.station, self.name, json.loads(save_state(self.monitor)))
         self.events += self.monitor.observe(Sample(self.now * 10**6, self.now, values, values))
         return self.monitor.demands()
 
