@@ -60,7 +60,7 @@ class Steward:
 
     def step(self) -> bool:
         """At most one program's write, so that an interlock never waits for more."""
-        with self._book.reading() as record:
+        with self._book.reading(live=False) as record:
             interlocks = dict(record.open_interlocks)
             demands = {
                 c: (v, bench) for c, (v, bench) in self._demands().items() if record.program_of(bench) == "start"

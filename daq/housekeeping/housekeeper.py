@@ -32,7 +32,7 @@ class Housekeeper:
         tend_ballast(self._log.folder)
         watched: dict[str, Any] = {}
         if self._retention.model_fields_set:
-            with self._book.reading():
+            with self._book.reading(live=False):
                 watched = self._book.ledger.checkpoint("monitors")
         pruned = bool(watched) and (self._prune_by_age(watched) or self._prune_by_size(watched))
         packed = free_bytes(self._log.folder) > ledger_share(self._log.folder) and pack_some(self._log)
@@ -75,7 +75,7 @@ class Housekeeper:
 
     def _windows(self) -> list[Window]:
         windows = []
-        with self._book.reading() as record:
+        with self._book.reading(live=False) as record:
             for body in (found.entry.body for found in record.findings.values()):
                 moments = [body["time"], body["confirmed"], *(m["time"] for m in [body["last_good"]] if m)]
                 windows += [Window(body["devices"], at - AROUND_A_FINDING, at + AROUND_A_FINDING) for at in moments]

@@ -74,6 +74,18 @@ async def running(
         yield Running(await stack.enter_async_context(serving(app, listener, station.web)), work)
 
 
+@asynccontextmanager
+async def _short_collections() -> AsyncIterator[None]:
+    """A full collection holds up every poll, so it passes over all that a station starts with, and is rare."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000, 10, 20)
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
 async def _while_feeding_the_watchdog(salvage: Callable[[], None]) -> None:
     """Salvaging a year of readings takes longer than the supervisor waits, and killing it would only start it again."""
     work = asyncio.ensure_future(asyncio.to_thread(salvage))
@@ -121,15 +133,14 @@ async def serve(
 ) -> None:
     """Until told to stop. A reload that fails, in the file or on starting, leaves the old station running."""
     orders, station = Orders(stop_on_hangup=stop_on_hangup), _load(path)
-    # A busy worker thread must hand the interpreter back to the pollers at once, and a full collection must be short.
+    # A busy worker thread must hand the interpreter back to the pollers at once.
     sys.setswitchinterval(0.0002)
-    gc.freeze()
     previous: Station | None = None
     failure: str | None = None
     has_run = False
     while not orders.stop:
         try:
-            async with running(station, clock, start, reloading=has_run) as service:
+            async with running(station, clock, start, reloading=has_run) as service, _short_collections():
                 has_run = True
                 previous, service.pipeline.reload_error, failure = None, failure, None
                 ready(service.url)

@@ -70,9 +70,9 @@ class Board:
         return self.status(note)
 
     @contextmanager
-    def reading(self) -> Iterator[tuple[Station, Record, Ledger]]:
+    def reading(self, *, live: bool = True) -> Iterator[tuple[Station, Record, Ledger]]:
         """The station is as its frozen criteria have it."""
-        with self._one_at_a_time, self._book.reading() as record:
+        with self._one_at_a_time, self._book.reading(live=live) as record:
             self._in_force.update(record)
             self._register.catch_up(self._book.ledger)
             yield self._in_force.station, record, self._book.ledger

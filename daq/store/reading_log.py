@@ -91,11 +91,13 @@ class ReadingLog:
     def layouts(self) -> dict[int, Layout]:
         with self.session() as database:
             for number, device, channels in database.execute("SELECT * FROM layouts").fetchall():
+                if number in self._layouts:
+                    continue
                 try:
                     names, units = zip(*json.loads(channels), strict=True)
                 except (TypeError, ValueError) as error:
                     raise self._damaged(error) from error
-                self._layouts.setdefault(number, Layout(device, names, units))
+                self._layouts[number] = Layout(device, names, units)
         return self._layouts
 
     def _layout(self, number: int) -> Layout:

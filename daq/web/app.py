@@ -76,7 +76,7 @@ class _Pages:
 
     def bench(self, status: Status, name: str) -> Facts:
         bench = one_of(status["benches"], "bench", name)
-        with self._board.reading() as (in_force, record, _):
+        with self._board.reading(live=False) as (in_force, record, _):
             own = [found for found in record.findings.values() if found.entry.body["bench"] == name]
             findings = [finding_status(record, found) for found in own[: -_FINDINGS_SHOWN - 1 : -1]]
             within = {mount.specimen for mount in record.mounted_within(name)}
@@ -97,7 +97,7 @@ class _Pages:
 
     def study(self, status: Status, name: str) -> Facts:
         study = one_of(status["studies"], "study", name)
-        with self._board.reading() as (_, record, _ledger):
+        with self._board.reading(live=False) as (_, record, _ledger):
             entries, history = len(record.history.get(name, ())), history_of(record, name, _ENTRIES_SHOWN)
         needs_failures = study["plan"]["kind"] not in ("variables", "acceptability")
         has_figure = any(
@@ -107,7 +107,7 @@ class _Pages:
         return {"name": name, "study": study, "history": history[::-1], "entries": entries, "edition": edition}
 
     def finding(self, status: Status, number: str) -> Facts:
-        with self._board.reading() as (_, record, ledger):
+        with self._board.reading(live=False) as (_, record, ledger):
             if not number.isascii() or not number.isdecimal() or int(number[:18]) not in record.findings:
                 raise HTTPException(404, f"there is no finding {number[:20]}")
             found = finding_in_full(ledger, record, int(number[:18]))

@@ -52,7 +52,7 @@ def add_readings(site: Site, board: Board) -> None:
     @router.get("/api/findings/{number}")
     def finding(number: int) -> Response:
         """With its analyses and the readings around it."""
-        with board.reading() as (_, record, ledger):
+        with board.reading(live=False) as (_, record, ledger):
             return json_response(finding_in_full(ledger, record, number))
 
     @router.get("/metrics")
@@ -61,7 +61,7 @@ def add_readings(site: Site, board: Board) -> None:
         return Response(metrics_text(site.source.status(0.2)), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
-        with board.reading() as (_, record, _ledger):
+        with board.reading(live=False) as (_, record, _ledger):
             events = events_of(record, name, first, last) if kind == "benches" else []
         roles = (
             station.benches[name].roles
@@ -101,7 +101,7 @@ def add_readings(site: Site, board: Board) -> None:
     @router.get("/charts/benches/{name}/reference", include_in_schema=False)
     def against_the_reference(name: str) -> Response:
         status = site.source.status(1.0)
-        with one_at_a_time, open_log() as log, board.reading() as (in_force, record, ledger):
+        with one_at_a_time, open_log() as log, board.reading(live=False) as (in_force, record, ledger):
             if isinstance(bench := in_force.benches.get(name), PumpBench):
                 return json_response(pump_chart(in_force, ledger, log, name, status))
             if isinstance(bench, ChamberBench) and bench.profile:
