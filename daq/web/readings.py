@@ -58,7 +58,9 @@ def add_readings(site: Site, board: Board) -> None:
     @router.get("/metrics")
     def metrics() -> Response:
         """In Prometheus's text format."""
-        return Response(metrics_text(site.source.status(0.2)), media_type="text/plain; version=0.0.4; charset=utf-8")
+        status = site.source.status(0.2)
+        status = status | {"service": status["service"] | {"tasks": site.source.tasks()}}  # As /healthz has them now.
+        return Response(metrics_text(status), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
         with board.reading(live=False) as (_, record, _ledger):

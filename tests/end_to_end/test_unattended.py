@@ -74,7 +74,9 @@ def test_a_backup_of_a_running_service_restores_whole(spawn, rig, station_file, 
     restored = counts(runout, path)
     assert (restored, restored[-1] > 2000) == (everything[: len(restored)], True)
     with closing(sqlite3.connect(tmp_path / "data/ledger.sqlite")) as ledger:
-        assert ledger.execute("SELECT hash FROM entries ORDER BY number DESC LIMIT 1 OFFSET 1").fetchone() == (head,)
+        (last,) = ledger.execute("SELECT number FROM entries WHERE hash = ?", (head,)).fetchone()
+        added = ledger.execute("SELECT kind FROM entries WHERE number > ? ORDER BY number", (last,)).fetchall()
+    assert added == [("exposure",), ("restore",)], "a person's action first chains the running exposure"
     assert (copy / "station.toml").read_bytes() == path.read_bytes()
 
 
