@@ -1,3 +1,4 @@
+import io
 import os
 import sys
 from typing import Annotated
@@ -105,6 +106,8 @@ def _options(
 
 def main() -> None:
     """Exits with 2 for bad input and 1 for any other failure; RUNOUT_TRACEBACK=1 shows where."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # What is recorded must not seem to fail for a letter in its name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="runout")
     except Exception as error:

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import os
+import subprocess
 from contextlib import closing
 
 import pytest
@@ -11,6 +13,7 @@ from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
 from daq.watch.watcher import Watcher
 from tests.support.lab import Lab
+from tests.support.processes import RUNOUT
 from tests.support.stations import PUMP, fatigue
 
 TEXT = fatigue(positions=3, interval="1 s") + PUMP
@@ -300,3 +303,12 @@ def test_an_exported_tables_class_and_unit_are_heeded(station_file, do, tmp_path
     )
     assert do(f"verdict --study a --data {table} --json").json["verdict"] == "fail"
     assert "row 2, column unit: the plan counts life in h" in do(f"verdict --study motor --data {table}").err
+
+
+def test_a_terminal_that_lacks_a_letter_does_not_fail_what_was_recorded(station_file):
+    mount = ["--study", "a", "--bench", "tester", "--position", "1", "--specimen", "S\u00e9"]
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    done = subprocess.run(
+        [RUNOUT, "mount", station_file(fatigue()), *mount], env=ascii_only, capture_output=True, check=True
+    )
+    assert done.stdout.startswith(rb"Mounted S\xe9 at position 1")
