@@ -6,6 +6,7 @@ from typing import Any
 
 from config.station import Station
 from daq.alarms.desk import Desk
+from daq.alarms.gathering import due_together
 from daq.alarms.messages import Item, alert_text, digest_text
 from daq.alarms.raising import Verdicts
 from daq.alarms.register import Alarm
@@ -60,11 +61,7 @@ class Announcer:
         desk, register = self._desk, self._desk.register
         items = [Item(alarm, change) for alarm, change, _ in register.news.values()]
         lateness = {alarm: self._lateness(alarm) for alarm in register.open.values() if alarm.id not in register.news}
-        due = (
-            [alarm for alarm, share in lateness.items() if share >= 0.75]
-            if max(lateness.values(), default=0) >= 1
-            else []
-        )
+        due = due_together(lateness, 0.75)
         escalating = [alarm for alarm in due if alarm.rounds > self._settings.repeats and not alarm.escalated]
         items += [Item(alarm, "escalated" if alarm in escalating else "repeated") for alarm in due]
         desk.change("announced", [alarm for alarm, *_ in register.news.values()])

@@ -63,9 +63,10 @@ class Desk:
         self.change("unshelved", [alarm for alarm in alarms if alarm not in over], by, reason)
 
     def end_shelving(self, numbers: Sequence[int], by: str, reason: str = "") -> list[Alarm]:
-        if strange := next((alarm for alarm in self._chosen(numbers) if not alarm.shelving), None):
+        chosen = self._chosen(numbers)
+        if strange := next((alarm for alarm in chosen if not alarm.shelving), None):
             raise BadInput(f"alarm {strange.id} is not shelved")
-        self.unshelve(chosen := self._chosen(numbers), by, checked_reason(reason))
+        self.unshelve(chosen, by, checked_reason(reason))
         return chosen
 
     def _chosen(self, numbers: Sequence[int]) -> list[Alarm]:

@@ -13,7 +13,7 @@ from daq.wording import duration_text, exposure_text, local_text
 KINDS = ("finding", "verdict", "interlock", "service")
 _CONDITIONS = ("no_data", "check_due")
 """Findings whose alarm is that of the device, or of the check, which also know when it is over."""
-_VERDICTS: dict[str, tuple[Severity, str]] = {
+VERDICT_NEWS: dict[str, tuple[Severity, str]] = {
     "pass": ("info", "has passed"),
     "finished": ("info", "has finished"),
     "fail": ("critical", "has failed"),
@@ -57,7 +57,7 @@ def _of_a_verdict(record: Record, entry: Entry, *, told: bool) -> Iterator[Event
     study, word = entry.body["study"], verdict_word(entry.body)
     earlier = [each for each in record.history[study] if each.kind == "verdict" and each.number < entry.number]
     if word != "running" or earlier:
-        severity, verb = _VERDICTS[word]
+        severity, verb = VERDICT_NEWS[word]
         yield Event(
             f"verdict:{study}",
             severity,

@@ -7,6 +7,7 @@ from typing import Any
 from config.people import Alarms
 from daq.alarms.causes import Cause, Condition, Event
 from daq.alarms.desk import Desk
+from daq.alarms.gathering import due_together
 from daq.alarms.register import Alarm
 
 Verdicts = Callable[[Iterable[str]], dict[str, dict[str, str]]]
@@ -96,11 +97,7 @@ class Raiser:
                 pending.grew, pending.extent = now, pending.extent | new[key].reach
             delay = self._settings.delay * new[key].patience
             ripeness[key] = max((now - pending.grew) / delay, (now - pending.since) / delay / _LONGEST_WAIT)
-        return (
-            [new[key] for key, share in ripeness.items() if share >= 0.5]
-            if max(ripeness.values(), default=0) >= 1
-            else []
-        )
+        return [new[key] for key in due_together(ripeness, 0.5)]
 
     def _gone(self, present: Mapping[str, Condition], now: float) -> list[Alarm]:
         absent = [
@@ -112,9 +109,7 @@ class Raiser:
         ]
         self._absent_since = {alarm.id: self._absent_since.get(alarm.id, now) for alarm in absent}
         waited = {alarm: (now - self._absent_since[alarm.id]) / self._settings.clear_after for alarm in absent}
-        return (
-            [alarm for alarm, share in waited.items() if share >= 0.5] if max(waited.values(), default=0) >= 1 else []
-        )
+        return due_together(waited, 0.5)
 
     def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm], mended: Mapping[Alarm, list[str]]) -> None:
         desk = self._desk

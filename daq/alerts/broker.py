@@ -123,3 +123,10 @@ class Broker:
             return str(error)
         cause = "it has gone silent" if "timed out" in str(error) else str(error) or repr(error)
         return f"the broker at {self._settings.url} cannot be used ({cause}); check it, the login and the TLS settings"
+
+
+async def end(task: asyncio.Task[None]) -> None:
+    """One that runs `Broker.keep`, cancelled until that takes."""
+    while not task.done():
+        task.cancel()
+        await asyncio.wait([task], timeout=0.5)

@@ -11,7 +11,7 @@ import orjson
 
 from config.outputs import Mqtt
 from daq.alerts.alarm_feed import AlarmFeed
-from daq.alerts.broker import ROOT, Broker, Client
+from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.status.equipment import earning_rates
 
 Parts = dict[str, dict[str, Any]]
@@ -65,9 +65,7 @@ class Publisher:
     async def close(self) -> None:
         self._ending.set()
         await asyncio.wait([self._task], timeout=_FAREWELL if self._broker.connected else 0.001)
-        while not self._task.done():
-            self._task.cancel()
-            await asyncio.wait([self._task], timeout=0.5)
+        await end(self._task)
 
     async def _session(self, client: Client) -> None:
         self._published = {}

@@ -35,7 +35,8 @@ class LedgerForwarder:
             cursor = done = ledger.checkpoint(self._follower).get("entry", 0)
             for entry in islice(ledger.entries(cursor), _ENTRIES):
                 if len(lines) < _LINES:
-                    lines, done = [*lines, *entry_lines(self._station, record, entry)], entry.number
+                    lines += entry_lines(self._station, record, entry)
+                    done = entry.number
         if lines:
             self._state_due = min(self._state_due, time.monotonic() + _OUTLOOK_WITHIN)
         if record.plans and time.monotonic() >= self._state_due:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from daq.alarms.causes import SEVERITIES, Condition, Severity, page_of
+from daq.alarms.causes import SEVERITIES, Condition, page_of
+from daq.alarms.events import VERDICT_NEWS
 from daq.hub.messages import State
 from daq.hub.pooling import Pool
 from daq.hub.stations import Heard
@@ -15,7 +16,6 @@ _WHY: dict[State, str] = {
     "offline": "it is offline",
     "unwell": "its service is not working",
 }
-_ANNOUNCED: dict[str, tuple[Severity, str]] = {"pass": ("info", "has passed"), "fail": ("critical", "has failed")}
 _OPEN = ("active", "latched", "returned", "pending")
 
 
@@ -101,7 +101,7 @@ def lab_conditions(status: Mapping[str, Any]) -> Iterator[Condition]:
         page = page_of("studies", name)
         if any(part["plan_differs"] for part in study["parts"].values()):
             yield Condition(f"plans:{name}", "warning", f"Study {name}: {study['doubts'][0]}.", page, (name,))
-        if study["verdict"] in _ANNOUNCED:
-            severity, verb = _ANNOUNCED[study["verdict"]]
+        if study["verdict"] in ("pass", "fail"):
+            severity, verb = VERDICT_NEWS[study["verdict"]]
             message = f"Study {name}, pooled over {len(study['parts'])} stations, {verb}."
             yield Condition(f"{study['verdict']}:{name}", severity, message, page, (name,))

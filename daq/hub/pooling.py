@@ -8,15 +8,12 @@ from typing import Any
 from daq.clock import iso
 from daq.hub.messages import Part
 from daq.status.studies import judged_status
-from daq.verdicts.judge import judge, rule_for
+from daq.verdicts.judge import NONSENSE, judge, rule_for
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook
 from daq.verdicts.rule import Rule, Verdict
 from daq.verdicts.schedule import hours_left
 from daq.verdicts.terms import Plan
-
-_NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
-"""What a plan or lives from a faulty station can raise."""
 
 
 def _terms(plan: Plan) -> dict[str, Any]:
@@ -84,7 +81,7 @@ class Pool:
             verdict = judge(
                 self.plan, self.lives, hold=("review", f"The plan is met, but {doubts}.") if doubts else None
             )
-        except _NONSENSE as error:
+        except NONSENSE as error:
             return Verdict("review", f"What the stations have published cannot be judged ({error!r}).")
         if not self.is_shared:  # Its own record knows more, such as when its total time was up.
             (part,) = self.parts.values()
@@ -111,7 +108,7 @@ class Pool:
         alone = NO_OUTLOOK | {"pass_probability": None if self.is_shared else own.pass_probability}
         try:
             hours, status = self._hours_left, judged_status(self.name, self._rule, self.verdict, outlook or alone)
-        except _NONSENSE:
+        except NONSENSE:
             hours, status = None, vars(self.verdict) | alone | {"study": self.name, "plan": self.plan, "warnings": []}
         return status | {
             "expected_finish": iso(now + round(hours * 3.6e9)) if hours and 0 < hours < 1e6 else None,

@@ -15,7 +15,7 @@ from config.station import Station
 from daq.alarms.causes import Condition
 from daq.alarms.register import Register
 from daq.alarms.sentry import Sight
-from daq.alerts.broker import ROOT, Broker, Client
+from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.clock import Clock, iso
 from daq.hub.lab import lab_conditions, pools_of, states_of, station_status
 from daq.hub.pooling import Pool
@@ -27,8 +27,7 @@ from daq.status.concerns import concerns_status
 from daq.status.conditions import service_conditions
 from daq.store.folder import leave_note
 from daq.studies.forecaster import Forecaster, Question
-from daq.web.app import one_of
-from daq.web.site import Site, Source
+from daq.web.site import Site, Source, one_of
 
 KNOWN = "stations"
 TOPICS = ("online", "status", "studies/+")
@@ -73,7 +72,7 @@ class Hub:
             crew.spawn("life fit", self._forecaster.step, 1.0, own.pop_all(), slowest=120)
         self._alerting.start(self._look, self.tasks, self._verdicts)
         crew.spawn("status file", self._remember, 2.0)
-        crew.stack.push_async_callback(_cancel, asyncio.create_task(self._broker.keep(self._listen)))
+        crew.stack.push_async_callback(end, asyncio.create_task(self._broker.keep(self._listen)))
 
     def tasks(self) -> dict[str, dict[str, Any]]:
         return self._crew.tasks()
@@ -163,9 +162,3 @@ class Hub:
     def _sign_off(self) -> None:
         with self._lock:
             sign_off(self._book, 0)
-
-
-async def _cancel(task: asyncio.Task[None]) -> None:
-    while not task.done():
-        task.cancel()
-        await asyncio.wait([task], timeout=0.5)

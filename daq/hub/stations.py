@@ -9,11 +9,10 @@ from pydantic import ValidationError
 
 from daq.clock import Clock
 from daq.hub.messages import Heartbeat, Part, State
-from daq.status.conditions import VITAL_TASKS
+from daq.status.conditions import MOST_UNJUDGED, VITAL_TASKS
 
 _MOST_STATIONS, _MOST_STUDIES, _LARGEST_MESSAGE = 2000, 1000, 32 << 20
 _MISSED_BEATS, _USUAL_BEAT, _SLACK = 3, 5.0, 2.0
-_MOST_UNJUDGED = 20_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Heard:
         if self.beat is None or self.beat_at is None or self.beat_at < self.since:
             return "waiting"
         is_stuck = any(task.state != "ok" for name, task in self.beat.service.tasks.items() if name in VITAL_TASKS)
-        return "unwell" if is_stuck or self.beat.storage.unjudged_frames > _MOST_UNJUDGED else "online"
+        return "unwell" if is_stuck or self.beat.storage.unjudged_frames > MOST_UNJUDGED else "online"
 
     def has_the_latest(self, study: str) -> bool:
         part, listed = self.parts.get(study), self.beat.studies.get(study) if self.beat else None

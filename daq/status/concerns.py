@@ -13,10 +13,11 @@ def concerns_status(register: Register, conditions: Sequence[Condition], studies
     """Gives the keys `alarms`, `concerns` and `attention` of the status."""
     alarms, now = register.ranked(), {condition.key: condition for condition in conditions}
     spoken_for = {key for alarm in alarms for key in (alarm.key, alarm.present and alarm.facts.get("explains"))}
+    in_full = [alarm.as_json() for alarm in alarms]
     concerns = [
         {key: shown[key] for key in ("alarm", "state", "severity", "message", "page", "studies", "raised", "finding")}
         | ({"message": now[alarm.key].message} if alarm.key in now else {})
-        for alarm, shown in ((alarm, alarm.as_json()) for alarm in alarms)
+        for alarm, shown in zip(alarms, in_full, strict=True)
     ]
     concerns += [_pending(each) for each in conditions if not each.covered and each.key not in spoken_for]
     told = {
@@ -29,7 +30,7 @@ def concerns_status(register: Register, conditions: Sequence[Condition], studies
     ]
     concerns.sort(key=lambda c: (c["state"] in _DEALT_WITH, c["state"] == "returned", SEVERITIES.index(c["severity"])))
     return {
-        "alarms": [alarm.as_json() for alarm in alarms],
+        "alarms": in_full,
         "concerns": concerns,
         "attention": [each["message"] for each in concerns if each["state"] not in _DEALT_WITH],
     }

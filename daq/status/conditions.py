@@ -15,7 +15,7 @@ VITAL_TASKS = ("polling", "reading log", "monitor", "alarms")
 _NOTICES_STAND_FOR = {"clock_step": timedelta(hours=24)}
 _PATIENT, _VERY_PATIENT = 6, 30
 """For what often mends itself, and loses nothing meanwhile."""
-_MOST_UNJUDGED, _MOST_UNSENT = 20_000, 200_000
+MOST_UNJUDGED, _MOST_UNSENT = 20_000, 200_000
 
 
 def conditions(status: Status) -> list[Condition]:
@@ -58,7 +58,7 @@ def _stores(status: Status) -> Iterator[Condition]:
     count = influxdb.get("lost", 0)
     yield from loss("lost", count, f"{counted(count, 'frame')} had to be pruned before InfluxDB took them.")
     for key, task, count, most in (
-        ("monitors", "monitor", storage["unjudged_frames"], _MOST_UNJUDGED),
+        ("monitors", "monitor", storage["unjudged_frames"], MOST_UNJUDGED),
         ("InfluxDB", "forwarder", influxdb.get("backlog", 0), _MOST_UNSENT),
     ):
         if count > most and service["state"] == "running":

@@ -6,7 +6,7 @@ import re
 
 from daq.studies.lives import lives_of
 from daq.studies.record import Record
-from daq.verdicts.lives import informative
+from daq.verdicts.lives import AT_ONCE, informative
 
 _HEADINGS = ("specimen", "lot", "stress", "time", "status", "time_from", "censored", "lower", "upper", "unit", "class")
 
@@ -19,7 +19,7 @@ def life_csv(record: Record, study: str) -> tuple[str, int]:
     for life in (rows := informative(lives)):
         specimen, failed = record.specimens[life.specimen], life.failed_by is not None
         lower, upper = _number(life.credited), _number(life.failed_by and max(life.failed_by, life.credited))
-        upper = upper if upper != "0" else "1e-06"  # No program takes a life of 0.
+        upper = upper if upper != "0" else _number(AT_ONCE)  # No program takes a life of 0.
         fate = (upper, "failed", lower, 0) if failed else (lower, "survived", "", 1)
         unit, classed = specimen.mounts[0].unit, life.classification or "unclassified" * failed
         writer.writerow(

@@ -11,10 +11,8 @@ from daq.store.chain import Break, check_chain
 from daq.store.ledger import Ledger
 from daq.studies.lives import verdict_on
 from daq.studies.record import Record
+from daq.verdicts.judge import NONSENSE
 from daq.verdicts.rule import Verdict
-
-_NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
-"""What an entry that was tampered with can raise."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def _recompute(ledger: Ledger, record: Record, reasons: dict[int, str], *, is_br
                 else:
                     yield _differs(entry.number, f"Entry {row.number} has {study} at {entry.body['verdict']}", verdict)
             record.apply(entry)
-        except (*_NONSENSE, Unavailable) as error:
+        except (*NONSENSE, Unavailable) as error:
             if isinstance(error, Unavailable) and not is_broken:
                 raise
             if not is_broken:  # Otherwise this only follows from the break.
@@ -72,7 +70,7 @@ def _recompute(ledger: Ledger, record: Record, reasons: dict[int, str], *, is_br
         try:
             if (verdict := verdict_on(record, study, record.plans[study])).verdict != record.verdict_of(study):
                 yield _differs(record.last, f"The record ends with {study} at {record.verdict_of(study)}", verdict)
-        except _NONSENSE:
+        except NONSENSE:
             yield Break(record.last, "unreadable", f"The verdict of {study} cannot be worked out from its entries.")
 
 

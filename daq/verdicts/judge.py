@@ -10,6 +10,9 @@ from daq.verdicts.terms import Plan, in_use
 from daq.verdicts.total_time import TotalTime
 from daq.verdicts.variables import Variables
 
+NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+"""What a plan or lives can raise that come from a faulty station, or from a ledger that was tampered with."""
+
 
 def rule_for(plan: Plan, lives: Sequence[Life], *, timed: bool = False) -> Rule:
     lives = in_use(plan, lives)

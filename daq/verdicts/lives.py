@@ -10,7 +10,7 @@ from config.errors import BadInput
 from config.life_tables import LifeTable
 
 _MOST_IN_A_TABLE = 200_000
-_AT_ONCE = 1e-6
+AT_ONCE = 1e-6
 """A failure before any exposure lies within this much of it."""
 
 
@@ -69,7 +69,7 @@ def life_data(lives: Sequence[Life]) -> LifeData:
     """A row for each of the informative ones."""
     rows = informative(lives)
     return LifeData(
-        [life.credited if life.failed_by is None else max(life.failed_by, life.credited) or _AT_ONCE for life in rows],
+        [life.credited if life.failed_by is None else max(life.failed_by, life.credited) or AT_ONCE for life in rows],
         [life.failed_by is not None for life in rows],
         time_from=[math.nan if life.failed_by is None else life.credited for life in rows],
     )

@@ -1,12 +1,11 @@
 """A station's pages."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request, Response
 
-from config.errors import unknown
 from config.station import Station
 from daq.clock import Clock
 from daq.status.board import Board
@@ -16,7 +15,7 @@ from daq.studies.history import history_of
 from daq.web.actions import add_actions
 from daq.web.downloads import FIGURE_LASTS, add_downloads
 from daq.web.readings import add_readings
-from daq.web.site import Site, Source, Status
+from daq.web.site import Site, Source, Status, one_of
 from daq.web.sparklines import Sparkline, sparkline
 
 _ENTRIES_SHOWN, _FINDINGS_SHOWN = 200, 20
@@ -52,12 +51,6 @@ def make_app(
     page("/studies/{name}", "study.html", pages.study)
     page("/findings/{name}", "finding.html", pages.finding)
     return site.app
-
-
-def one_of(things: Mapping[str, Any], what: str, name: str) -> Any:
-    if name not in things:
-        raise HTTPException(404, unknown(what, name, things))
-    return things[name]
 
 
 class _Pages:

@@ -10,11 +10,10 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.responses import FileResponse
 
-from config.errors import unknown
 from daq.reports.errands import in_a_process
 from daq.status.board import Board
 from daq.studies.life_export import life_csv, marked_for_spreadsheets
-from daq.web.site import Site
+from daq.web.site import Site, one_of
 
 FIGURE_LASTS = 300
 """Seconds, unless the study's record grows."""
@@ -26,9 +25,8 @@ def add_downloads(site: Site, board: Board) -> None:
     one_at_a_time, figures = threading.Lock(), dict[str, tuple[object, bytes]]()
 
     def entries_of(study: str) -> int:
-        if study not in (known := site.source.status(1.0)["studies"]):
-            raise HTTPException(404, unknown("study", study, known))
-        with board.reading() as (_, record, _ledger):
+        one_of(site.source.status(1.0)["studies"], "study", study)
+        with board.reading(live=False) as (_, record, _ledger):
             return len(record.history.get(study, ()))
 
     def made(study: str, what: str, edition: object = None) -> bytes:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 
 from config.benches import ChamberBench, PumpBench
-from config.errors import BadInput, unknown
+from config.errors import BadInput
 from daq.clock import read_time
 from daq.status.board import Board
 from daq.status.findings import finding_in_full
@@ -16,7 +16,7 @@ from daq.store.reading_log import ReadingLog
 from daq.web.bench_charts import chamber_chart, pump_chart
 from daq.web.metrics import metrics_text
 from daq.web.sharing import Shared
-from daq.web.site import Site, json_response
+from daq.web.site import Site, json_response, one_of
 from daq.web.trends import events_of, panels_of
 
 _LONGEST_RANGE = 36525 * 86400
@@ -87,9 +87,7 @@ def add_readings(site: Site, board: Board) -> None:
         last: Annotated[int, Query(ge=1, le=_LONGEST_RANGE // 4)] = 600,
         points: Annotated[int, Query(ge=10, le=2000)] = 400,
     ) -> Response:
-        known = list(station.benches if kind == "benches" else station.devices)
-        if name not in known:
-            raise HTTPException(404, unknown("bench or device", name, known))
+        one_of(station.benches if kind == "benches" else station.devices, "bench or device", name)
         if start or end:
             return json_response(trends(kind, name, *_range(start, end), points))
 

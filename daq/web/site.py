@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -17,7 +17,7 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
-from config.errors import BadInput
+from config.errors import BadInput, unknown
 from config.station import Station
 from daq.access.users import User
 from daq.alarms.desk import at_the_desk
@@ -55,6 +55,12 @@ class Source:
 
 def json_response(value: object, status: int = 200, headers: Any = None) -> Response:
     return Response(orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY), status, headers, "application/json")
+
+
+def one_of(things: Mapping[str, Any], what: str, name: str) -> Any:
+    if name not in things:
+        raise HTTPException(404, unknown(what, name, things))
+    return things[name]
 
 
 class Site:

@@ -37,4 +37,4 @@ def sparkline(frames: Sequence[Frame], channel: str) -> Sparkline:
         y = HEIGHT / 2 - (frame.values[index] - middle) / span * (HEIGHT - 2 * _MARGIN)
         parts.append(f"{pen}{x:.1f} {y:.1f}")
         pen = "L"
-    return Sparkline("".join(parts), min(good), max(good))
+    return Sparkline("".join(parts), low, high)
