@@ -1,0 +1,1 @@
+"""The logs that testers and data loggers write."""
