@@ -89,7 +89,7 @@ def _benches(station: Station) -> Iterator[Problem]:
         key = ("benches", name)
         if station.max_gap_of(name) <= station.interval_of(name):
             yield Problem((*key, "max_gap"), "this is no longer than the poll interval, so nothing will be credited")
-        if isinstance(bench, FatigueBench):
+        if isinstance(bench, FatigueBench) and not bench.is_manual:
             yield from _counter((*key, "cycles"), station.channel(bench.cycles))
         if isinstance(bench, FatigueBench) and bench.amplitude and not bench.target_amplitude:
             yield Problem((*key, "amplitude"), "without target_amplitude, cycles are credited at any amplitude")

@@ -134,3 +134,18 @@ def read_difference(text: str, unit: str, per: str) -> float:
     if match.lastindex == 1:
         return float(match[1])
     return Quantity(float(match[1]), match[2]).to(f"({unit})/{per}" if unit and per else f"1/{per}" if per else unit)
+
+
+class Cycles(float):
+    """A length of test counted in cycles, where a plain number would be seconds."""
+
+
+def _seconds_or_cycles(text: object) -> float:
+    quantity = _split(text, "10 s")
+    if quantity.unit in ("cycle", "cycles"):
+        return Cycles(quantity.value)
+    return _in_unit("s", "10 s", "1 ms", "30 d")(text)
+
+
+SecondsOrCycles = Annotated[float, PlainValidator(_seconds_or_cycles), _AS_TEXT]
+Hertz = Annotated[float, PlainValidator(_in_unit("Hz", "30 Hz")), _AS_TEXT]

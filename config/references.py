@@ -47,7 +47,7 @@ def is_writable(reference: str, source: Source) -> bool:
     return device in source.unreadable_devices or "writable" in source.table("devices", device, "channels", channel)
 
 
-def _channel(reference: str, info: ValidationInfo) -> str:
+def check_channel(reference: str, info: ValidationInfo) -> str:
     source = source_of(info)
     device, _, channel = reference.partition(".")
     if device not in source.unreadable_devices and channel not in source.table("devices", device, "channels"):
@@ -62,5 +62,5 @@ def _bench(name: str, info: ValidationInfo) -> str:
     return name
 
 
-ChannelRef = Annotated[str, AfterValidator(_channel)]
+ChannelRef = Annotated[str, AfterValidator(check_channel)]
 BenchRef = Annotated[str, AfterValidator(_bench)]

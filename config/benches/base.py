@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from config.errors import unknown
-from config.quantities import Celsius, Kelvins, Seconds
+from config.quantities import Celsius, Cycles, Kelvins, Seconds, SecondsOrCycles
 from config.references import BenchRef, ChannelRef, check_unit
 from config.section import Section, source_of
 
@@ -45,9 +45,9 @@ def built_in(what: str, tables: Mapping[str, object]) -> Callable[[object], obje
 class BenchBase(Section):
     exposure_unit: ClassVar[str] = "h"
 
-    settle: Seconds = Field("60 s", validate_default=True)
-    """Running time before a baseline stands."""
-    hold: Seconds | None = None
+    settle: SecondsOrCycles = Field("60 s", validate_default=True)
+    """Running time before a baseline stands. On a fatigue bench, this and hold may be in cycles."""
+    hold: SecondsOrCycles | None = None
     """How long a criterion must last. Unless told: 3 s for a fracture or a locked rotor, 10 s for the rest."""
     max_gap: Seconds | None = None
     """Missing data beyond this are a gap. Unless told: 10 s, or three intervals if that is longer."""
@@ -56,6 +56,18 @@ class BenchBase(Section):
 
         @property
         def kind(self) -> str: ...
+
+    @field_validator("settle", "hold")
+    @classmethod
+    def _can_be_counted(cls, span: float) -> float:
+        if isinstance(span, Cycles) and cls.exposure_unit != "cycles":
+            raise ValueError('only a fatigue bench counts cycles; give a time, as in "10 s"')
+        return span
+
+    @property
+    def hold_seconds(self) -> float | None:
+        """None unless it is given as a time."""
+        return None if isinstance(self.hold, Cycles) else self.hold
 
     def gap_at(self, interval: float) -> float:
         return self.max_gap or max(10.0, 3 * interval)

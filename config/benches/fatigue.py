@@ -1,14 +1,19 @@
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator
 
 from config.benches.base import SpecimenBench
 from config.errors import unknown
 from config.quantities import Amount, Quantity, Share
-from config.references import ChannelRef, check_unit
+from config.references import ChannelRef, check_channel, check_unit
 from config.section import Name, Names, source_of
 
 _BY_POSITION = dict[Name, ChannelRef]
+MANUAL = "manual"
+
+
+def _counter(reference: str, info: ValidationInfo) -> str:
+    return reference if reference == MANUAL else check_channel(reference, info)
 
 
 def _positions(value: object, info: ValidationInfo) -> dict[str, str | None]:
@@ -27,7 +32,8 @@ class FatigueBench(SpecimenBench):
     exposure_unit: ClassVar[str] = "cycles"
 
     kind: Literal["fatigue"]
-    cycles: ChannelRef
+    cycles: Annotated[str, AfterValidator(_counter)]
+    """The channel that counts cycles; or "manual", where a person reads the counter."""
     positions: Annotated[dict[str, str | None], PlainValidator(_positions, json_schema_input_type=_BY_POSITION | Names)]
     """The channel with each position's load amplitude; or just the positions' names, where no load is measured."""
     amplitude: ChannelRef | None = None
@@ -53,7 +59,14 @@ class FatigueBench(SpecimenBench):
     def judged_roles(self) -> dict[str, str]:
         loads = {f"load {at}": load for at, load in self.positions.items() if load}
         valid = {f"valid {at}": counter for at, counter in self.valid_cycles.items()}
-        return {"cycles": self.cycles, **({"amplitude": self.amplitude} if self.amplitude else {}), **loads, **valid}
+        counter = {} if self.is_manual else {"cycles": self.cycles}
+        amplitude = {"amplitude": self.amplitude} if self.amplitude else {}
+        return counter | amplitude | loads | valid
+
+    @property
+    def is_manual(self) -> bool:
+        """Whether a person reads the counter."""
+        return self.cycles == MANUAL
 
     @property
     def roles(self) -> dict[str, str]:
@@ -77,6 +90,15 @@ class FatigueBench(SpecimenBench):
     def _at_known_positions(cls, channels: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         if strange := [at for at in channels if at not in info.data.get("positions", channels)]:
             raise ValueError(unknown("position", strange[0], info.data["positions"]))
+        return channels
+
+    @field_validator("positions", "amplitude", "valid_cycles")
+    @classmethod
+    def _has_a_counter_to_go_by(cls, channels: str | dict[str, str | None], info: ValidationInfo) -> object:
+        names_a_channel = isinstance(channels, str) or any(channels.values())
+        if names_a_channel and info.data.get("cycles") == MANUAL:
+            advice = "list just the positions' names" if info.field_name == "positions" else "remove this"
+            raise ValueError(f'with cycles = "manual" nothing tells when the tester runs, to judge this by; {advice}')
         return channels
 
     @field_validator("target_amplitude")

@@ -43,9 +43,11 @@ class Monitor(Generic[StateT]):
 
     def __init__(self, station: Station, name: str, bench: BenchBase, state: StateT) -> None:
         self.state = state
-        self.hold = bench.hold or DEFAULT_HOLD
+        self.hold = bench.hold_seconds or DEFAULT_HOLD
         self.max_gap = station.max_gap_of(name)
-        self.guard = Guard(rules_of(station, name, bench.hold or QUICK_HOLD, self.hold), state.episodes, state.slots)
+        self.guard = Guard(
+            rules_of(station, name, bench.hold_seconds or QUICK_HOLD, self.hold), state.episodes, state.slots
+        )
         self.roles = bench.roles | {channel: channel for channel in self.guard.channels}
         self.observe: Callable[[Sample], Iterator[Event]] = self._guarded if self.guard.is_needed(bench) else self.step
 

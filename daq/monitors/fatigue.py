@@ -53,7 +53,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             bench.min_load.to(units[load]) if bench.min_load and load else 0.0,
             bench.load_drop,
             bench.settle,
-            bench.hold or QUICK_HOLD,
+            bench.hold_seconds or QUICK_HOLD,
             self.hold,
             self.max_gap,
         )

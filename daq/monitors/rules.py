@@ -7,12 +7,16 @@ from dataclasses import dataclass, field, replace
 
 from config.benches import FatigueBench
 from config.benches.base import SpecimenBench
+from config.quantities import Cycles
 from config.rules import Enabler, Kind
 from config.station import Station
 from config.units import conversion
 from daq.monitors.exposure import Mark
 from daq.monitors.samples import Sample
 from daq.wording import figure
+
+_RESISTANCE_SETTLES_IN = 60.0
+"""Seconds, on a bench whose settling is counted in cycles."""
 
 
 @dataclass
@@ -155,6 +159,7 @@ def _implied(station: Station, name: str, quick_hold: float, hold: float) -> Ite
         for at, channel in bench.continuity.items():
             yield replace(check("continuity", channel, "failure", at), below=0.5)
         for at, channel in bench.resistance.items():
-            yield replace(check("resistance", channel, "failure", at), rise=bench.resistance_rise, over=bench.settle)
+            settle = _RESISTANCE_SETTLES_IN if isinstance(bench.settle, Cycles) else bench.settle
+            yield replace(check("resistance", channel, "failure", at), rise=bench.resistance_rise, over=settle)
         for at, channel in bench.fault_bits.items():
             yield replace(check("fault_bit", channel, "failure", at), above=0, below=0)
