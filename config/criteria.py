@@ -21,7 +21,7 @@ _NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoi
 
 
 def _limit_keys(bench: BenchBase) -> list[str]:
-    wiring = _NO_CRITERION | ({"cycles"} if isinstance(bench, FatigueBench) else set())
+    wiring = _NO_CRITERION | ({"cycles", "displacement"} if isinstance(bench, FatigueBench) else set())
     return [key for key in type(bench).model_fields if key not in wiring]
 
 
@@ -29,13 +29,23 @@ def _measures_load(bench: BenchBase) -> bool:
     return isinstance(bench, FatigueBench) and all(bench.positions.values())
 
 
+def _limits(bench: BenchBase, table: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that say nothing, so that they match criteria frozen before those keys existed."""
+    fields = type(bench).model_fields
+    limits = {key: value for key in _limit_keys(bench) if (value := table.get(key, fields[key].default))}
+    if limits.get("control") == "displacement":
+        del limits["control"]
+    if "target_frequency" not in limits:
+        limits.pop("frequency_tolerance", None)
+    return limits
+
+
 def criteria_of(station: Station, name: str) -> Criteria:
     """As written, with the defaults filled in."""
     bench, written = station.benches[name], station.as_written()
-    table, fields = written["settings"]["benches"][name], type(bench).model_fields
     return {
         "kind": bench.kind,
-        "limits": {key: value for key in _limit_keys(bench) if (value := table.get(key, fields[key].default))},
+        "limits": _limits(bench, written["settings"]["benches"][name]),
         "rules": {
             label: written["settings"]["rules"][label]
             for label, rule in station.rules.items()

@@ -1,10 +1,18 @@
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from config.benches.base import SpecimenBench
 from config.errors import unknown
-from config.quantities import Amount, Quantity, Share
+from config.quantities import Amount, Hertz, Quantity, Share
 from config.references import ChannelRef, check_channel, check_unit
 from config.section import Name, Names, source_of
 
@@ -36,6 +44,14 @@ class FatigueBench(SpecimenBench):
     """The channel that counts cycles; or "manual", where a person reads the counter."""
     positions: Annotated[dict[str, str | None], PlainValidator(_positions, json_schema_input_type=_BY_POSITION | Names)]
     """The channel with each position's load amplitude; or just the positions' names, where no load is measured."""
+    control: Literal["displacement", "force"] = "displacement"
+    """What the tester holds. Strain control is displacement control."""
+    displacement: _BY_POSITION = Field({})
+    """Under force control: by position, the peak displacement, which grows as the specimen gives way."""
+    baseline: Literal["settled", "trend"] | None = None
+    """Under displacement control: what a load is compared with. Unless told, the trend for a log or slow cycles."""
+    target_frequency: Hertz | None = None
+    frequency_tolerance: Share = Field("5 %", validate_default=True)
     amplitude: ChannelRef | None = None
     target_amplitude: Amount | None = None
     amplitude_tolerance: Share = Field("5 %", validate_default=True)
@@ -61,7 +77,8 @@ class FatigueBench(SpecimenBench):
         valid = {f"valid {at}": counter for at, counter in self.valid_cycles.items()}
         counter = {} if self.is_manual else {"cycles": self.cycles}
         amplitude = {"amplitude": self.amplitude} if self.amplitude else {}
-        return counter | amplitude | loads | valid
+        displacements = {f"displacement {at}": channel for at, channel in self.displacement.items()}
+        return counter | amplitude | loads | displacements | valid
 
     @property
     def is_manual(self) -> bool:
@@ -76,7 +93,7 @@ class FatigueBench(SpecimenBench):
     def position_names(self) -> list[str]:
         return list(self.positions)
 
-    @field_validator("positions", "continuity", "resistance", "fault_bits")
+    @field_validator("positions", "displacement", "continuity", "resistance", "fault_bits")
     @classmethod
     def _one_channel_each(cls, positions: dict[str, str | None]) -> dict[str, str | None]:
         first: dict[str, str] = {}
@@ -85,7 +102,7 @@ class FatigueBench(SpecimenBench):
                 raise ValueError(f"positions {first[channel]} and {position} both read {channel}; give each its own")
         return positions
 
-    @field_validator("continuity", "resistance", "fault_bits", "valid_cycles")
+    @field_validator("displacement", "continuity", "resistance", "fault_bits", "valid_cycles")
     @classmethod
     def _at_known_positions(cls, channels: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         if strange := [at for at in channels if at not in info.data.get("positions", channels)]:
@@ -100,6 +117,31 @@ class FatigueBench(SpecimenBench):
             advice = "list just the positions' names" if info.field_name == "positions" else "remove this"
             raise ValueError(f'with cycles = "manual" nothing tells when the tester runs, to judge this by; {advice}')
         return channels
+
+    @field_validator("displacement")
+    @classmethod
+    def _is_for_force_control(cls, channels: dict[str, str], info: ValidationInfo) -> dict[str, str]:
+        if channels and info.data.get("control") == "displacement":
+            raise ValueError('this is for control = "force"; under displacement control, name the stroke as amplitude')
+        loads = info.data.get("positions", {})
+        if unloaded := [at for at in channels if at in loads and not loads[at]]:
+            raise ValueError(f"position {unloaded[0]} has no load to judge its displacement by; name one in positions")
+        return channels
+
+    @field_validator("baseline")
+    @classmethod
+    def _is_for_displacement_control(cls, baseline: str, info: ValidationInfo) -> str:
+        if info.data.get("control") == "force":
+            raise ValueError("under force control the tester holds the load, so it has no such baseline; remove this")
+        return baseline
+
+    @model_validator(mode="after")
+    def _force_control_has_displacements(self) -> Self:
+        lacking = [at for at, load in self.positions.items() if load and at not in self.displacement]
+        if self.control == "force" and lacking:
+            example = f'displacement = {{ {lacking[0]} = "device.channel" }}'
+            raise ValueError(f"under force control a break shows in the displacement; add {example}")
+        return self
 
     @field_validator("target_amplitude")
     @classmethod
