@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from pint import Unit, UnitRegistry
 
-_ALIASES = {"lpm": "L/min", "LPM": "L/min", "RPM": "rpm", "r/min": "rpm", "%RH": "%", "℃": "degC", "mm Hg": "mmHg"}
+_ALIASES = {
+    "lpm": "L/min",
+    "LPM": "L/min",
+    "RPM": "rpm",
+    "r/min": "rpm",
+    "%RH": "%",
+    "℃": "degC",
+    "mm Hg": "mmHg",
+    "half cycles": "half_cycles",
+}
 _LOOKALIKES = {"C": "degC", "F": "degF", "Nm": "N*m", "m": "min", "lb": "lbf", "kg": "kgf", "g": "gf", "S": "s"}
 _PLAIN = re.compile(r"(?:[^\W\d]|[°%/*·() ]|(?<=[^\W\d])\d|\^-?\d(?![\d^*])|^1(?=/))+")
 _KINDS = {
@@ -31,6 +40,7 @@ def _registry() -> "UnitRegistry[Any]":
     from pint import UnitRegistry
 
     registry: UnitRegistry[Any] = UnitRegistry()
+    registry.define("half_cycle = 0.5 * cycle = _ = segment")
     return registry
 
 
@@ -60,6 +70,35 @@ def conversion(source: str, target: str) -> Conversion:
         )
     zero, one = (float(_registry().convert(value, have, want)) for value in (0.0, 1.0))
     return Conversion(float(f"{one - zero:.12g}") if zero else one, zero)
+
+
+def size_in(unit: "Unit", other: "Unit") -> float:
+    """How many of the other make one of this. Neither may have a zero of its own."""
+    return float(_registry().convert(1.0, unit, other))
+
+
+def raised(unit: "Unit", power: float) -> "Unit":
+    return _registry().Unit(unit**power)
+
+
+def has_own_zero(unit: "Unit") -> bool:
+    """As degC and dB have, whose 0 is not nothing."""
+    return bool(_registry().Quantity(0.0, unit).to_root_units().magnitude != 0)
+
+
+def angle_power(unit: "Unit") -> float:
+    """1 for cycles, degrees and rpm, -1 for mm/cycle, 0 for a unit with no angle in it."""
+    return _powers(_registry().get_root_units(unit)[1]).get("radian", 0.0)
+
+
+def highest_power(unit: "Unit") -> float:
+    """2 for N/mm^2."""
+    return max(map(abs, _powers(unit).values()), default=0.0)
+
+
+def _powers(unit: Any) -> dict[str, float]:
+    quantity: Any = _registry().Quantity(1.0, unit)
+    return dict(quantity.unit_items())
 
 
 def _mismatch(source: str, target: str) -> str:
