@@ -95,6 +95,11 @@ class Station(Section):
     def interval_at(self, reference: str) -> float:
         return self.devices[reference.partition(".")[0]].interval
 
+    def is_logged(self, reference: str) -> bool:
+        """Whether a device, or the device of a channel, is read from a tester's log."""
+        device = self.devices[reference.partition(".")[0]]
+        return self.links[device.link].is_file
+
     def watched(self) -> dict[str, BenchBase]:
         """The benches, and under the empty name one for the rules that name none."""
         loose = any(rule.bench is None for rule in self.rules.values())

@@ -13,7 +13,7 @@ from config.devices.calibration import Calibration, Table
 from config.units import conversion
 from drivers.quality import Quality
 
-_OVERLOAD = 9.8e37  # Instruments send 9.9E37 for an overload and 9.91E37 for "not a number".
+OVERLOAD = 9.8e37  # Instruments send 9.9E37 for an overload and 9.91E37 for "not a number".
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -32,7 +32,7 @@ class Converter:
     def __call__(self, raw: float) -> tuple[float, Quality]:
         if raw in self._invalid:
             return math.nan, Quality.INVALID
-        limit = _LARGEST_EXACT_INTEGER if isinstance(raw, int) else _OVERLOAD
+        limit = _LARGEST_EXACT_INTEGER if isinstance(raw, int) else OVERLOAD
         if not -limit <= raw <= limit:
             return math.nan, Quality.OVERLOAD if raw == raw and abs(raw) != math.inf else Quality.NOT_FINITE
         try:

@@ -40,10 +40,10 @@ class Driver(ABC):
 
     def __init__(self, device: Device) -> None:
         self._config = device
-        self._names = list(device.channels)
+        self._names = list(device.measured)
 
     def unit_of(self, name: str) -> str | None:
-        return self._config.channels[name].unit if name in self._names else None
+        return self._config.channels[name].unit if name in self._config.channels else None
 
     async def poll(self) -> Poll:
         poll = Poll.blank(len(self._names))

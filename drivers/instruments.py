@@ -25,17 +25,17 @@ class _Carrier(Protocol):
 
 
 class Instruments:
-    """A station's drivers. Each link opens when it is first used."""
+    """A station's drivers. Each link opens when it is first used. Logs are not polled, so they have none."""
 
     def __init__(self, station: Station) -> None:
         self._carriers: dict[str, _Carrier] = {}
         drivers: dict[str, Driver] = {}
         for name, link in station.links.items():
             devices = {label: device for label, device in station.devices.items() if device.link == name}
-            if devices:
+            if devices and not link.is_file:
                 self._carriers[name], made = _connect(link, list(devices.values()))
                 drivers |= zip(devices, made, strict=True)
-        self.drivers = {name: drivers[name] for name in station.devices}
+        self.drivers = {name: drivers[name] for name in station.devices if name in drivers}
         self.health = {name: carrier.health for name, carrier in self._carriers.items()}
 
     async def close(self) -> None:

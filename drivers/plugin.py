@@ -86,8 +86,8 @@ class PluginDriver(Driver):
         super().__init__(device)
         self._link = link
         self._device = device
-        self._options = {name: channel.options for name, channel in device.channels.items()}
-        self._converters = [Converter(c, c.invalid, c.source_unit) for c in device.channels.values()]
+        self._options = {name: channel.options for name, channel in device.measured.items()}
+        self._converters = [Converter(c, c.invalid, c.source_unit) for c in device.measured.values()]
 
     async def _read(self, poll: Poll) -> None:
         async def read(instance: Any) -> list[object]:

@@ -106,7 +106,7 @@ class Wire:
                 opened = await loop.create_connection(lambda: self._connection, link.address.host, link.address.port)
             return opened[0]
         settings = (link.baud, link.data_bits, link.parity[0].upper(), link.stop_bits)
-        port = await asyncio.to_thread(partial(serial.Serial, link.address, *settings, exclusive=True))
+        port = await asyncio.to_thread(partial(serial.Serial, str(link.address), *settings, exclusive=True))
         try:
             self._opened_as = self._port_now()
             reserve_port(port.fileno())

@@ -4,34 +4,54 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-from config.devices.base import Channel, Device
+from config.devices.base import Channel, Device, FormulaChannel
+from config.devices.file import FileDevice
 from config.devices.modbus import ModbusDevice
 from config.devices.mqtt import MqttDevice
 from config.devices.plugin import PluginDevice
 from config.devices.text import TextDevice
-from config.links import FAMILIES, plugins
+from config.links import FAMILIES, is_file_protocol, plugins
 from config.section import Source, source_of
 
-__all__ = ["AnyDevice", "Channel", "Device", "family_of"]
+__all__ = ["AnyDevice", "Channel", "Device", "FormulaChannel", "family_of"]
 
-_MODELS: dict[str, Any] = {"modbus": ModbusDevice, "text": TextDevice, "mqtt": MqttDevice, "plugin": PluginDevice}
+_MODELS: dict[str, Any] = {
+    "modbus": ModbusDevice,
+    "text": TextDevice,
+    "mqtt": MqttDevice,
+    "file": FileDevice,
+    "plugin": PluginDevice,
+}
 
 
 def family_of(table: dict[str, Any], source: Source) -> str | None:
     """None where the link is unknown or wrong."""
     protocol = str(source.table("links", str(table.get("link"))).get("protocol"))
+    if is_file_protocol(protocol):
+        return "file"
     return FAMILIES.get(protocol) or ("plugin" if protocol in plugins() else None)
+
+
+def _family_by_looks(table: dict[str, Any]) -> str:
+    """So that a mistake in its link does not make every key of a device a mistake too."""
+    if "topic" in table:
+        return "mqtt"
+    if "queries" in table or "listen" in table:
+        return "text"
+    channels = table.get("channels")
+    if isinstance(channels, dict) and any(isinstance(each, dict) and "column" in each for each in channels.values()):
+        return "file"
+    return "modbus"
 
 
 def _device(table: object, info: ValidationInfo) -> Device:
     keys = table if isinstance(table, dict) else {}
-    by_its_looks = "mqtt" if "topic" in keys else "text" if "queries" in keys or "listen" in keys else "modbus"
-    device: Device = _MODELS[family_of(keys, source_of(info)) or by_its_looks].model_validate(
-        table, context=info.context
-    )
+    family = family_of(keys, source_of(info)) or _family_by_looks(keys)
+    device: Device = _MODELS[family].model_validate(table, context=info.context)
     return device
 
 
 AnyDevice = Annotated[
-    Device, PlainValidator(_device, json_schema_input_type=ModbusDevice | TextDevice | MqttDevice | PluginDevice)
+    Device,
+    PlainValidator(_device, json_schema_input_type=ModbusDevice | TextDevice | MqttDevice | FileDevice | PluginDevice),
 ]

@@ -3,9 +3,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from config.devices.base import Channel, ChannelName, Device, Unit, check_convertible
+from config.devices.base import Channel, ChannelName, Device, OrFormula, Unit, check_convertible, measured_among
 from config.quantities import WireSeconds
 from config.section import Section, source_of
+from config.units import Conversion, conversion
 
 RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
 RegisterTable = Literal["holding", "input", "coil", "discrete"]
@@ -129,11 +130,20 @@ class ModbusChannel(Channel, Register):
 
     @property
     def wraps_at(self) -> float | None:
-        return None if self.is_float else 2**self.bits * abs(self.scale)
+        return None if self.is_float else 2**self.bits * abs(self.scale) * self._to_unit.factor
 
     @property
     def sticks_at(self) -> float | None:
-        return (2**24 if self.type == "float32" else raw_range(self.type)[1]) * self.scale + self.offset
+        highest = 2**24 if self.type == "float32" else raw_range(self.type)[1]
+        factor, offset = self._to_unit
+        return (highest * self.scale + self.offset) * factor + offset
+
+    @property
+    def _to_unit(self) -> Conversion:
+        """From the source unit, where the station file fixes one."""
+        if isinstance(self.source_unit, str) and self.source_unit:
+            return conversion(self.source_unit, self.unit)
+        return Conversion()
 
 
 class ModbusDevice(Device):
@@ -150,7 +160,11 @@ class ModbusDevice(Device):
     """For a 16-bit value. Wider ones always use 16."""
     identity: dict[str, Condition] = Field({})
     """Conditions, each under a name for messages, that tell this instrument from another."""
-    channels: dict[ChannelName, ModbusChannel] = Field(min_length=1)
+    channels: dict[ChannelName, OrFormula[ModbusChannel]] = Field(min_length=1)
+
+    @property
+    def measured(self) -> dict[str, ModbusChannel]:
+        return measured_among(self.channels)
 
     @field_validator("unit_id")
     @classmethod

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from config.devices.base import Channel, ChannelName, Device
+from config.devices.base import Channel, ChannelName, Device, OrFormula, measured_among
 from config.devices.calibration import Limits
 from config.quantities import Seconds
 
@@ -33,4 +33,8 @@ class MqttDevice(Device):
     topic: Annotated[str, AfterValidator(_topic)]
     stale_after: Seconds | None = None
     """The silence after which readings are bad. Unless told, three intervals or the link's timeout."""
-    channels: dict[ChannelName, MqttChannel] = Field(min_length=1)
+    channels: dict[ChannelName, OrFormula[MqttChannel]] = Field(min_length=1)
+
+    @property
+    def measured(self) -> dict[str, MqttChannel]:
+        return measured_among(self.channels)

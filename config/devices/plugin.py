@@ -2,7 +2,7 @@ from typing import Any
 
 from pydantic import Field
 
-from config.devices.base import Channel, ChannelName, Device
+from config.devices.base import Channel, ChannelName, Device, OrFormula, measured_among
 
 
 class PluginChannel(Channel):
@@ -19,4 +19,8 @@ class PluginDevice(Device):
 
     options: dict[str, Any] = Field({})
     """Handed to the driver."""
-    channels: dict[ChannelName, PluginChannel] = Field(min_length=1)
+    channels: dict[ChannelName, OrFormula[PluginChannel]] = Field(min_length=1)
+
+    @property
+    def measured(self) -> dict[str, PluginChannel]:
+        return measured_among(self.channels)

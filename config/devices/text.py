@@ -3,7 +3,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from config.devices.base import Channel, ChannelName, Device, Unit, check_convertible
+from config.devices.base import Channel, ChannelName, Device, OrFormula, Unit, check_convertible, measured_among
 from config.errors import unknown
 from config.quantities import Seconds, WireSeconds
 from config.section import Section, source_of
@@ -141,7 +141,11 @@ class TextDevice(Device):
     """With listen: the silence after which readings are bad. Unless told, three intervals or the link's timeout."""
     identity: dict[str, TextIdentity] = Field({})
     """Queries, each under a name for messages, that tell this instrument from another."""
-    channels: dict[ChannelName, TextChannel] = Field(min_length=1)
+    channels: dict[ChannelName, OrFormula[TextChannel]] = Field(min_length=1)
+
+    @property
+    def measured(self) -> dict[str, TextChannel]:
+        return measured_among(self.channels)
 
     def query_of(self, channel: TextChannel) -> str:
         return channel.query or next(iter(self.queries), "")
@@ -165,7 +169,7 @@ class TextDevice(Device):
             raise ValueError("nothing is sent to a device with listen, so it can have no identity or writable channel")
         if self.prefix_in_reply and not self.prefix:
             raise ValueError('give the prefix that its replies start with, as in prefix = "A"')
-        if faults := [f"channel {name}: {fault}" for name, c in self.channels.items() if (fault := self._fault_of(c))]:
+        if faults := [f"channel {name}: {fault}" for name, c in self.measured.items() if (fault := self._fault_of(c))]:
             raise ValueError("; ".join(faults))
         return self
 

@@ -18,7 +18,7 @@ _NOT_DEVICE_KEYS = ("about", "optional_channels", "when")
 
 class About(Section):
     title: str
-    family: Literal["modbus", "text", "mqtt", "plugin"]
+    family: Literal["modbus", "text", "mqtt", "file", "plugin"]
     evidence: str = ""
     notes: str = ""
     baud: int | None = None

@@ -45,7 +45,7 @@ async def look_closely(driver: Driver, device: Device) -> dict[str, Any]:
             found["doubts"].append({"channel": name, "message": message, "register": None})
             found["ok"] = False
         for name, raw in raws.items():
-            channel = driver.device.channels[name]
+            channel = driver.device.measured[name]
             if looks_doubtful(channel, float(raw)):
                 message = f"{float(raw):g} is unlikely; look for the right type and order below"
                 register = await look_at_register(driver, channel.table, channel.address)

@@ -20,7 +20,7 @@ def looks_doubtful(channel: ModbusChannel, raw: object) -> bool:
 
 async def shifted_channels(driver: ModbusDriver) -> dict[str, tuple[float, float]]:
     """Those that read differently in their block and alone, by more than they change from one read to the next."""
-    channels = list(driver.device.channels.items())
+    channels = list(driver.device.measured.items())
     seen: dict[int, list[tuple[float, float]]] = {
         index: [] for block in driver.values.plan if len(block.members) > 1 for index in block.members
     }

@@ -19,8 +19,8 @@ class ModbusDriver(AskedDriver):
         self.unit = Unit(line, framing, device)
         super().__init__(line, self.unit.party, device, has_identity=bool(device.identity))
         self.device = device
-        self._channels = list(device.channels.values())
-        self._settings = [ChannelSettings(name, channel) for name, channel in device.channels.items()]
+        self._channels = list(device.measured.values())
+        self._settings = [ChannelSettings(name, channel) for name, channel in device.measured.items()]
         self._setting_places = [place for channel in self._channels for place in settings_of(channel)]
         self.values = BlockReader(device, self._channels)
         self.settings = BlockReader(device, self._setting_places)

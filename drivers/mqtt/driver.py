@@ -19,7 +19,7 @@ class MqttDriver(PushedDriver):
         self._subscriber = subscriber
         self._topic = device.topic
         self._inbox = subscriber.inbox(device.topic)
-        self._fields = [(c.field, Converter(c, c.invalid, c.source_unit)) for c in device.channels.values()]
+        self._fields = [(c.field, Converter(c, c.invalid, c.source_unit)) for c in device.measured.values()]
 
     async def _next_message(self, seconds: float) -> bytes | None:
         self._subscriber.ensure_running()

@@ -70,7 +70,7 @@ class LineReader:
     """For the channels that one query, or a stream, serves."""
 
     def __init__(self, device: TextDevice, form: LineForm) -> None:
-        served = [(i, n, c) for i, (n, c) in enumerate(device.channels.items()) if device.form_of(c) is form]
+        served = [(i, n, c) for i, (n, c) in enumerate(device.measured.items()) if device.form_of(c) is form]
         scans = sorted({channel.scan for _, _, channel in served if channel.scan is not None})
         self._form = form
         self._counts = [len(scans)] if scans else form.fields

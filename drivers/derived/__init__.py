@@ -1,0 +1,5 @@
+"""Channels that are computed from a device's own readings."""
+
+from drivers.derived.formulas import Formulas
+
+__all__ = ["Formulas"]

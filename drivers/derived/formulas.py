@@ -1,0 +1,63 @@
+"""Computes a device's formula channels."""
+
+import math
+from dataclasses import dataclass
+
+from config.devices import Device
+from config.formulas.arithmetic import Calculation, calculation
+from drivers.converter import OVERLOAD
+from drivers.quality import Quality
+
+
+@dataclass(frozen=True, slots=True)
+class _Placed:
+    """A formula, with its channel and its inputs as places in a poll."""
+
+    place: int
+    inputs: tuple[int, ...]
+    calculate: Calculation
+
+
+class Formulas:
+    """The formula channels of one device. It keeps nothing from one poll to the next."""
+
+    def __init__(self, device: Device) -> None:
+        places = {name: place for place, name in enumerate(device.channels)}
+        self._measured = [places[name] for name in device.measured]
+        self._formulas = [
+            _Placed(places[name], tuple(places[each] for each in formula.inputs), calculation(formula.term, places))
+            for name, formula in device.formulas.items()
+        ]
+
+    def __bool__(self) -> bool:
+        return bool(self._formulas)
+
+    def fill(self, values: list[float], qualities: bytearray) -> None:
+        """Sets each formula channel's entry. Both lists are in the order of the device's channels."""
+        for formula in self._formulas:
+            fault = self._fault_of_inputs(formula, qualities)
+            value, quality = (math.nan, fault) if fault else _result(formula, values)
+            values[formula.place] = value
+            qualities[formula.place] = quality
+
+    def _fault_of_inputs(self, formula: _Placed, qualities: bytearray) -> int:
+        """The quality of the first that is bad."""
+        for place in formula.inputs:
+            if qualities[place]:
+                return qualities[place]
+        # A constant that stayed good would make a dead device look partly alive.
+        if not formula.inputs and all(qualities[place] for place in self._measured):
+            return qualities[self._measured[0]]
+        return Quality.GOOD
+
+
+def _result(formula: _Placed, values: list[float]) -> tuple[float, int]:
+    try:
+        value = formula.calculate(values)
+    except OverflowError:
+        return math.nan, Quality.OVERLOAD
+    except (ZeroDivisionError, ValueError):
+        return math.nan, Quality.NOT_FINITE
+    if not abs(value) < OVERLOAD:
+        return math.nan, Quality.OVERLOAD
+    return value, Quality.GOOD
