@@ -6,15 +6,18 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from config.benches import FatigueBench
 from config.benches.base import SpecimenBench
 from config.station import Station
 from daq.monitors.base import Monitor, State
 from daq.monitors.chamber import ChamberMonitor, ChamberState
 from daq.monitors.fatigue import FatigueMonitor, FatigueState
+from daq.monitors.manual import ManualMonitor, ManualState
 from daq.monitors.pump import PumpMonitor, PumpState
 
 _KINDS: dict[str, tuple[Any, type]] = {
     "fatigue": (FatigueMonitor, FatigueState),
+    "manual": (ManualMonitor, ManualState),
     "pump": (PumpMonitor, PumpState),
     "chamber": (ChamberMonitor, ChamberState),
     "none": (Monitor, State),
@@ -28,7 +31,8 @@ def _adapter(state_type: type) -> TypeAdapter[Any]:
 
 def make_monitor(station: Station, name: str, saved: dict[str, Any] | None = None) -> Monitor[Any]:
     bench = station.watched()[name]
-    monitor_type, state_type = _KINDS[bench.kind]
+    is_manual = isinstance(bench, FatigueBench) and bench.is_manual
+    monitor_type, state_type = _KINDS["manual" if is_manual else bench.kind]
     monitor: Monitor[Any] = monitor_type(station, name, bench, _adapter(state_type).validate_python(saved or {}))
     return monitor
 

@@ -77,6 +77,8 @@ class Checks(Actor):
         last_good = Mark(clean.entry.time if clean else specimen.mounts[0].time, 0.0)  # The record has its exposure.
         first_bad = Mark(check.time, sum(mount.exposure.parts().values()))
         message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
+        if mount.tally:
+            message += " It lies before the count made for this check, or else before the next count."
         finding = Finding("failure", method, message, check.time, mount.position, None, None, "", last_good, first_bad)
         about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": check.time}
         self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)

@@ -11,7 +11,8 @@ from daq.studies.record import Record
 def bound_studies(record: Record) -> dict[str, list[str]]:
     """By bench: the studies with frozen criteria that are on it, or inside it."""
     bound: dict[str, list[str]] = {}
-    for mount in {(mount.study, mount.bench): mount for mount in record.open_mounts()}.values():
+    unclosed = (mount for mount in record.mounts.values() if not mount.closed)
+    for mount in {(mount.study, mount.bench): mount for mount in unclosed}.values():
         for bench in record.benches_around(mount):
             if (mount.study, bench) in record.criteria and mount.study not in bound.setdefault(bench, []):
                 bound[bench].append(mount.study)

@@ -5,14 +5,15 @@ from typing import Literal
 
 from config.errors import BadInput
 from daq.store.ledger import Entry
-from daq.studies.actor import Actor, checked_line, checked_reason
+from daq.studies.actor import checked_line, checked_reason
+from daq.studies.counting import Counting
 from daq.studies.record import RETRACTABLE
 from daq.studies.specimens import Found, Specimen
 
 Classification = Literal["relevant", "non-relevant", "critical"]
 
 
-class Decisions(Actor):
+class Decisions(Counting):
     def classify(self, specimen: str, classification: Classification, reason: str, finding: int | None = None) -> Found:
         """Unless told which: its open failure, else its first open stop, else its last event again, as a correction."""
         events = self._events(specimen, finding, "classify")
@@ -77,5 +78,7 @@ class Decisions(Actor):
         if number not in self._record.retractable:
             kinds = ", ".join(kind.replace("_", "-") for kind in RETRACTABLE)
             raise BadInput(f"--entry: {number} is none of these: {kinds}. runout record lists a study's entries")
+        if count := self._record.counts.get(number):
+            self._check_retraction_of_count(count)
         entry = self._enter("retraction", {"entry": number}, reason)
         return [study for study, entries in self._record.history.items() if entries[-1] is entry]

@@ -7,10 +7,11 @@ from config.criteria import differences
 from daq.clock import iso
 from daq.phrases import joined, say
 from daq.store.ledger import Entry
+from daq.studies.counts import Count
 from daq.studies.criteria import change_text
 from daq.studies.record import Record
 from daq.verdicts.texts import plan_text
-from daq.wording import counted, duration_text, exposure_text
+from daq.wording import counted, duration_text, exposure_text, local_text
 
 
 def word(name: str) -> str:
@@ -83,6 +84,8 @@ def _of_a_study(record: Record, entry: Entry) -> str | None:
             return say("Signed off as {role}.", role=body["role"])
         case "retraction":
             return say("Retracted entry {number}.", number=body["entry"])
+        case "count":
+            return _of_a_count(Count.of(entry))
         case "check":
             parts = {"passed": counted(len(body["passed"]), "specimen"), "failed": joined(", ", body["failed"])}
             method = word(body.get("method", "functional_check"))
@@ -90,6 +93,15 @@ def _of_a_study(record: Record, entry: Entry) -> str | None:
                 return say("Recorded: {method}. {passed} passed; {failed} failed.", method=method, **parts)
             return say("Recorded: {method}. {passed} passed.", method=method, **parts)
     return None
+
+
+def _of_a_count(count: Count) -> str:
+    facts = [exposure_text(count.cycles, "cycles")]
+    if count.stated_time is not None:
+        facts.append(say("read at {time}", time=local_text(iso(count.stated_time))))
+    if count.is_reset:
+        facts.append(say("after a reset"))
+    return say("Recorded the counter of {bench}: {facts}.", bench=count.bench, facts=joined(", ", facts))
 
 
 def verdict_word(verdict: dict[str, Any]) -> str:

@@ -10,6 +10,9 @@ from daq.verdicts.judge import judge
 from daq.verdicts.lives import Life
 from daq.verdicts.rule import Decision, Verdict
 
+_ENDING_IN_A_FIT = ("variables", "determination")
+"""The plans whose result depends on how late a failure may have come."""
+
 
 def lives_of(record: Record, study: str) -> list[Life]:
     closing = record.closings.get(study)
@@ -18,6 +21,8 @@ def lives_of(record: Record, study: str) -> list[Life]:
 
 def verdict_on(record: Record, study: str, plan: Mapping[str, Any], lives: list[Life] | None = None) -> Verdict:
     hold = doubt_about(record, study)
+    if hold is None and plan["kind"] in _ENDING_IN_A_FIT:
+        hold = _doubt_about_counts(record, study)
     if hold is None and len(plan.get("stations", ())) > 1:
         hold = (
             "running",
@@ -36,6 +41,17 @@ def doubt_about(record: Record, study: str) -> Decision | None:
         return "review", say(
             "The plan is met, but {bench} could not be judged by the frozen criteria: amend the study.", bench=bench
         )
+    return None
+
+
+def _doubt_about_counts(record: Record, study: str) -> Decision | None:
+    for specimen in record.specimens_of(study):
+        failures = (event for event in specimen.events if event.classed_as != "non-relevant")
+        if any(specimen.awaits_count(event) for event in failures):
+            return "review", say(
+                "The plan is met, but the counter was not read when {specimen} was found failed: record it.",
+                specimen=specimen.name,
+            )
     return None
 
 

@@ -7,11 +7,12 @@ from config.criteria import is_blind
 from config.errors import BadInput
 from config.quantities import read_exposure
 from daq.studies.actor import checked_line
+from daq.studies.counting import Counting
 from daq.studies.freezing import Freezing
 from daq.studies.specimens import Specimen
 
 
-class Mounting(Freezing):
+class Mounting(Freezing, Counting):
     def mount(
         self,
         study: str,
@@ -38,8 +39,10 @@ class Mounting(Freezing):
             raise BadInput("earlier exposure counts on your word; say where it comes from with --reason")
         self._freeze(study, plan, bench)
         place = {"bench": bench, "position": position, "unit": unit, "after_frame": self._frame}
-        blind = {"blind": True} if is_blind(self.station, bench, position) else {}
-        self._enter("mount", {"specimen": specimen, "study": study} | place | blind | details, reason, required=False)
+        sight = self._sight_at(bench, position)
+        self._enter("mount", {"specimen": specimen, "study": study} | place | sight | details, reason, required=False)
+        if self.is_manual(bench):
+            self._check_countable(bench)
         self._check_acceleration(study)
         return position
 
@@ -83,6 +86,12 @@ class Mounting(Freezing):
             self._check_level(self._plan(known.study), known.name, level)
         self._enter("correction", {"specimen": known.name} | details, reason)
         return known
+
+    def _sight_at(self, bench: str, position: str) -> dict[str, bool]:
+        """What a mount's entry says of how the specimen is watched there."""
+        if self.is_manual(bench):
+            return {"blind": True, "manual": True}
+        return {"blind": True} if is_blind(self.station, bench, position) else {}
 
     def _free_position(self, bench: str, position: str | None) -> str:
         positions = self._bench(bench).position_names

@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from daq.errors import Unavailable
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
+from daq.studies.counts import Count, Tally
 from daq.studies.specimens import Found, Mount, Sighting, Specimen
 
-RETRACTABLE = ("acceptance", "withdrawal", "check", "maintenance", "analysis", "note", "sign_off")
+RETRACTABLE = ("acceptance", "withdrawal", "check", "count", "maintenance", "analysis", "note", "sign_off")
 DETAILS = ("lot", "level", "earlier")
 
 
@@ -37,6 +38,10 @@ class Record:
     """By the number of the entry that is taken back."""
     maintenance: dict[int, tuple[Entry, int]] = field(default_factory=dict)
     """Each with its end."""
+    counts: dict[int, Count] = field(default_factory=dict)
+    """By the number of their entry, those retracted too."""
+    counters: dict[str, list[Count]] = field(default_factory=dict)
+    """By bench: the counts that stand, in the order of reading."""
     calibrations: dict[str, dict[str, Any] | None] = field(default_factory=dict)
     open_writes: dict[int, Entry] = field(default_factory=dict)
     writes: Counter[str] = field(default_factory=Counter)
@@ -63,7 +68,23 @@ class Record:
         return self.verdicts[study].body["verdict"] if study in self.verdicts else None
 
     def open_mounts(self) -> list[Mount]:
-        return [mount for mount in self.mounts.values() if not mount.closed]
+        """Those that a monitor judges, or has yet to."""
+        return [mount for mount in self.mounts.values() if not (mount.closed or mount.tally)]
+
+    def last_count(self, bench: str) -> Count | None:
+        counts = self.counters.get(bench)
+        return counts[-1] if counts else None
+
+    def mounts_awaiting_count(self, bench: str) -> list[Mount]:
+        """Those on which the bench's next count bears: in place, or counted and taken off since the last count."""
+        last = self.last_count(bench)
+
+        def is_awaiting(mount: Mount) -> bool:
+            if mount.tally and mount.tally.unmounted:
+                return last is None or last.precedes(mount.tally.unmounted)
+            return mount.until_frame is None
+
+        return [mount for mount in self.mounts.values() if mount.bench == bench and is_awaiting(mount)]
 
     def occupants(self) -> dict[tuple[str, str], Mount]:
         """By bench and position."""
@@ -114,7 +135,10 @@ def _plan(record: Record, entry: Entry, body: Body) -> Studies:
 
 
 def _mount(record: Record, entry: Entry, body: Body) -> Studies:
-    new = Mount(entry.number, entry.time, **{key: value for key, value in body.items() if key not in DETAILS})
+    place = {key: value for key, value in body.items() if key not in (*DETAILS, "manual")}
+    new = Mount(entry.number, entry.time, **place)
+    if body.get("manual"):
+        new.tally = Tally(record.counters.setdefault(new.bench, []), mounted=entry)
     record.mounts[entry.number] = new
     record.specimens.setdefault(new.specimen, Specimen(new.specimen, new.study)).mounts.append(new)
     return _details(record, entry, body)
@@ -130,6 +154,9 @@ def _details(record: Record, _: Entry, body: Body) -> Studies:
 def _unmount(record: Record, entry: Entry, body: Body) -> Studies:
     mount = record.mounts[body["mount"]]
     mount.until_frame, mount.until = body["until_frame"], entry.time
+    if mount.tally:
+        mount.tally.unmounted = entry
+        mount.closed = True  # No readings are left to judge.
     return [mount.study]
 
 
@@ -150,6 +177,18 @@ def _exposure(record: Record, entry: Entry, body: Body) -> Studies:
     return None
 
 
+def _count(record: Record, entry: Entry, _: Body) -> Studies:
+    count = Count.of(entry)
+    previous = record.last_count(count.bench)
+    mounts = record.mounts_awaiting_count(count.bench)
+    record.counts[entry.number] = count
+    record.counters.setdefault(count.bench, []).append(count)
+    for mount in mounts:
+        if mount.tally and previous:
+            mount.exposure = Exposure(mount.exposure.credited + mount.tally.step(previous, count))
+    return [mount.study for mount in mounts]
+
+
 def _finding(record: Record, entry: Entry, body: Body) -> Studies:
     found = record.findings[entry.number] = Found(entry, record.mounts.get(body["mount"]))
     if body["criterion"] == "check_due":
@@ -162,6 +201,8 @@ def _finding(record: Record, entry: Entry, body: Body) -> Studies:
     if found.kind == "stop" and body["criterion"] != "unmounted_in_doubt":
         found.maintenance = record.maintenance_at(body["bench"], body["time"])
     record.specimens[found.mount.specimen].events.append(found)
+    if found.mount.tally:
+        found.mount.tally.failed = entry
     return [found.mount.study]
 
 
@@ -217,7 +258,49 @@ def _retraction(record: Record, entry: Entry, body: Body) -> Studies:
         specimen.withdrawal = None if specimen.withdrawal is old else specimen.withdrawal
         specimen.sightings = [each for each in specimen.sightings if each.entry is not old]
         specimen.events = [each for each in specimen.events if not each.retracted]
+    if old.kind == "count":
+        _take_back_count(record, record.counts[old.number])
+    if old.kind in ("count", "check"):
+        _tally_again(record)
     return [study for study, entries in record.history.items() if any(each is old for each in entries)]
+
+
+def _take_back_count(record: Record, count: Count) -> None:
+    """Inspections and total times were entered with the cycles as they then stood, so they are put right too."""
+    names = {mount.specimen for mount in record.mounts.values() if mount.tally and mount.bench == count.bench}
+    specimens = [record.specimens[name] for name in names]
+    before = _counted_at_entries(record, specimens)
+    record.counters[count.bench].remove(count)
+    after = _counted_at_entries(record, specimens)
+    change = {key: after[key] - before[key] for key in before}
+    for specimen in specimens:
+        for index, sighting in enumerate(specimen.sightings):
+            if not sighting.is_before_the_test:
+                earned = sighting.earned + change[specimen.name, sighting.entry.number]
+                specimen.sightings[index] = replace(sighting, earned=earned)
+        closing = record.closings.get(specimen.study)
+        if closing and change[specimen.name, closing.number]:
+            del record.closings[specimen.study]
+
+
+def _counted_at_entries(record: Record, specimens: list[Specimen]) -> dict[tuple[str, int], int]:
+    """By specimen and entry: its counted cycles at each of its inspections, and when its study's time was up."""
+    counted = {}
+    for specimen in specimens:
+        entries = [sighting.entry for sighting in specimen.sightings]
+        if closing := record.closings.get(specimen.study):
+            entries.append(closing)
+        for entry in entries:
+            counted[specimen.name, entry.number] = specimen.counted_before(entry)
+    return counted
+
+
+def _tally_again(record: Record) -> None:
+    for mount in record.mounts.values():
+        if tally := mount.tally:
+            if tally.failed and record.findings[tally.failed.number].retracted:
+                tally.failed = None
+            mount.exposure = Exposure(float(tally.earned()))
 
 
 def _station(record: Record, entry: Entry, body: Body) -> Studies:
@@ -260,6 +343,7 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _unmount: "unmount",
     _blind: "blind",
     _exposure: "exposure final_exposure",
+    _count: "count",
     _finding: "finding",
     _about_a_finding: "classification analysis",
     _about_a_specimen: "acceptance withdrawal",

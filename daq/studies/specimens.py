@@ -6,6 +6,7 @@ from typing import Any
 
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
+from daq.studies.counts import FailureLimit, Tally
 
 
 @dataclass(eq=False)
@@ -34,6 +35,8 @@ class Mount:
     """As the monitor has it now."""
     suspect: bool = False
     """Its readings now point to a failure that is yet to be confirmed."""
+    tally: Tally | None = None
+    """Where a person reads the counter. Its exposure then comes from the counts, and no monitor has a part in it."""
 
 
 @dataclass(eq=False)
@@ -80,6 +83,10 @@ class Sighting:
     @property
     def method(self) -> str:
         return str(self.entry.body.get("method", "functional_check"))
+
+    @property
+    def is_before_the_test(self) -> bool:
+        return self.entry.body.get("stage") == "before"
 
 
 @dataclass(eq=False)
@@ -151,12 +158,30 @@ class Specimen:
         done = (each.method == "functional_check" and each.entry.body.get("stage") != "before" for each in later)
         return bool(self.check_due_since) and not any(done)
 
+    def counted_before(self, entry: Entry) -> int:
+        """What it has earned by the counts that were entered before that, and still stand."""
+        return sum(mount.tally.earned(entry.number) for mount in self.mounts if mount.tally)
+
+    def counted_limit(self, event: Found) -> FailureLimit | None:
+        """For a failure on a bench whose counter a person reads."""
+        if not (event.mount and event.mount.tally):
+            return None
+        clean = self.last_clean(event.entry.body["criterion"], event.entry.number)
+        return event.mount.tally.failure_limit(clean.entry if clean else None)
+
+    def awaits_count(self, event: Found) -> bool:
+        """Whether this failure may lie beyond its span, until the counter is next read."""
+        limit = self.counted_limit(event)
+        return limit is not None and limit.awaits_count
+
     def span(self, event: Found) -> tuple[float, float]:
         """The life between when it was last seen sound and first seen bad, earlier mounts included."""
         assert event.mount
         earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body
         if "check" in body:
-            in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + body["first_bad"]["exposure"]
+            limit = self.counted_limit(event)
+            in_this_mount = limit.cycles if limit else body["first_bad"]["exposure"]
+            in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + in_this_mount
             return min(self.life_at(self.last_clean(body["criterion"], event.entry.number)), in_all), in_all
         survived = body["last_good"].get("survived", 0) + sum(map(_survived, earlier))
         before = sum(each.credited for each in earlier) + self._granted_within(survived)
