@@ -9,6 +9,7 @@ from config.errors import BadInput
 from daq.cli import (
     alarms,
     checks,
+    counts,
     decisions,
     demo,
     export,
@@ -57,6 +58,7 @@ for command in (
     specimens.withdraw,
     specimens.correct,
     checks.record_check,
+    counts.count,
     checks.inspect,
     checks.maintain,
     decisions.classify,

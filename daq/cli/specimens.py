@@ -1,5 +1,6 @@
 """The commands that put specimens on benches, move them and take them off."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,9 +9,12 @@ import typer
 from config.errors import BadInput
 from daq.cli.acting import Specimen, acting_on, outcome, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
+from daq.clock import iso
+from daq.wording import local_text
 
 if TYPE_CHECKING:
     from daq.studies.actions import Actions
+    from daq.studies.specimens import Mount
 
 Position = Annotated[str | None, typer.Option(help="Not needed where the bench has only one.")]
 Lot = Annotated[str | None, typer.Option(help="Its lot or batch.")]
@@ -41,12 +45,31 @@ def mount(
         wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
     with acting_on(path, by) as actions:
         mounted = [_mount_one(actions, place, fields, reason) for place, fields in wanted]
+        benches = dict.fromkeys(each["bench"] for each in mounted)
+        to_count = [name for name in benches if actions.is_manual(name)]
     if as_json:
-        print_json({"mounted": mounted})
-    else:
-        print(
-            "\n".join("Mounted {specimen} at position {position} of {bench}, for {study}.".format(**m) for m in mounted)
-        )
+        print_json({"mounted": mounted, "to_count": to_count})
+        return
+    for each in mounted:
+        print("Mounted {specimen} at position {position} of {bench}, for {study}.".format(**each))
+    for name in to_count:
+        print(_ask_for_a_count(path, name))
+
+
+def _ask_for_a_count(path: Path, bench: str) -> str:
+    command = shlex.join(["runout", "count", str(path), "--bench", bench, "--cycles", "N"])
+    return f"Record the counter of {bench} now, since cycles are earned only from then on: {command}"
+
+
+def _where_counting_ended(stay: "Mount") -> list[str]:
+    """For a specimen that has just left a bench whose counter a person reads."""
+    if stay.tally is None or stay.tally.failed:
+        return []
+    advice = "If you have read the counter since, record it with runout count and --at."
+    last = stay.tally.last_count()
+    if last is None:
+        return [f"No count was made during this stay on {stay.bench}, so it earned nothing. {advice}"]
+    return [f"Its cycles on {stay.bench} end at the count of {local_text(iso(last.time))}. {advice}"]
 
 
 def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: str) -> dict[str, Any]:
@@ -62,8 +85,10 @@ def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: s
 def unmount(path: StationFile, specimen: Specimen, reason: Reason = "", by: By = None, as_json: AsJson = False) -> None:
     """Record that a specimen is coming off. Do this before you touch it."""
     with acting_on(path, by) as actions:
-        result = outcome(actions, actions.unmount(specimen, reason).study)
-    show(f"Unmounted {specimen}.", {"specimen": specimen} | result, as_json)
+        known = actions.unmount(specimen, reason)
+        result = outcome(actions, known.study)
+    lines = [f"Unmounted {specimen}.", *_where_counting_ended(known.mounts[-1])]
+    show("\n".join(lines), {"specimen": specimen} | result, as_json)
 
 
 def move(
@@ -80,7 +105,11 @@ def move(
         known = actions.move(specimen, bench, position, reason)
         place = {"specimen": known.name, "bench": known.mounts[-1].bench, "position": known.mounts[-1].position}
         result = place | outcome(actions, known.study)
-    show("Moved {specimen} to position {position} of {bench}.".format(**place), result, as_json)
+    lines = ["Moved {specimen} to position {position} of {bench}.".format(**place)]
+    lines += _where_counting_ended(known.mounts[-2])
+    if known.mounts[-1].tally:
+        lines.append(_ask_for_a_count(path, place["bench"]))
+    show("\n".join(lines), result, as_json)
 
 
 def withdraw(path: StationFile, specimen: Specimen, reason: Reason, by: By = None, as_json: AsJson = False) -> None:

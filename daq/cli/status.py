@@ -90,10 +90,7 @@ def _tables(found: Any) -> Iterator["Table"]:
     )
     yield make_table(
         ("Bench", "State", "Positions"),
-        (
-            (n, b["state"] + (f"; {program_text(b['program'])}" if b["program"] else ""), _positions(b))
-            for n, b in found["benches"].items()
-        ),
+        ((name, _bench_state(bench), _positions(bench)) for name, bench in found["benches"].items()),
     )
     yield make_table(
         ("Device", "State", "Readings"), ((n, d["state"], _readings(d)) for n, d in found["devices"].items())
@@ -125,6 +122,15 @@ def _stores(found: Any) -> str:
     parts += [f"{found['influxdb']['backlog']:,} waiting for InfluxDB"] if found["influxdb"] else []
     parts += [f"{each['waiting']:,} waiting for {name}" for name, each in found["alerts"].items() if each["waiting"]]
     return "; ".join(parts) + "."
+
+
+def _bench_state(bench: dict[str, Any]) -> str:
+    parts = [bench["state"]]
+    if bench["program"]:
+        parts.append(program_text(bench["program"]))
+    if count := bench["last_count"]:
+        parts.append(f"{count['cycles']:,} at {local_text(count['time'])}, by {count['by']}")
+    return "; ".join(parts)
 
 
 def _positions(bench: dict[str, Any]) -> str:

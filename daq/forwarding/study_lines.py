@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
 from daq.studies.history import entry_text
 from daq.studies.record import Record
+from daq.studies.specimens import Mount
 
 _OF_A_STUDY = (
     *(
@@ -21,6 +23,7 @@ _OF_A_STUDY = (
         "correction",
         "withdrawal",
         "acceptance",
+        "count",
     ),
     *("check", "classification", "analysis", "maintenance", "maintenance_end", "note", "sign_off", "retraction"),
 )
@@ -55,9 +58,7 @@ def entry_lines(station: str, record: Record, entry: Entry) -> Iterator[bytes]:
     elif entry.kind in ("exposure", "final_exposure"):
         for number, amounts in (body.get("mounts") or {body["mount"]: body["exposure"]}).items():
             if mount := record.mounts.get(int(number)):
-                place = {key: getattr(mount, key) for key in ("study", "specimen", "bench", "position", "unit")}
-                parts = {key: amounts[key] for key in ("credited", "unobserved", "out_of_condition")}
-                yield line("exposure", tags | place | {"mount": mount.number}, parts, at)
+                yield _exposure_line(station, mount, amounts, at)
     elif entry.kind == "finding":
         mount, began = record.mounts.get(body["mount"]), body["time"] * 1000 + entry.number % 1000
         place = {"kind": body["kind"], "bench": body["bench"], "study": mount and mount.study}
@@ -70,7 +71,26 @@ def entry_lines(station: str, record: Record, entry: Entry) -> Iterator[bytes]:
     elif entry.kind in (*_OF_A_STUDY, "program", "service"):
         text = entry_text(record, entry) if entry.kind in _OF_A_STUDY else body.get("command") or body["event"]
         place = {"kind": entry.kind, "bench": body.get("bench"), "study": body.get("study")}
-        yield line("events", tags | place, about | {"text": text}, at)
+        counter = {"cycles": body["cycles"]} if entry.kind == "count" else {}
+        yield line("events", tags | place, about | {"text": text} | counter, at)
+        yield from _counted_exposure_lines(station, record, entry, at)
+
+
+def _exposure_line(station: str, mount: Mount, amounts: Mapping[str, float], nanoseconds: int) -> bytes:
+    place = {key: getattr(mount, key) for key in ("study", "specimen", "bench", "position", "unit")}
+    parts = {key: amounts[key] for key in ("credited", "unobserved", "out_of_condition")}
+    return line("exposure", {"station": station, "mount": mount.number} | place, parts, nanoseconds)
+
+
+def _counted_exposure_lines(station: str, record: Record, entry: Entry, nanoseconds: int) -> Iterator[bytes]:
+    """Counted cycles have no exposure entries. They change with a count, and with its retraction."""
+    count = record.counts.get(entry.body["entry"] if entry.kind == "retraction" else entry.number)
+    if count is None:
+        return
+    for mount in record.mounts.values():
+        if mount.tally and mount.bench == count.bench and mount.tally.covers(count):
+            exposure = Exposure(credited=mount.tally.earned(entered_before=entry.number + 1))
+            yield _exposure_line(station, mount, exposure.parts(), nanoseconds)
 
 
 def study_line(station: str, study: Mapping[str, Any], head: str, time: int) -> bytes:

@@ -2,10 +2,12 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from config.benches import FatigueBench
 from config.station import Station
 from daq.acquisition.poller import Poller
 from daq.clock import iso
 from daq.store.frames import Frame
+from daq.studies.counts import Count
 from daq.studies.record import Record
 from daq.studies.specimens import Mount
 from drivers.health import LinkHealth
@@ -63,6 +65,8 @@ def benches_status(
     for name, bench in station.benches.items():
         view, maintenance = watched.get("benches", {}).get(name, {}).get("view", {}), record.maintenance_at(name, now)
         seen = view.get("positions", {})
+        is_manual = isinstance(bench, FatigueBench) and bench.is_manual
+        last_count = record.last_count(name) if is_manual else None
         found[name] = {
             "kind": bench.kind,
             "state": view.get("state", "waiting") if live else "not watched",
@@ -76,8 +80,35 @@ def benches_status(
             "last_cycle": (cycle := record.last_cycles.get(name)) and cycle | {"time": iso(cycle["time"])},
             "checks_due": [entry.body["message"] for entry in record.checks_due.get(name, [])],
             "maintenance_until": maintenance and iso(record.maintenance[maintenance.number][1]),
+            "manual": is_manual,
+            "last_count": last_count and count_status(last_count),
         }
+        if is_manual:
+            found[name]["state"] = "counted by hand"
+        for at, position in found[name]["positions"].items():
+            mount = occupants.get((name, at))
+            if mount and (is_manual or mount.tally):
+                position["state"] = _counted_state(record, mount, is_manual=is_manual)
     return found
+
+
+def count_status(count: Count) -> dict[str, Any]:
+    return {
+        "entry": count.entry.number,
+        "cycles": count.cycles,
+        "time": iso(count.time),
+        "by": count.entry.author,
+        "reset": count.is_reset,
+    }
+
+
+def _counted_state(record: Record, mount: Mount, *, is_manual: bool) -> str:
+    """It comes from the record, so it holds whether or not the service runs. Nothing says that the tester does."""
+    if record.specimens[mount.specimen].has_failed:
+        return "failed"
+    if not (is_manual and mount.tally):  # The bench has changed its way of counting since the mount.
+        return "mount again"
+    return "counted" if mount.tally.last_count() else "needs a count"
 
 
 def _position(mount: Mount | None, view: dict[str, Any], *, live: bool) -> dict[str, Any]:
