@@ -1,6 +1,7 @@
 """The routes that write to the record. Each is the command of the same name, under the name of who is logged in."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Response
@@ -9,6 +10,7 @@ from config.check_results import read_result
 from config.errors import BadInput
 from daq.access.users import Role, User
 from daq.monitors.base import Command
+from daq.status.equipment import count_status
 from daq.studies.actions import Actions, acting
 from daq.web import forms
 from daq.web.gate import check_role
@@ -75,16 +77,31 @@ def _program(command: Command) -> Callable[[Actions, forms.OfABench], Studies]:
     return give
 
 
+def _verdicts(actions: Actions, studies: Studies) -> list[dict[str, str]]:
+    verdicts = {study: actions.verdict(study) for study in studies}
+    return [{"study": name, "verdict": each.verdict, "reason": each.reason} for name, each in verdicts.items()]
+
+
+def _add_count(site: Site) -> None:
+    """Unlike the other actions, it also answers with who earned what."""
+
+    @site.app.post("/api/count", name="count", tags=["Acting"])
+    def count(form: forms.Count, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+        """As `runout count`. For the role of operator."""
+        with acting(site.station, site.clock, user.name) as actions:
+            recorded = actions.count(form.bench, form.cycles, form.reason, form.at, reset=form.reset)
+            studies = _verdicts(actions, recorded.studies)
+        specimens = [asdict(earning) | {"text": earning.sentence} for earning in recorded.earnings]
+        return json_response(count_status(recorded.count) | {"specimens": specimens, "studies": studies})
+
+
 def add_actions(site: Site) -> None:
     def route(name: str, kind: type[FormT], act: Callable[[Actions, FormT], Studies], role: Role = "operator") -> None:
         def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
             if getattr(form, "earlier", None):
                 check_role(user, "owner")
             with acting(site.station, site.clock, user.name) as actions:
-                verdicts = {study: actions.verdict(study) for study in act(actions, form)}
-            studies = [
-                {"study": name, "verdict": each.verdict, "reason": each.reason} for name, each in verdicts.items()
-            ]
+                studies = _verdicts(actions, act(actions, form))
             return json_response({"by": user.name, "studies": studies})
 
         answer.__annotations__["form"] = kind
@@ -98,6 +115,7 @@ def add_actions(site: Site) -> None:
     route("classify", forms.Classification, _classify)
     route("analyse", forms.Analysis, _analyse)
     route("record-check", forms.Check, _check)
+    _add_count(site)
     route("maintain", forms.Maintenance, _maintain)
     route("note", forms.Note, _note)
     route("start", forms.OfABench, _program("start"))

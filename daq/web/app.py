@@ -9,9 +9,11 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from config.station import Station
 from daq.clock import Clock
 from daq.status.board import Board
+from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full, finding_status
 from daq.store.frames import Frame
 from daq.studies.history import history_of
+from daq.studies.record import Record
 from daq.web.actions import add_actions
 from daq.web.downloads import FIGURE_LASTS, add_downloads
 from daq.web.readings import add_readings
@@ -19,6 +21,7 @@ from daq.web.site import Site, Source, Status, one_of
 from daq.web.sparklines import Sparkline, sparkline
 
 _ENTRIES_SHOWN, _FINDINGS_SHOWN = 200, 20
+_COUNTS_SHOWN = 10
 
 Facts = dict[str, Any]
 
@@ -53,6 +56,16 @@ def make_app(
     return site.app
 
 
+def _latest_counts(record: Record, bench: str) -> list[Facts]:
+    """Newest first, each with the cycles since the one before."""
+    counts = record.counters.get(bench, [])[-_COUNTS_SHOWN - 1 :]
+    rows = [
+        count_status(count) | {"step": previous and count.cycles_since(previous), "reason": count.entry.reason}
+        for previous, count in zip([None, *counts], counts, strict=False)
+    ]
+    return rows[::-1][:_COUNTS_SHOWN]
+
+
 class _Pages:
     """What each needs besides the status."""
 
@@ -73,6 +86,7 @@ class _Pages:
             own = [found for found in record.findings.values() if found.entry.body["bench"] == name]
             findings = [finding_status(record, found) for found in own[: -_FINDINGS_SHOWN - 1 : -1]]
             within = {mount.specimen for mount in record.mounted_within(name)}
+            counts = _latest_counts(record, name)
         specimens = {each["specimen"]: each for study in status["studies"].values() for each in study["specimens"]}
         settings = in_force.benches[name]
         return {
@@ -82,11 +96,17 @@ class _Pages:
             "specimens": specimens,
             "sound": [each for each in specimens if each in within and not specimens[each]["failure"]],
             "mountable": [n for n, study in status["studies"].items() if study["unit"] == settings.exposure_unit],
-            "load_drop": getattr(settings, "load_drop", None),
+            "counts": counts,
+            "load_drop": None if bench["manual"] else getattr(settings, "load_drop", None),
             "has_reference": bench["kind"] == "pump" or (bench["kind"] == "chamber" and settings.has_program),
             "has_program": settings.has_program,
-            "interval": self._station.interval_of(name),
+            "interval": self._trend_interval(name),
         }
+
+    def _trend_interval(self, name: str) -> float:
+        """A bench that no channel judges may still have some to show."""
+        shown = self._station.benches[name].roles.values()
+        return self._station.interval_of(name) or max(map(self._station.interval_at, shown), default=0.0)
 
     def study(self, status: Status, name: str) -> Facts:
         study = one_of(status["studies"], "study", name)

@@ -72,6 +72,15 @@ class OfABench(Form):
     reason: Reason = ""
 
 
+class Count(OfABench):
+    cycles: Name
+    """What the counter shows: a whole number, or text such as "1,000,000"."""
+    at: Name | None = None
+    """When it was read, if not now. In ISO 8601, and UTC unless it has an offset."""
+    reset: bool = False
+    """It was reset, or has rolled over, since the last count."""
+
+
 class Maintenance(OfABench):
     hours: float = Field(ge=0, le=168)
     """0 ends it."""

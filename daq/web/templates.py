@@ -17,9 +17,9 @@ from daq.verdicts.texts import outlook_texts, plan_text
 _TONES = {
     "good": ("pass", "finished", "runout", "ok", "on profile", "connected", "at set point", "online"),
     "bad": ("fail", "failed", "failure", "no data", "never seen", "disconnected", "critical", "silent", "offline"),
-    "busy": ("running", "settling", "info"),
+    "busy": ("running", "settling", "info", "counted"),
     "quiet": (
-        *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point"),
+        *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point", "counted by hand"),
         *("acknowledged", "shelved", "cleared", "returned", "non-relevant"),
     ),
 }

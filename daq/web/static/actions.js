@@ -50,14 +50,26 @@ async function post(action, { subject, ...body }) {
   await refresh();
   const verdicts = (answer.studies ?? []).map((study) => ` ${study.study}: ${study.verdict}.`);
   const failed = action === "record-check" && body.failed?.length ? ` Failed: ${body.failed.join(", ")}.` : "";
-  if (action !== "login") tell(`Recorded.${failed}${verdicts.join("")}`);
+  const earned = action === "count" ? earnings(answer.specimens) : "";
+  if (action !== "login") tell(`Recorded.${failed}${earned}${verdicts.join("")}`);
+}
+
+function earnings(specimens) {
+  const told = specimens.slice(0, 4).map((specimen) => ` ${specimen.text}`);
+  if (specimens.length > told.length) told.push(` And ${specimens.length - told.length} more.`);
+  return told.join("");
 }
 
 function valuesOf(form) {
   const values = JSON.parse(form.dataset.fill);
   for (const field of form.elements) {
     if (!field.name || (field.type === "radio" && !field.checked)) continue;
-    if (field.type === "checkbox") {
+    if (field.dataset.flag) {
+      // Not by its name: a field called "reset" would hide the form's own method.
+      values[field.dataset.flag] = field.checked;
+    } else if (field.type === "datetime-local") {
+      if (field.value) values[field.name] = new Date(field.value).toISOString();
+    } else if (field.type === "checkbox") {
       const value = field.dataset.valueFrom ? values[field.dataset.valueFrom] : field.value;
       values[field.name] = [...(values[field.name] ?? []), ...(field.checked ? [value] : [])];
     } else if (field.value !== "") {
