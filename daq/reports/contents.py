@@ -6,13 +6,14 @@ from typing import Any
 from config.station import Station
 from config.studies import About
 from daq.clock import iso
+from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full
 from daq.store.ledger import Entry, Ledger
 from daq.studies.history import history_of, replaced_by
 from daq.studies.record import Record
 from daq.studies.specimens import Mount, Specimen
 
-_NO_CHANGE = ("sign_off", "note", "unmount", "maintenance", "maintenance_end")
+_NO_CHANGE = ("sign_off", "note", "unmount", "count", "maintenance", "maintenance_end")
 """What may follow a signature without touching what was signed."""
 
 
@@ -61,6 +62,7 @@ def failures(ledger: Ledger, record: Record, study: str) -> Iterator[dict[str, A
             yield finding_in_full(ledger, record, entry.number) | {
                 "lot": specimen.lot,
                 "level": specimen.level,
+                "awaits_count": specimen.awaits_count(found),
                 "found_by": entry.author,
                 "remark": entry.reason,
                 "mounted": iso(specimen.mounts[0].time),
@@ -88,6 +90,20 @@ def checks(record: Record, study: str) -> Iterator[dict[str, Any]]:
             "failed": [name for name in body["failed"] if name in own],
             "results": [each for each in body.get("results", []) if each["specimen"] in ("", *own)],
         }
+
+
+def counts(record: Record, study: str) -> Iterator[dict[str, Any]]:
+    """The counts that stand, each with what it earned for the study's specimens."""
+    mounts = [mount for mount in record.mounts.values() if mount.study == study]
+    own = {entry.number for entry in standing(record, study, "count")}
+    for bench, of_bench in record.counters.items():
+        tallies = [(mount.specimen, mount.tally) for mount in mounts if mount.tally and mount.bench == bench]
+        for previous, count in zip([None, *of_bench], of_bench, strict=False):
+            if count.entry.number not in own:
+                continue
+            earners = [name for name, tally in tallies if previous and tally.step(previous, count)]
+            step = count.cycles_since(previous) if previous and earners else 0
+            yield count_status(count) | {"bench": bench, "step": step, "earners": earners}
 
 
 def time_log(record: Record, study: str) -> Iterator[dict[str, Any]]:

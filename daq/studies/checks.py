@@ -1,7 +1,7 @@
 """Functional checks and inspections: a person looks at specimens, and finds them sound or failed."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from config.check_results import Result
@@ -78,7 +78,9 @@ class Checks(Actor):
         first_bad = Mark(check.time, sum(mount.exposure.parts().values()))
         message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
         if mount.tally:
-            message += " It lies before the count made for this check, or else before the next count."
+            limit = replace(mount.tally, failed=check).failure_limit(clean.entry if clean else None)
+            if limit.awaits_count:
+                message += " The counter had not been read for this, so the next count ends its interval."
         finding = Finding("failure", method, message, check.time, mount.position, None, None, "", last_good, first_bad)
         about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": check.time}
         self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)
