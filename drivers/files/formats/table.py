@@ -1,0 +1,110 @@
+"""A plain table, with or without a title, headings and a row of units. Formats with one header build on it."""
+
+from dataclasses import replace
+
+from drivers.files.headings import column_from
+from drivers.files.rows import Column
+from drivers.files.text.cells import split_cells
+from drivers.files.text.encodings import code_page_of, decode
+from drivers.files.text.layout import Axis, Head, Header, Layout, TextFormat, Unfinished
+from drivers.files.text.table_finding import SEPARATORS, Line, TableStart, find_table, line_at, lines_below
+
+
+class Table(TextFormat):
+    """Rows of numbers under one header, which may come again."""
+
+    name = "table"
+
+    def recognises(self, head: Head) -> bool:
+        return True
+
+    def find(self, head: Head) -> TableStart:
+        return find_table(head)
+
+    def column(self, heading: str, unit: str) -> Column:
+        return column_from(heading, unit)
+
+    def refine(self, layout: Layout) -> Layout:
+        """Adds what the format knows beyond the columns."""
+        return layout
+
+    def first_header(self, head: Head) -> Header:
+        table = self.find(head)
+        row = table.row
+        if table.names is None:
+            # Unless headings show it, an empty last cell may be a column that is filled later.
+            columns = self._columns([""] * len(row.cells), [])
+            return Header(0, head.position_after(row.index - 1), Layout(columns, row.separator))
+        names = table.names.cells
+        if not names[-1] and (len(row.cells) < len(names) or not row.cells[-1]):
+            names = names[:-1]
+        columns = self._columns(names, table.units.cells if table.units else [])
+        layout = Layout(
+            columns,
+            row.separator,
+            ends_with_separator=len(row.cells) > len(columns),
+            landmark=_landmark(columns, head.raw_lines[table.names.index]),
+            has_row_of_units=table.units is not None,
+        )
+        return Header(0, head.position_after((table.units or table.names).index), self.refine(layout))
+
+    def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
+        """A program that is started again may write its headings again, and they may have changed."""
+        landmark = layout.landmark.encode("latin-1")
+        while landmark and (found := text.find(landmark, start)) >= 0:
+            line_start = text.rfind(b"\n", 0, found) + 1
+            names, start = _line_at(text, line_start, layout.separator)
+            if not self._are_headings(names, layout):
+                continue
+            units: list[str] = []
+            if layout.has_row_of_units:
+                if start == len(text):
+                    raise Unfinished(line_start)
+                below, after_units = _line_at(text, start, layout.separator)
+                if not below.is_words:
+                    return Header(line_start, start, self._changed(layout, names, _units_by_heading(layout, names)))
+                units = below.cells
+                start = after_units
+            return Header(line_start, start, self._changed(layout, names, units))
+        return None
+
+    def _columns(self, headings: list[str], units: list[str]) -> tuple[Column, ...]:
+        padded_units = units + [""] * len(headings)
+        return tuple(
+            self.column(heading.removeprefix("# ") or str(index + 1), padded_units[index])
+            for index, heading in enumerate(headings)
+        )
+
+    def _are_headings(self, line: Line, layout: Layout) -> bool:
+        names = {column.name for column in self._columns(line.cells, [])}
+        shared = [column for column in layout.columns if column.name in names or column.heading in line.cells]
+        return 2 * len(shared) > len(layout.columns) or (line.is_words and 2 * len(shared) == len(layout.columns))
+
+    def _changed(self, layout: Layout, names: Line, units: list[str]) -> Layout:
+        headings = names.cells if names.cells[-1] or len(names.cells) == len(layout.columns) else names.cells[:-1]
+        return self.refine(replace(layout, columns=self._columns(headings, units)))
+
+
+def table_under(head: Head, index: int) -> TableStart:
+    """For a format that knows which line has the headings. Raises Unfinished until a row fits them."""
+    names = max((line_at(head, index, separator) for separator in SEPARATORS[:3]), key=lambda line: len(line.cells))
+    for row in lines_below(head, names):
+        if row.is_as_wide_as(names):
+            return TableStart(names, None, row)
+    return find_table(head)
+
+
+def _landmark(columns: tuple[Column, ...], line: bytes) -> str:
+    """The longest name is the least likely to turn up in a row."""
+    longest = max((column.name for column in columns), key=len)
+    return longest.encode(code_page_of(line), errors="replace").decode("latin-1")
+
+
+def _line_at(text: bytes, start: int, separator: str) -> tuple[Line, int]:
+    end = text.index(b"\n", start)
+    return Line(0, separator, split_cells(decode(text[start:end]), separator)), end + 1
+
+
+def _units_by_heading(layout: Layout, names: Line) -> list[str]:
+    units = {column.heading: column.unit for column in layout.columns}
+    return [units.get(heading, "") for heading in names.cells]
