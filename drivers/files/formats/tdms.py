@@ -1,0 +1,18 @@
+"""NI TDMS files, through npTDMS, which is loaded only when there is one to read."""
+
+from collections.abc import Iterator
+
+from drivers.files.request import Request
+from drivers.files.rows import Rows
+
+
+class Tdms:
+    """A binary format: segments, each with a part of some channels."""
+
+    name = "tdms"
+    opening = b"TDSm"
+
+    def rows(self, request: Request) -> Iterator[Rows]:
+        from drivers.files.tdms.log import read_tdms_log
+
+        return read_tdms_log(request)
