@@ -15,6 +15,7 @@ from daq.cli import (
     export,
     fit,
     hub,
+    logs,
     plan,
     probe,
     programs,
@@ -86,6 +87,7 @@ for command in (
 ):
     app.command()(command)
 app.command("set")(write.set_value)
+app.add_typer(logs.app, name="logs")
 app.add_typer(plan.app, name="plan")
 app.add_typer(alarms.app, name="alarms")
 app.add_typer(users.app, name="user")
