@@ -86,9 +86,27 @@ def has_own_zero(unit: "Unit") -> bool:
     return bool(_registry().Quantity(0.0, unit).to_root_units().magnitude != 0)
 
 
+def is_logarithmic(unit: "Unit") -> bool:
+    """As dB and dB/m are."""
+    from pint import PintError
+
+    try:
+        return has_own_zero(unit) and unit.dimensionality != parse_unit("K").dimensionality
+    except PintError:  # It names such a unit within a compound, but cannot convert that.
+        return True
+
+
 def angle_power(unit: "Unit") -> float:
     """1 for cycles, degrees and rpm, -1 for mm/cycle, 0 for a unit with no angle in it."""
     return _powers(_registry().get_root_units(unit)[1]).get("radian", 0.0)
+
+
+def cycles_in(name: str) -> float:
+    """What one count of a counter in this unit is worth: 0.5 for segments, and 1 unless the unit says otherwise."""
+    unit = parse_unit(name or "dimensionless")
+    if not is_logarithmic(unit) and unit.dimensionless and angle_power(unit) == 1:
+        return conversion(name, "cycles").factor
+    return 1.0
 
 
 def highest_power(unit: "Unit") -> float:

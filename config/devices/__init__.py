@@ -4,11 +4,14 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-from config.devices.base import Channel, Device, FormulaChannel
+from config.devices.base import Device
+from config.devices.channel import Channel
 from config.devices.file import FileDevice
+from config.devices.formula import FormulaChannel
 from config.devices.modbus import ModbusDevice
 from config.devices.mqtt import MqttDevice
 from config.devices.plugin import PluginDevice
+from config.devices.polled import PolledDevice, with_its_counter
 from config.devices.text import TextDevice
 from config.links import FAMILIES, is_file_protocol, plugins
 from config.section import Source, source_of
@@ -46,8 +49,12 @@ def _family_by_looks(table: dict[str, Any]) -> str:
 
 def _device(table: object, info: ValidationInfo) -> Device:
     keys = table if isinstance(table, dict) else {}
-    family = family_of(keys, source_of(info)) or _family_by_looks(keys)
+    source = source_of(info)
+    family = family_of(keys, source) or _family_by_looks(keys)
     device: Device = _MODELS[family].model_validate(table, context=info.context)
+    if isinstance(device, PolledDevice):
+        name = next(name for name, each in source.table("devices").items() if each is table)
+        return with_its_counter(device, name, source)
     return device
 
 

@@ -6,8 +6,11 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from config.devices.base import Channel, ChannelName, Device, OrFormula, measured_among, refuse
+from config.devices.base import Device
 from config.devices.calibration import Limits
+from config.devices.channel import Channel, ChannelName
+from config.devices.formula import OrFormula, measured_among
+from config.devices.refusals import refuse
 from config.quantities import Seconds
 from config.time_spellings import DayOrder
 
@@ -33,6 +36,12 @@ def _not_reserved(name: str) -> str:
 
 def _never(_: object) -> None:
     raise ValueError("Runout only reads a tester's log; remove writable")
+
+
+def _is_a_mark(mark: object) -> object:
+    if mark not in (".", ","):
+        raise ValueError(f"{mark!r} is not one of '.', ','")
+    return mark
 
 
 def _zone(name: str) -> tzinfo:
@@ -74,7 +83,7 @@ class FileDevice(Device):
     """Of times for which the log names none, such as "Europe/Berlin". Unless told, this PC's."""
     dates: DayOrder | None = None
     """Whether 01/02/2027 has the day or the month first."""
-    decimal_mark: Literal[".", ","] | None = None
+    decimal_mark: Annotated[Literal[".", ","], BeforeValidator(_is_a_mark)] | None = None
     """Where the log's numbers do not show it."""
     channels: dict[FileChannelName, OrFormula[FileChannel]] = Field(min_length=1)
 

@@ -3,7 +3,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from config.devices.base import Channel, ChannelName, Device, OrFormula, Unit, check_convertible, measured_among
+from config.devices.channel import Channel, ChannelName, Unit, check_convertible
+from config.devices.formula import OrFormula, measured_among
+from config.devices.polled import PolledDevice
 from config.quantities import WireSeconds
 from config.section import Section, source_of
 from config.units import Conversion, conversion
@@ -146,7 +148,7 @@ class ModbusChannel(Channel, Register):
         return Conversion()
 
 
-class ModbusDevice(Device):
+class ModbusDevice(PolledDevice):
     """One unit on a Modbus link."""
 
     unit_id: int = Field(1, ge=0, le=255)

@@ -2,8 +2,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from config.devices.base import Channel, ChannelName, Device, OrFormula, measured_among
 from config.devices.calibration import Limits
+from config.devices.channel import Channel, ChannelName
+from config.devices.formula import OrFormula, measured_among
+from config.devices.polled import PolledDevice
 from config.quantities import Seconds
 
 
@@ -27,7 +29,7 @@ class MqttChannel(Channel):
     writable: Annotated[Limits | None, AfterValidator(_never)] = None
 
 
-class MqttDevice(Device):
+class MqttDevice(PolledDevice):
     """A sensor that publishes to one topic."""
 
     topic: Annotated[str, AfterValidator(_topic)]

@@ -2,7 +2,9 @@ from typing import Any
 
 from pydantic import Field
 
-from config.devices.base import Channel, ChannelName, Device, OrFormula, measured_among
+from config.devices.channel import Channel, ChannelName
+from config.devices.formula import OrFormula, measured_among
+from config.devices.polled import PolledDevice
 
 
 class PluginChannel(Channel):
@@ -14,7 +16,7 @@ class PluginChannel(Channel):
     """Raw values by which the instrument says that it has no reading."""
 
 
-class PluginDevice(Device):
+class PluginDevice(PolledDevice):
     """An instrument whose driver is in another package."""
 
     options: dict[str, Any] = Field({})

@@ -3,7 +3,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from config.devices.base import Channel, ChannelName, Device, OrFormula, Unit, check_convertible, measured_among
+from config.devices.channel import Channel, ChannelName, Unit, check_convertible
+from config.devices.formula import OrFormula, measured_among
+from config.devices.polled import PolledDevice
 from config.errors import unknown
 from config.quantities import Seconds, WireSeconds
 from config.section import Section, source_of
@@ -119,7 +121,7 @@ class TextChannel(Channel, TextField):
         return self
 
 
-class TextDevice(Device):
+class TextDevice(PolledDevice):
     """An instrument that answers queries with lines of text, or sends such lines unasked."""
 
     terminator: Terminator = "\n"

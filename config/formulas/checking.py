@@ -6,10 +6,19 @@ from dataclasses import dataclass, replace
 
 from config.errors import unknown
 from config.formulas.arithmetic import Reading, Term, scaled
-from config.formulas.measures import Measure, in_unit, is_temperature, measure_of, plain_unit, spelled
+from config.formulas.measures import (
+    Measure,
+    between_scales,
+    in_unit,
+    is_temperature,
+    measure_of,
+    plain_unit,
+    refuse_logarithmic,
+    spelled,
+)
 from config.formulas.operations import KELVIN_ADVICE, operate
 from config.formulas.syntax import Name, Node, Number, Operation, nodes_in
-from config.units import conversion, has_own_zero, parse_unit
+from config.units import has_own_zero, parse_unit
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class Checked:
 
 def check(formula: Node, unit: str, channels: Mapping[str, Input]) -> Checked:
     """Raises ValueError."""
+    refuse_logarithmic(unit)
     result = _measure(formula, channels)
     if result.temperatures:
         return Checked(_temperature_in(unit, result), is_difference=False)
@@ -95,7 +105,7 @@ def _temperature_in(unit: str, result: Measure) -> Term:
         raise ValueError(f"the result is neither a temperature nor a difference of two; {advice}")
     if not unit or not is_temperature(parse_unit(unit)) or _is_for_differences(unit):
         raise ValueError('the result is a temperature; give the channel a unit of that, as in unit = "degC"')
-    return scaled(result.term, *conversion("degC", unit))
+    return scaled(result.term, *between_scales("degC", unit))
 
 
 def _value_in(unit: str, result: Measure) -> Term:
@@ -109,7 +119,7 @@ def _value_in(unit: str, result: Measure) -> Term:
         return converted.term
     if result.kelvin_channel:
         raise ValueError(f"channel {result.kelvin_channel!r} could hold a temperature or a difference; {KELVIN_ADVICE}")
-    return scaled(converted.term, conversion("degC", unit).factor)
+    return scaled(converted.term, between_scales("degC", unit).factor)
 
 
 def _mismatch(unit: str, result: Measure, wanted: Measure) -> str:

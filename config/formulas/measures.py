@@ -6,10 +6,11 @@ Two kinds of unit need more care than pint takes. It counts an angle as a plain 
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from config.formulas.arithmetic import Term, scaled
-from config.units import angle_power, conversion, has_own_zero, parse_unit, size_in
+from config.units import Conversion, angle_power, conversion, has_own_zero, is_logarithmic, parse_unit, size_in
 
 if TYPE_CHECKING:
     from pint import Unit
@@ -51,16 +52,27 @@ def is_temperature(unit: "Unit") -> bool:
     return unit.dimensionality == parse_unit("K").dimensionality
 
 
+def between_scales(source: str, target: str) -> Conversion:
+    """From one scale of temperature to another, with a factor such as 5/9 to its last digit."""
+    factor, offset = conversion(source, target)
+    simple = Fraction(factor).limit_denominator(1000)
+    return Conversion(float(simple) if math.isclose(simple, factor, rel_tol=1e-11) else factor, offset)
+
+
+def refuse_logarithmic(unit_name: str) -> None:
+    if unit_name and is_logarithmic(parse_unit(unit_name)):
+        raise ValueError(f"{unit_name} is a logarithmic unit, with which a formula cannot compute")
+
+
 def measure_of(term: Term, unit_name: str, *, is_difference: bool = False) -> Measure:
     """A value in a named unit. Temperatures are brought to degC, and their differences to K."""
     if not unit_name:
         return Measure(term, plain_unit())
     unit = parse_unit(unit_name)
+    refuse_logarithmic(unit_name)
     if not has_own_zero(unit):
         return Measure(term, unit)
-    if not is_temperature(unit):
-        raise ValueError(f"{unit_name} is a logarithmic unit, with which a formula cannot compute")
-    factor, offset = conversion(unit_name, "degC")
+    factor, offset = between_scales(unit_name, "degC")
     if is_difference:
         return Measure(scaled(term, factor), parse_unit("K"))
     return Measure(scaled(term, factor, offset), parse_unit("K"), temperatures=1.0)

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from config.formulas.arithmetic import Term
 from config.formulas.checking import Input, check
-from config.formulas.syntax import Name, Node, nodes_in, parse
+from config.formulas.syntax import Name, nodes_in, parse
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,9 @@ class Plan:
 
 def plan_formulas(texts: Mapping[str, str], channels: Mapping[str, Input]) -> Plan:
     """`texts` are the formulas by channel, known to parse. `channels` has all channels, those included."""
-    trees = {name: parse(text) for name, text in texts.items()}
-    inputs = {name: _channels_in(tree, channels) for name, tree in trees.items()}
+    inputs = {name: tuple(each for each in names_in(text) if each in channels) for name, text in texts.items()}
     try:
-        order = [name for name in TopologicalSorter(inputs).static_order() if name in trees]
+        order = [name for name in TopologicalSorter(inputs).static_order() if name in texts]
     except CycleError as error:
         circle = error.args[1][::-1]
         return Plan(faults={circle[0]: f"this is computed from itself: {' needs '.join(circle)}"})
@@ -44,10 +43,10 @@ def plan_formulas(texts: Mapping[str, str], channels: Mapping[str, Input]) -> Pl
     known = dict(channels)
     for name in order:
         unit = known[name].unit
-        if any(each in trees and each not in plan.formulas for each in inputs[name]):
+        if any(each in texts and each not in plan.formulas for each in inputs[name]):
             continue  # The fault of that input is reported, and this one cannot be judged without it.
         try:
-            checked = check(trees[name], unit, known)
+            checked = check(parse(texts[name]), unit, known)
         except ValueError as error:
             plan.faults[name] = str(error)
             continue
@@ -56,9 +55,9 @@ def plan_formulas(texts: Mapping[str, str], channels: Mapping[str, Input]) -> Pl
     return plan
 
 
-def _channels_in(tree: Node, channels: Mapping[str, Input]) -> tuple[str, ...]:
-    names = (node.name for node in nodes_in(tree) if isinstance(node, Name))
-    return tuple(dict.fromkeys(name for name in names if name in channels))
+def names_in(text: str) -> list[str]:
+    """The channels that a formula names, and pi if it has that. Raises ValueError."""
+    return list(dict.fromkeys(node.name for node in nodes_in(parse(text)) if isinstance(node, Name)))
 
 
 def _sources(inputs: tuple[str, ...], formulas: Mapping[str, Formula]) -> tuple[str, ...]:

@@ -94,9 +94,11 @@ def _channels(usual: dict[str, Any], optional: dict[str, Any], own: dict[str, An
         changes = own.get(name, {})
         known = usual.get(name) or optional.get(name)
         if isinstance(known, dict) and isinstance(changes, dict):
-            channels[name] = _merged(known, changes)
+            replaces_a_measurement = "formula" in changes and "formula" not in known
+            channels[name] = changes if replaces_a_measurement else _merged(known, changes)
             # Asking for another unit converts. It must never just relabel the instrument's numbers.
-            if "unit" in changes and "unit" in known and "scale" not in changes:
+            is_measured = "formula" not in channels[name]
+            if is_measured and "unit" in changes and "unit" in known and "scale" not in changes:
                 channels[name].setdefault("source_unit", known["unit"])
         elif changes in ({}, False) and not known and (usual or optional):
             raise BadInput(f"in this profile {unknown('channel', name, usual | optional)}")
