@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from config.devices import Device
+from config.devices.polled import PolledDevice
 from drivers.driver import Driver
 from drivers.line import Line, Party
 from drivers.poll import Poll
@@ -15,7 +15,7 @@ _IDENTIFY_EVERY = 5.0
 
 
 class AskedDriver(Driver):
-    def __init__(self, line: Line, party: Party, device: Device, *, has_identity: bool) -> None:
+    def __init__(self, line: Line, party: Party, device: PolledDevice, *, has_identity: bool) -> None:
         super().__init__(device)
         self._line = line
         self._party = party

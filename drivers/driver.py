@@ -1,5 +1,6 @@
 """What every driver does alike: a poll never raises, and a write is limited and read back."""
 
+import asyncio
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -7,8 +8,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from config.devices import Device
+from config.devices.polled import PolledDevice
 from config.errors import BadInput, unknown
 from drivers.converter import Converter
+from drivers.derived import DerivedChannels
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError
 
@@ -26,6 +29,8 @@ def check_write(device: Device, name: str, value: float) -> None:
     if name not in device.channels:
         raise BadInput(unknown("channel", name, device.channels))
     limits, unit = device.channels[name].writable, device.channels[name].unit
+    if name in device.formulas or device.channels[name].per_cycle:
+        raise BadInput(f"{name} is computed from the device's readings, so it cannot be written")
     if limits is None:
         raise BadInput(f"{name} is not writable; to allow it, give it writable = {{ min = ..., max = ... }}")
     if not limits.min <= value <= limits.max:
@@ -33,25 +38,32 @@ def check_write(device: Device, name: str, value: float) -> None:
 
 
 class Driver(ABC):
+    """Reads one device. A subclass sees only the measured channels; the derived ones are added here."""
+
     paced = True
     """False where the instrument sends unasked: `poll` then waits for what comes next."""
     stale_after = 0.0
     """The longest that it then waits."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: PolledDevice) -> None:
         self._config = device
         self._names = list(device.measured)
+        has_derived = device.formulas or device.by_cycle
+        self._derived = DerivedChannels(device, paced=self.paced) if has_derived else None
 
     def unit_of(self, name: str) -> str | None:
         return self._config.channels[name].unit if name in self._config.channels else None
 
     async def poll(self) -> Poll:
+        """A reading of each of the device's channels."""
         poll = Poll.blank(len(self._names))
         try:
             await self._read(poll)
         except ReadError as error:
             poll.fail_all(error)
-        return poll
+        if self._derived is None:
+            return poll
+        return self._derived.complete(poll, asyncio.get_running_loop().time())
 
     @abstractmethod
     async def _read(self, poll: Poll) -> None:
@@ -86,7 +98,13 @@ class Driver(ABC):
         return self._judge(index, sent, await self._read_back(), trouble)
 
     async def _read_back(self) -> Poll:
-        return await self.poll()
+        """Of the measured channels only. It is out of turn, so it is no part of any cycle's statistic."""
+        poll = Poll.blank(len(self._names))
+        try:
+            await self._read(poll)
+        except ReadError as error:
+            poll.fail_all(error)
+        return poll
 
     def _judge(self, index: int, sent: float, poll: Poll, trouble: str | None) -> Written:
         if poll.qualities[index]:

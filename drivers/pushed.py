@@ -3,7 +3,7 @@
 import asyncio
 from abc import abstractmethod
 
-from config.devices import Device
+from config.devices.polled import PolledDevice
 from drivers.driver import Driver
 from drivers.health import LinkHealth
 from drivers.poll import Poll
@@ -13,7 +13,7 @@ from drivers.quality import Quality, ReadError
 class PushedDriver(Driver):
     paced = False
 
-    def __init__(self, device: Device, health: LinkHealth, stale_after: float | None, timeout: float) -> None:
+    def __init__(self, device: PolledDevice, health: LinkHealth, stale_after: float | None, timeout: float) -> None:
         super().__init__(device)
         self.stale_after = stale_after or max(3 * device.interval, timeout)
         self._health = health

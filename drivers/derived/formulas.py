@@ -8,11 +8,17 @@ from config.formulas.arithmetic import Calculation, calculation
 from drivers.converter import OVERLOAD
 from drivers.quality import Quality
 
+_CAUSES: dict[int, str] = {
+    Quality.NOT_FINITE: "divides by zero, or takes a root of a negative number",
+    Quality.OVERLOAD: "gives too large a number",
+}
+
 
 @dataclass(frozen=True, slots=True)
 class _Placed:
     """A formula, with its channel and its inputs as places in a poll."""
 
+    name: str
     place: int
     inputs: tuple[int, ...]
     calculate: Calculation
@@ -25,7 +31,9 @@ class Formulas:
         places = {name: place for place, name in enumerate(device.channels)}
         self._measured = [places[name] for name in device.measured]
         self._formulas = [
-            _Placed(places[name], tuple(places[each] for each in formula.inputs), calculation(formula.term, places))
+            _Placed(
+                name, places[name], tuple(places[each] for each in formula.inputs), calculation(formula.term, places)
+            )
             for name, formula in device.formulas.items()
         ]
 
@@ -39,6 +47,13 @@ class Formulas:
             value, quality = (math.nan, fault) if fault else _result(formula, values)
             values[formula.place] = value
             qualities[formula.place] = quality
+
+    def problem(self, qualities: bytearray) -> str | None:
+        """After `fill`: why a formula is bad although its inputs are good, if one is."""
+        for formula in self._formulas:
+            if qualities[formula.place] and not self._fault_of_inputs(formula, qualities):
+                return f"{formula.name}: its formula {_CAUSES[qualities[formula.place]]}"
+        return None
 
     def _fault_of_inputs(self, formula: _Placed, qualities: bytearray) -> int:
         """The quality of the first that is bad."""
