@@ -5,20 +5,48 @@ import math
 from typing import Any
 
 from config.devices import Device
+from config.devices.polled import PolledDevice
+from config.links import Link
 from drivers.driver import Driver
 from drivers.modbus.diagnosis import looks_doubtful, readings_of, shifted_channels
 from drivers.modbus.driver import ModbusDriver
+from drivers.poll import Poll
 from drivers.quality import Quality, ReadError
 
+CYCLE_PATIENCE = 5.0
+"""For how many seconds a device is polled, to see a whole cycle."""
+_MOST_FILES = 20
 
-async def look(driver: Driver, device: Device) -> dict[str, Any]:
-    began = asyncio.get_running_loop().time()
+
+def goes_by_cycles(device: Device) -> bool:
+    """Whether it has channels that need every poll of a cycle."""
+    return isinstance(device, PolledDevice) and bool(device.by_cycle)
+
+
+def _lacks_only_a_cycle(poll: Poll, device: Device) -> bool:
+    """As with a tester that stands still, which is no fault of the connection."""
+    if not isinstance(device, PolledDevice):
+        return False
+    bad = {name: quality for name, quality in zip(device.channels, poll.qualities, strict=True) if quality}
+    return set(bad.values()) == {Quality.STALE} and set(bad) <= set(device.by_cycle)
+
+
+async def look(driver: Driver, device: Device, patience: float = 0.0) -> dict[str, Any]:
+    """One poll; or as many as it takes to see a whole cycle, for up to `patience` seconds."""
+    clock = asyncio.get_running_loop().time
+    began = clock()
+    deadline = began + patience
     poll = await driver.poll()
+    while _lacks_only_a_cycle(poll, device) and clock() + device.interval < deadline:
+        if driver.paced:
+            await asyncio.sleep(began + device.interval - clock())
+        began = clock()
+        poll = await driver.poll()
     columns = zip(device.channels.items(), poll.raws, poll.values, poll.qualities, strict=True)
     return {
-        "ok": not any(poll.qualities),
+        "ok": not any(poll.qualities) or _lacks_only_a_cycle(poll, device),
         "problem": poll.problem,
-        "seconds": asyncio.get_running_loop().time() - began,
+        "seconds": clock() - began,
         "channels": {
             name: {
                 "raw": _plain(raw),
@@ -34,7 +62,7 @@ async def look(driver: Driver, device: Device) -> dict[str, Any]:
 
 async def look_closely(driver: Driver, device: Device) -> dict[str, Any]:
     """With the further reads that can show a value to be wrong although it is marked good."""
-    found = await look(driver, device)
+    found = await look(driver, device, CYCLE_PATIENCE)
     raws = {name: channel["raw"] for name, channel in found["channels"].items() if channel["raw"] is not None}
     if not isinstance(driver, ModbusDriver) or not raws:
         return found
@@ -53,6 +81,24 @@ async def look_closely(driver: Driver, device: Device) -> dict[str, Any]:
     except ReadError as error:
         found |= {"ok": False, "problem": f"it answered the poll, but not the checks that followed: {error}"}
     return found
+
+
+def look_for_logs(link: Link) -> dict[str, Any]:
+    """A log is not polled, so this only says which files its link names."""
+    try:
+        files = sorted(str(path) for path in link.folder.glob(link.pattern) if path.is_file())
+        problem = None if files else f"no file matches {link.address}; check the address, or start the tester"
+    except OSError as error:
+        files = []
+        problem = f"{link.folder} cannot be read: {error.strerror}"
+    return {
+        "ok": problem is None,
+        "problem": problem,
+        "file_count": len(files),
+        "files": files[-_MOST_FILES:],
+        "channels": {},
+        "doubts": [],
+    }
 
 
 async def look_at_register(driver: ModbusDriver, table: str, register: int) -> dict[str, Any]:

@@ -82,17 +82,23 @@ class _Prober:
 
     def _say_what_is_awaited(self) -> None:
         for name in self._names:
-            if (wait := self._instruments.drivers[name].stale_after) > 5:
+            if not self._station.is_logged(name) and (wait := self._instruments.drivers[name].stale_after) > 5:
                 print(f"Waiting up to {wait:g} s for {name} to send.", file=sys.stderr)
 
     async def _look(self, name: str, *, closely: bool) -> None:
-        from daq.acquisition.probing import look, look_at_register, look_closely
+        import asyncio
+
+        from daq.acquisition.probing import look, look_at_register, look_closely, look_for_logs
         from drivers.modbus.driver import ModbusDriver
         from drivers.quality import ReadError
 
-        driver, device = self._instruments.drivers[name], self._station.devices[name]
+        device = self._station.devices[name]
+        driver = self._instruments.drivers.get(name)
         if self._place is None:
-            self._found[name] = await (look_closely if closely else look)(driver, device)
+            if driver is None:
+                self._found[name] = await asyncio.to_thread(look_for_logs, self._station.links[device.link])
+            else:
+                self._found[name] = await (look_closely if closely else look)(driver, device)
             return
         if not isinstance(driver, ModbusDriver):
             raise BadInput(f"--register: {name} is not a Modbus device")
@@ -109,10 +115,11 @@ class _Prober:
         from oslayer import on_signals
 
         async def follow(name: str) -> None:
-            interval = max(min(self._station.devices[name].interval, 1.0), _REDRAW_EVERY)
+            clock = asyncio.get_running_loop().time
             while True:
+                began = clock()
                 await self._look(name, closely=False)
-                await asyncio.sleep(interval if self._instruments.drivers[name].paced else 0)
+                await asyncio.sleep(self._rest_after(name, clock() - began))
 
         stop, console = asyncio.Event(), make_console()
         on_signals(stop.set, stop.set)
@@ -130,6 +137,18 @@ class _Prober:
         await asyncio.wait(tasks)
         for task in ended:
             task.result()
+
+    def _rest_after(self, name: str, seconds_taken: float) -> float:
+        """The time until the next look at a device that is watched."""
+        from daq.acquisition.probing import goes_by_cycles
+
+        device = self._station.devices[name]
+        driver = self._instruments.drivers.get(name)
+        if driver is not None and not driver.paced:
+            return 0.0
+        if goes_by_cycles(device):
+            return device.interval - seconds_taken
+        return max(min(device.interval, 1.0), _REDRAW_EVERY)
 
     def _result(self) -> dict[str, Any]:
         from dataclasses import asdict
@@ -150,6 +169,9 @@ class _Prober:
     def _device(self, name: str, found: dict[str, Any]) -> Iterator["RenderableType"]:
         if "register" in found:
             yield from _register(found["register"]) if found["register"] else [f"{name}: {found['problem']}"]
+            return
+        if "files" in found:
+            yield from _logs(name, found)
             return
         link = self._station.devices[name].link
         latency = self._instruments.health[link].latency_s
@@ -172,6 +194,15 @@ class _Prober:
             yield f"\n{name}.{doubt['channel']}: {doubt['message']}"
             yield from _register(doubt["register"]) if doubt["register"] else []
         yield ""
+
+
+def _logs(name: str, found: dict[str, Any]) -> Iterator[str]:
+    if found["problem"]:
+        yield f"{name}: {found['problem']}"
+    else:
+        yield f"{name}: its link names {found['file_count']:,} file(s); see the columns with: runout logs read FILE"
+        yield from (f"  {file}" for file in found["files"])
+    yield ""
 
 
 def _register(found: dict[str, Any]) -> Iterator["RenderableType"]:
