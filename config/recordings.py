@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from config.errors import BadInput
+from config.formulas.recorded import RecordedFormula, computable
 from config.numbers import decimal_mark, read_number
 from config.station import Station
 from config.table_stream import TableStream
@@ -84,14 +85,22 @@ class Recording:
         )
         self._time_at = times[:2] if self._names[times[0]] in ("date", "datum", "日期") else times[:1]
         self._places = {} if self.is_export else self._find_channels()
-        self.channels = set(self._places)
-        """Of the station's. Those of an export are known only as it is read."""
+        self._recorded = set(self._places)
         self._numeric = [self._names.index("value")] if self.is_export else list(self._places.values())
         head = list(islice(self._rows(), 2000))
         if not head:
             raise BadInput(f"{path}: there are no rows under the header")
         self._mark = decimal_mark([self._row(*each) for each in head], [self.table.header[at] for at in self._numeric])
         self._read_time = self._choose_time_reader(*head[0], zone, order)
+
+    @property
+    def channels(self) -> set[str]:
+        """Of the station's, with the formulas that follow from them. An export's are known only as it is read."""
+        found = set(self._recorded)
+        for name, device in self._station.devices.items():
+            if recorded := [label for label in device.channels if f"{name}.{label}" in self._recorded]:
+                found.update(f"{name}.{formula.channel}" for formula in computable(device.formulas, recorded))
+        return found
 
     def _is_header(self, cells: Sequence[str]) -> bool:
         names = {_split(cell)[0] for cell in cells}
@@ -173,7 +182,30 @@ class Recording:
         return value if abs(value) < 9.8e37 else math.nan
 
     def readings(self) -> Iterator[Reading]:
-        return self._long_readings() if self.is_export else self._wide_readings()
+        if self.is_export:
+            return self._long_readings()
+        if self.channels == self._recorded:
+            return self._wide_readings()
+        return self._with_formulas(self._wide_readings())
+
+    def _with_formulas(self, readings: Iterator[Reading]) -> Iterator[Reading]:
+        """Adds the formula channels for which a table has no column."""
+        widened: dict[str, tuple[Columns, list[RecordedFormula]]] = {}
+        for time, recorded, recorded_values, _ in readings:
+            if recorded.device not in widened:
+                widened[recorded.device] = self._widen(recorded)
+            columns, formulas = widened[recorded.device]
+            values = [*recorded_values, *[math.nan] * len(formulas)]
+            for formula in formulas:
+                formula.fill(values)
+            yield time, columns, values, bytes(map(math.isnan, values))
+
+    def _widen(self, recorded: Columns) -> tuple[Columns, list[RecordedFormula]]:
+        device = self._station.devices[recorded.device]
+        formulas = computable(device.formulas, recorded.channels)
+        channels = (*recorded.channels, *(formula.channel for formula in formulas))
+        units = tuple(device.channels[name].unit for name in channels)
+        return Columns(recorded.device, channels, units), [RecordedFormula(each, channels) for each in formulas]
 
     def _wide_readings(self) -> Iterator[Reading]:
         devices = [
@@ -230,27 +262,40 @@ class Recording:
         places = {f"{n}.{label}": (n, at) for n, each in layouts.items() for at, label in enumerate(each.channels)}
         channel_at, value_at = self._names.index("channel"), self._names.index("value")
         quality_at = self._names.index("quality") if "quality" in self._names else None
+        formulas = {
+            name: [RecordedFormula(formula, layouts[name].channels) for formula in device.formulas.values()]
+            for name, device in self._station.devices.items()
+        }
         polls: dict[str, list[float]] = {}
         now = 0
         for time, number, cells in self._timed_rows():
             if time != now:
-                yield from _whole(now, polls, layouts)
+                yield from self._whole(now, polls, layouts, formulas)
                 now, polls = time, {}
             if (place := places.get(channel := cells[channel_at].strip())) is None:
                 continue
-            self.channels.add(channel)
+            self._recorded.add(channel)
             values = polls.get(place[0]) or polls.setdefault(place[0], [math.nan] * len(layouts[place[0]].channels))
             if quality_at is None or cells[quality_at].strip().lower() == "good":
                 try:
                     values[place[1]] = float(cells[value_at] if self._mark == "." else "")
                 except ValueError:
                     values[place[1]] = self._value(number, cells, value_at)
-        yield from _whole(now, polls, layouts)
+        yield from self._whole(now, polls, layouts, formulas)
 
-
-def _whole(time: int, polls: Mapping[str, list[float]], layouts: Mapping[str, Columns]) -> Iterator[Reading]:
-    for device, values in polls.items():
-        yield time, layouts[device], values, bytes([not abs(value) < 9.8e37 for value in values])
+    def _whole(
+        self,
+        time: int,
+        polls: Mapping[str, list[float]],
+        layouts: Mapping[str, Columns],
+        formulas: Mapping[str, list[RecordedFormula]],
+    ) -> Iterator[Reading]:
+        """A formula channel is computed until the export first has a row of it."""
+        for device, values in polls.items():
+            for formula in formulas[device]:
+                if f"{device}.{formula.channel}" not in self._recorded:
+                    formula.fill(values)
+            yield time, layouts[device], values, bytes([not abs(value) < 9.8e37 for value in values])
 
 
 def _spellings(station: Station) -> dict[str, list[str]]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from config.benches.chamber import BUILT_IN
+from config.formulas.plan import names_in
 from config.station import Station
 from config.tolerances import Need, error_share, instruments_of, is_coarse
 from daq.clock import iso
@@ -17,6 +18,15 @@ from daq.studies.record import Record
 from daq.studies.specimens import Mount
 
 _MOST_ROWS = 100
+_NOTHING_TO_CALIBRATE: dict[str, Any] = {
+    "certificate": "",
+    "due": "",
+    "accuracy": "",
+    "calibrated": True,
+    "error_share": None,
+    "coarse": False,
+    "overdue": False,
+}
 
 
 @dataclass(frozen=True)
@@ -47,23 +57,30 @@ def benches(station: Station, ledger: Ledger, record: Record, study: str, now: i
     own = [mount for mount in record.mounts.values() if mount.study == study]
     views = ledger.checkpoint("monitors").get("benches", {})
     calibrations, cycles = list(ledger.of_kind("calibration")), list(ledger.of_kind("cycle"))
+    configurations = list(ledger.of_kind("configuration"))
     for name in dict.fromkeys(bench for mount in own for bench in record.benches_around(mount)):
         mounts = [mount for mount in own if name in record.benches_around(mount)]
         period, frozen = period_of(record, study, mounts, now), record.criteria.get((study, name))
         needs: dict[str, Need] = frozen.body["instruments"] if frozen else {}
         if name in station.benches and not (frozen and all(mount.closed for mount in mounts)):
             needs = instruments_of(station, name) | needs
+        settings = _settings_in(station, configurations, period)
         used = {f"load {mount.position}" for mount in mounts}
         yield {
             "name": name,
             "criteria": frozen and frozen.body["criteria"],
             "limits": _limits(frozen.body["criteria"]) if frozen else {},
             "instruments": [
-                {"channel": channel, "role": need["role"]} | row
+                {"role": need["role"]} | row
                 for channel, need in needs.items()
                 if need["role"] in used or not need["role"].startswith("load ")
-                for row in _calibrations(
-                    station, channel, _typical(need, mounts, views.get(name, {}).get("view", {})), calibrations, period
+                for row in _instruments(
+                    station,
+                    settings,
+                    channel,
+                    _typical(need, mounts, views.get(name, {}).get("view", {})),
+                    calibrations,
+                    period,
                 )
             ],
             "cycles": [
@@ -98,6 +115,42 @@ def _typical(need: Need, mounts: list[Mount], view: dict[str, Any]) -> Need:
     loads = [mount.memory.get("load") for mount in here if mount.memory]
     loads += [at_its_baseline(need, view)["typical"] for mount in here if not mount.closed]
     return need | {"typical": min(filter(None, loads), default=need["typical"])}
+
+
+def _settings_in(station: Station, configurations: list[Entry], period: Period) -> list[dict[str, Any]]:
+    """The station file's tables, each time as they were in force in the period; as they are, if none was recorded."""
+    before = [entry for entry in configurations if entry.number < period.first]
+    during = [entry for entry in configurations if period.holds(entry)]
+    return [entry.body["settings"] for entry in before[-1:] + during] or [station.as_written()["settings"]]
+
+
+def _origins(settings: dict[str, Any], reference: str) -> list[tuple[str, str | None]]:
+    """A channel and all that it is computed from, each with its formula if it has one."""
+    device, _, first = reference.partition(".")
+    tables = settings.get("devices", {}).get(device, {}).get("channels", {})
+    if first not in tables:
+        return []
+    names = [first]
+    for name in names:  # It grows as the formulas are followed.
+        if "formula" in tables[name]:
+            names += [each for each in names_in(tables[name]["formula"]) if each in tables and each not in names]
+    return [(f"{device}.{name}", tables[name].get("formula")) for name in names]
+
+
+def _instruments(
+    station: Station, settings: list[dict[str, Any]], channel: str, need: Need, entries: list[Entry], period: Period
+) -> Iterator[dict[str, Any]]:
+    """A formula has no calibration of its own, so it is followed by the rows of the sensors behind it."""
+    origins = dict.fromkeys(origin for each in settings for origin in _origins(each, channel))
+    # How a sensor's error carries through a formula is not worked out, so it is set against no tolerance.
+    without_tolerance = need | {"tolerance": None, "share": None}
+    for reference, formula in origins or [(channel, None)]:
+        if formula is not None:
+            yield {"channel": f"{reference} = {formula}", "reference": reference} | _NOTHING_TO_CALIBRATE
+            continue
+        own_need = need if reference == channel else without_tolerance
+        for row in _calibrations(station, reference, own_need, entries, period):
+            yield {"channel": reference, "reference": reference} | row
 
 
 def _calibrations(
@@ -158,7 +211,7 @@ def service_events(ledger: Ledger, record: Record, period: Period, used: list[di
 
 def _changes(ledger: Ledger, period: Period, used: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     names = {bench["name"] for bench in used}
-    channels = {row["channel"] for bench in used for row in bench["instruments"]}
+    channels = {row["reference"] for bench in used for row in bench["instruments"]}
 
     def settings(entry: Entry) -> dict[str, str]:
         tables = entry.body["settings"]
