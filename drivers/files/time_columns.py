@@ -7,7 +7,6 @@ from enum import StrEnum
 
 from config.errors import BadInput
 from drivers.files.columns import find_column, short_name
-from drivers.files.headings import split_unit
 from drivers.files.rows import Column
 from drivers.files.unit_spellings import SECONDS_IN, known_unit
 
@@ -60,7 +59,8 @@ _CYCLE_TIMES = (
     re.compile(".*(cyclestarttime|zyklusstartzeit|débutd[ue]cycle|iniciode?l?ciclo|iniziociclo)"),
     re.compile("time(of|at)?(max|min|peak|valley).*"),
 )
-_PART_OF_THE_TEST = re.compile("cycl|zykl|cicl|цикл|循环|周期|サイクル|step|schritt|étape|paso|scan|segment|period")
+_PART_OF_THE_TEST = re.compile("c[yi]cl|[cz]ykl|цикл|循环|周期|サイクル|step|schritt|étape|paso|scan|segment|period")
+_NAME_AND_UNIT = re.compile(r"(?P<name>.+)[(\[](?P<unit>\w+)[)\]]")
 _UNIX_SECONDS = re.compile(r"(1\d|2[0-4])\d{8}([.,]\d*)?")
 _UNIX_MILLISECONDS = re.compile(r"(1\d|2[0-4])\d{11}([.,]\d*)?")
 
@@ -71,11 +71,13 @@ def named_time(columns: Sequence[Column], wanted: str) -> NamedTime:
         index = find_column(columns, wanted)
         unit = columns[index].known_unit if columns[index].unit else "s"
     except BadInput:
-        name, spelled = split_unit(wanted)
-        index = find_column(columns, name)
+        with_unit = _NAME_AND_UNIT.fullmatch(wanted)
+        if with_unit is None:
+            raise
+        index = find_column(columns, with_unit["name"])
         if columns[index].unit:
             raise
-        unit = known_unit(spelled)
+        unit = known_unit(with_unit["unit"])
     return NamedTime(index, SECONDS_IN.get(unit))
 
 

@@ -13,7 +13,8 @@ _ZONE = re.compile(r"(?:,| -) GMT ?(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>
 _SERIAL_NUMBERS = re.compile(r" *\([^()]*(?:S/N|LBL):.*\)$")
 _NAME_AND_UNIT = re.compile(r"(?P<name>[^,]+), \(?(?P<unit>[^(),]+)\)?(?:,.*)?")
 _HEADINGS_WITHIN = 4
-_SENSOR_FAULTS = (-888.88, -888.9)
+_SENSOR_FAULTS = (-888.888, -888.89, -888.88, -888.9)
+"""What a logger records for a sensor that does not answer, to any number of decimals."""
 
 
 class Hobo(Table):

@@ -34,15 +34,17 @@ class Lvm(TextFormat):
         if "X_Value" not in tags.cells:
             raise Unfinished
         mark = tags.first("Decimal_Separator")
-        layout = _layout_of(tags, mark if mark in (".", ",") else None, tags.first("X_Columns") != "No")
-        return Header(0, tags.end, layout, _axis_of(tags, layout, None))
+        has_x_column = tags.first("X_Columns") != "No"
+        layout = _layout_of(tags, mark if mark in (".", ",") else None, has_x_column)
+        return Header(0, tags.end, layout, _axis_of(tags, has_x_column, None))
 
     def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
         while (found := _next_tag(text, start)) is not None:
             tags = _tags_at(text, found, layout.separator)
             if "X_Value" in tags.cells and "Channels" in tags.cells:
-                changed = _layout_of(tags, layout.decimal_mark, has_x_column=axis is None or axis.step is None)
-                return Header(found, tags.end, changed, _axis_of(tags, changed, axis))
+                has_x_column = axis is None or axis.step is None
+                changed = _layout_of(tags, layout.decimal_mark, has_x_column)
+                return Header(found, tags.end, changed, _axis_of(tags, has_x_column, axis))
             if "***End_Special***" in tags.cells or tags.cells.get("X_Value") == _headings(layout):
                 return Header(found, tags.end, layout)
             start = tags.end  # The header is damaged, and its lines are reported as such.
@@ -134,18 +136,15 @@ def _x_is_seconds(tags: _Tags) -> bool:
     return tags.first("X_Dimension") in ("", "Time") and known_unit(tags.first("X_Unit_Label") or "s") == "s"
 
 
-def _axis_of(tags: _Tags, layout: Layout, before: Axis | None) -> Axis | None:
+def _axis_of(tags: _Tags, has_x_column: bool, before: Axis | None) -> Axis:
     """Where each segment counts from zero again, its date and time tell how long after the first it began."""
-    if not _x_is_seconds(tags):
-        return None
     began = tags.wall_clock()
     origin = before.origin if before else began
-    starts_again = tags.number("X0") == 0
-    delay = began - origin if starts_again and began is not None and origin is not None else 0.0
-    if layout.time_column is not None:
-        return Axis(delay, None, origin)
     start = tags.number("X0") if "X0" in tags.cells else 0.0
+    delay = began - origin if start == 0 and began is not None and origin is not None else 0.0
+    if has_x_column:
+        return Axis(delay, None, origin)
     step = tags.number("Delta_X")
-    if not math.isfinite(start + step):
-        return None
-    return Axis(delay + start, step, origin)
+    if _x_is_seconds(tags) and math.isfinite(start + step):
+        return Axis(delay + start, step, origin)
+    return Axis(None, 0.0, origin)

@@ -1,13 +1,23 @@
 """A plain table, with or without a title, headings and a row of units. Formats with one header build on it."""
 
 from dataclasses import replace
+from itertools import islice
 
 from drivers.files.headings import column_from
 from drivers.files.rows import Column
 from drivers.files.text.cells import split_cells
 from drivers.files.text.encodings import code_page_of, decode
 from drivers.files.text.layout import Axis, Head, Header, Layout, TextFormat, Unfinished
-from drivers.files.text.table_finding import SEPARATORS, Line, TableStart, find_table, line_at, lines_below
+from drivers.files.text.table_finding import (
+    HEADINGS_WITHIN,
+    SEPARATORS,
+    Line,
+    TableStart,
+    find_table,
+    line_at,
+    lines_below,
+    rows_do_not_fit,
+)
 
 
 class Table(TextFormat):
@@ -88,10 +98,13 @@ class Table(TextFormat):
 def table_under(head: Head, index: int) -> TableStart:
     """For a format that knows which line has the headings. Raises Unfinished until a row fits them."""
     names = max((line_at(head, index, separator) for separator in SEPARATORS[:3]), key=lambda line: len(line.cells))
-    for row in lines_below(head, names):
-        if row.is_as_wide_as(names):
+    below = list(islice(lines_below(head, names), HEADINGS_WITHIN))
+    for row in below:
+        if row.is_as_wide_as(names) and not row.is_words:
             return TableStart(names, None, row)
-    return find_table(head)
+    if len(below) == HEADINGS_WITHIN:
+        raise rows_do_not_fit(names, below[0])
+    raise Unfinished
 
 
 def _landmark(columns: tuple[Column, ...], line: bytes) -> str:

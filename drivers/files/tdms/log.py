@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from nptdms import TdmsFile
@@ -28,9 +28,10 @@ class _Progress:
     """The state of a Place in a TDMS file."""
 
     rows_read: dict[str, int]
-    """By table."""
-    channels_read: dict[str, int] = field(default_factory=dict)
-    """How many channels each table had when it was last read."""
+    """By channel, since tables can change: DAQmx writes the rates only when it closes the file."""
+
+    def next_row(self, table: ChannelTable) -> int:
+        return max(self.rows_read.get(channel.path, 0) for channel in table.channels)
 
 
 _ADAPTER = TypeAdapter(_Progress)
@@ -106,7 +107,7 @@ class _TdmsLog:
         return sum(len(table.channels) for table in tables_of(self._open(end))) if end else 0
 
     def _rows_left(self, table: ChannelTable) -> int:
-        return max(table.length(self._request.finished) - self._progress.rows_read.get(table.key, 0), 0)
+        return max(table.length(self._request.finished) - self._progress.next_row(table), 0)
 
     def _check(self, table: ChannelTable) -> None:
         count = len(table.channels)
@@ -115,10 +116,12 @@ class _TdmsLog:
         shortest = min(table.channels, key=len)
         if len(shortest) < table.length(finished=True):
             outcome = "its other cells are empty" if self._request.finished else "further rows wait for it"
-            self._request.note(table.key, f"{shortest.name!r} has only {len(shortest):,} values; {outcome}")
-        if count > self._progress.channels_read.get(table.key, count):
-            late = table.channels[-1].name
-            self._request.note(f"late {table.key}", f"{late!r} began late, and is missing from the rows read before")
+            self._request.note(shortest.path, f"{shortest.name!r} has only {len(shortest):,} values; {outcome}")
+        has_begun = self._progress.next_row(table) > 0
+        for channel in table.channels:
+            if has_begun and channel.path not in self._progress.rows_read:
+                note = f"{channel.name!r} began late, and is missing from the rows read before"
+                self._request.note(note, note)
 
     def _clock_of(self, table: ChannelTable) -> Clock | None:
         try:
@@ -131,7 +134,7 @@ class _TdmsLog:
         return clock
 
     def _batch(self, table: ChannelTable, clock: Clock | None, count: int) -> Rows:
-        first = self._progress.rows_read.get(table.key, 0)
+        first = self._progress.next_row(table)
         numbers = {
             index: table.read(index, first, count)
             for index, column in enumerate(table.columns)
@@ -139,8 +142,8 @@ class _TdmsLog:
         }
         values, overloads = without_overloads(numbers, len(table.columns), count)
         seconds, is_dated = _times(table, clock, first, count)
-        self._progress.rows_read[table.key] = first + count
-        self._progress.channels_read[table.key] = len(table.channels)
+        for channel in table.channels:
+            self._progress.rows_read[channel.path] = first + count
         place = Place(self._offset, _ADAPTER.dump_json(self._progress).decode())
         return Rows(table.columns, values, overloads, seconds, is_dated, (), place)
 

@@ -31,7 +31,6 @@ class Waveform:
 class ChannelTable:
     """Channels whose values with the same index are one row."""
 
-    key: str
     channels: list[TdmsChannel]
     is_of_first_group: bool
 
@@ -103,8 +102,8 @@ def tables_of(file: TdmsFile) -> Iterator[ChannelTable]:
         for channel in group.channels():
             if len(channel) and not is_thinned_copy(channel):
                 by_rate.setdefault(str(channel.properties.get("wf_increment")), []).append(channel)
-        for rate, channels in by_rate.items():
-            yield ChannelTable(f"{group.path} {rate}", channels, is_of_first_group=group is groups[0])
+        for channels in by_rate.values():
+            yield ChannelTable(channels, is_of_first_group=group is groups[0])
 
 
 def is_thinned_copy(channel: TdmsChannel) -> bool:

@@ -43,7 +43,8 @@ class Layout:
 class Axis:
     """The time that a header gives for the rows under it."""
 
-    start: float
+    start: float | None
+    """None if these rows have no time."""
     step: float | None
     """The seconds from row to row. None if the rows have a time column, to which `start` is added."""
     origin: float | None = None

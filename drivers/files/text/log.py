@@ -130,7 +130,7 @@ class _TextLog:
         axis = self._progress.axis
         if not len(parsed.lines):
             return Times(None, False, [])
-        if on_axis is None or axis is None or self._request.options.time_column:
+        if on_axis is None or axis is None or np.isnan(on_axis).all() or self._request.options.time_column:
             return self._times.read(parsed, end)
         if axis.step is not None:
             self._request.note("time", "the time is from the start and the step that the header gives")
@@ -177,7 +177,7 @@ def _parts_of(text: bytes) -> Iterator[bytes]:
 
 
 def _steps(axis: Axis | None, first: int, count: int) -> Floats:
-    if axis is None:
+    if axis is None or axis.start is None:
         return np.full(count, np.nan)
     return axis.start + np.arange(first, first + count, dtype=np.float64) * (axis.step or 0.0)
 

@@ -18,6 +18,7 @@ _OTHER_FILES = {
     b"TDSh": "the index of a TDMS file; name the .tdms file beside it",
 }
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_CONTROL_BYTES = 3
 
 
 def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Progress, int] | None:
@@ -27,7 +28,7 @@ def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Prog
     if len(opening) < 4 and not request.finished:
         return None
     encoding, start = encoding_of(opening[:4])
-    _refuse_other_files(opening, encoding)
+    _refuse_other_files(opening)
     try:
         chunk = ChunkReader(request, encoding).read(start, HEADER_BYTES)
     except LineTooLong:
@@ -37,6 +38,8 @@ def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Prog
     try:
         header = log_format.first_header(head)
     except Unfinished:
+        if encoding == BYTES and len(_CONTROL_BYTES.findall(opening)) > _STRAY_CONTROL_BYTES:
+            raise Unreadable("this is neither text nor TDMS; export the log as CSV or text", 1) from None
         if request.finished or not chunk.is_last or len(head.lines) >= HEADER_LINES:
             raise _no_table(head, log_format) from None
         return None
@@ -50,12 +53,10 @@ def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Prog
     return progress, chunk.offset_after(len(header_lines))
 
 
-def _refuse_other_files(opening: bytes, encoding: str) -> None:
+def _refuse_other_files(opening: bytes) -> None:
     for mark, what in _OTHER_FILES.items():
         if opening.startswith(mark):
             raise Unreadable(f"this is {what}", 1)
-    if encoding == BYTES and len(_CONTROL_BYTES.findall(opening.partition(b"\n")[0])) > 2:
-        raise Unreadable("this is neither text nor TDMS; export the log as CSV or text", 1)
 
 
 def _no_table(head: Head, log_format: TextFormat) -> Unreadable:

@@ -11,7 +11,7 @@ from drivers.files.text.layout import Head, Unfinished
 from drivers.files.unit_spellings import known_unit
 
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_HEADINGS_WITHIN = 10
+HEADINGS_WITHIN = 10
 """Lines above the first good row."""
 _ROWS_TO_BE_SURE = 3
 """Where one row could also be a title or a setting."""
@@ -107,7 +107,7 @@ def find_table(head: Head) -> TableStart:
 
 
 def _table_with(head: Head, row: Line) -> TableStart | None:
-    above = list(islice(lines_above(head, row), _HEADINGS_WITHIN))
+    above = list(islice(lines_above(head, row), HEADINGS_WITHIN))
     if table := _under_headings(above, row):
         is_sure = not row.begins_with_text and row.separator != SPACES
         return table if is_sure or all(line.is_row for line in _next_lines(head, row)) else None
@@ -116,10 +116,15 @@ def _table_with(head: Head, row: Line) -> TableStart | None:
     if above and above[0].is_as_wide_as(row) and above[0].begins_with_text and not row.begins_with_text:
         return TableStart(above[0], None, row)  # Some headings are numbers, as in: Time,101,102
     if above and above[0].is_words and len(above[0].filled) > 1 and row.separator != SPACES:
-        advice = "; if numbers have decimal commas, part the columns with semicolons" if row.separator == "," else ""
-        cause = f"the rows have {len(row.cells)} cells, but there are {len(above[0].cells)} headings{advice}"
-        raise Unreadable(cause, row.index + 1)
+        raise rows_do_not_fit(above[0], row)
     return TableStart(None, None, row)
+
+
+def rows_do_not_fit(names: Line, row: Line) -> Unreadable:
+    cause = f"the rows have {len(row.cells)} cells, but there are {len(names.cells)} headings"
+    if row.separator == "," and len(row.cells) > len(names.cells):
+        cause += "; if numbers have decimal commas, part the columns with semicolons"
+    return Unreadable(cause, row.index + 1)
 
 
 def _under_headings(above: list[Line], row: Line) -> TableStart | None:
