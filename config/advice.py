@@ -68,7 +68,7 @@ def _devices(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Prob
 
 def _overlaps(name: str, device: ModbusDevice) -> Iterator[Problem]:
     owners: dict[tuple[str, int], tuple[str, int, int]] = {}
-    for label, channel in device.channels.items():
+    for label, channel in device.measured.items():
         cells = [(channel.table, channel.address + word) for word in range(channel.words)]
         other = next((owners[cell] for cell in cells if cell in owners), None)
         if other and other[1:] != (channel.address, channel.words):

@@ -17,6 +17,7 @@ CRITERIA = (
     *("counter_gap", "head_loss", "current_rise", "locked_rotor", "decoupling", "speed_instability", "min_flow"),
     *("min_pressure", "pump_stopped", "outside_curves", "sensor", "head_drift", "current_drift", "ceiling"),
     *("step_not_reached", "temperature", "humidity", "ramp_rate", "check_due", "no_data", "unmounted_in_doubt"),
+    *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency"),
 )
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 
@@ -98,6 +99,8 @@ class Rule(Section):
         positions = [str(each) for each in given] if isinstance(given, dict | list) else []
         if self.position is not None and str(self.position) not in positions:
             raise ValueError(unknown("position", str(self.position), positions) if self.bench else "name its bench too")
+        if self.kind != "warning" and bench.get("cycles") == "manual":
+            raise ValueError('with cycles = "manual" nothing tells which cycles this applies to; make it a warning')
         if self.kind in ("failure", "stop") and self.position is None and len(positions) != 1:
             raise ValueError(f"a {self.kind} is a specimen's; name the bench and the position")
         return self

@@ -118,6 +118,14 @@ class FatigueBench(SpecimenBench):
             raise ValueError(f'with cycles = "manual" nothing tells when the tester runs, to judge this by; {advice}')
         return channels
 
+    @model_validator(mode="after")
+    def _counts_can_honour_it(self) -> Self:
+        conditions = ("inside", "target_temperature", "fault", "continuity", "resistance", "fault_bits")
+        given = [key for key in conditions if getattr(self, key) not in (None, {})]
+        if self.is_manual and given:
+            raise ValueError(f'with cycles = "manual" nothing tells which cycles {given[0]} applies to; remove it')
+        return self
+
     @field_validator("displacement")
     @classmethod
     def _is_for_force_control(cls, channels: dict[str, str], info: ValidationInfo) -> dict[str, str]:

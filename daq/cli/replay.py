@@ -71,6 +71,7 @@ def replay(
     benches = set(station.watched()) if recording.is_export else _covered(station, recording)
     replayer = Replayer(station, benches, _starts(station, start or []))
     replayer.feed(_with_progress(recording))
+    replayer.finish()
     if not _covered(station, recording):
         raise BadInput(f"{file}: it holds no channel by which a bench of {path} is judged")
     result = replayer.result()

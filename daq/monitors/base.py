@@ -58,6 +58,14 @@ class Monitor(Generic[StateT]):
     def step(self, sample: Sample) -> Iterator[Event]:
         return iter(())
 
+    def end_of_log(self) -> Iterator[Finding]:
+        """The log or the recording that feeds it has stopped, so what is in doubt can wait for no more readings."""
+        return iter(())
+
+    def next_log(self) -> Iterator[Finding]:
+        """The rows that follow are from another file, which may be another test's."""
+        return self.end_of_log()
+
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         """What a person sees of the bench: `state`, `values`, `positions`, and `program` where it has one."""
         return {}
@@ -130,6 +138,9 @@ class Monitor(Generic[StateT]):
         return slot.account.totals()
 
     def tick(self, sample: Sample) -> float:
-        """The seconds since the last sample."""
-        last, self.state.steady = self.state.steady, sample.steady
-        return 0.0 if last is None or last > sample.steady else sample.steady - last
+        """The seconds since the last sample. Rows of a log may come late, and then no time is counted twice."""
+        last = self.state.steady
+        if last is not None and last > sample.steady:
+            return 0.0
+        self.state.steady = sample.steady
+        return 0.0 if last is None else sample.steady - last

@@ -27,6 +27,17 @@ class Mark:
     exposure: float
     survived: float = 0.0
     """The exposure up to here that was not credited, but could be accepted."""
+    cycle: float | None = None
+    """The tester's own count, where it has one."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A reading at which it is not yet known whether the specimen was sound."""
+
+    time: int
+    cycle: float | None
+    waiting: float
 
 
 @dataclass
@@ -43,6 +54,12 @@ class Account(Exposure):
     """By a rule whose delay is running."""
     barred: Bar | None = None
     """By a rule or by its chamber: where exposure goes in place of credit."""
+    ahead: float = 0.0
+    """What the tester has counted, and is in no part yet."""
+    cycle: float | None = None
+    sound_cycle: float | None = None
+    firm_cycle: float | None = None
+    """The tester's own count: now, at `sound_at`, and at `firm`."""
 
     def add(self, amount: float) -> None:
         if self.barred is None:
@@ -68,15 +85,32 @@ class Account(Exposure):
         self.survived_unobserved, self.survived_out_of_condition = self.unobserved, self.out_of_condition
         self.waiting = self.since_sound = 0.0
         self.sound_at = time
+        self.sound_cycle = self.cycle
+
+    def was_sound_at(self, moment: Moment) -> None:
+        """As `seen_sound`, for an earlier reading that only a later one has cleared."""
+        if self.doubted:
+            return
+        earned = min(moment.waiting, self.waiting)
+        self.credited += earned
+        self.waiting -= earned
+        self.since_sound -= earned
+        self.sound_at = moment.time
+        self.sound_cycle = moment.cycle
+
+    def moment(self, time: int) -> Moment:
+        return Moment(time, self.cycle, self.waiting)
 
     def seen_clearly_sound(self) -> None:
         self.firm = self.sound_at or 0, self.credited
+        self.firm_cycle = self.sound_cycle
 
     def fall_back(self, to: tuple[int, float] | None) -> None:
         """For a failure: noise hides the moment at which a slow fall passed its limit, and that doubt earns nothing."""
         if to and to[1] < self.credited:
             self.since_sound += self.credited - to[1]
             self.sound_at, self.credited = to
+            self.sound_cycle = self.firm_cycle
 
     def lose_sight(self) -> None:
         self.unobserved += self.waiting
@@ -87,12 +121,13 @@ class Account(Exposure):
         self.waiting = 0.0
 
     def last_good(self, otherwise: int) -> Mark:
-        return Mark(
-            self.sound_at or otherwise, self.credited, self.survived_unobserved + self.survived_out_of_condition
-        )
+        survived = self.survived_unobserved + self.survived_out_of_condition
+        return Mark(self.sound_at or otherwise, self.credited, survived, self.sound_cycle)
 
     def at_most(self, time: int) -> Mark:
-        return Mark(time, self.credited + self.since_sound)
+        """All that the specimen can have run by now, credited or not."""
+        survived = self.survived_unobserved + self.survived_out_of_condition
+        return Mark(time, self.credited + survived + self.since_sound + self.ahead, survived, self.cycle)
 
     def totals(self) -> Exposure:
         return Exposure(

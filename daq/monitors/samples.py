@@ -1,12 +1,18 @@
 """A bench's view of the frames: its roles, in its units, from however many devices."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from config.benches import ROLE_UNITS, BenchBase
+from config.benches import ROLE_UNITS, BenchBase, FatigueBench
+from config.devices.file import LOG_TIME
 from config.station import Station
 from config.units import Conversion, conversion
+
+LOG_CLOCK = "log clock"
+"""The role of a log's own time, on a bench that counts cycles by that log."""
+_ROWS_MAY_BE_LATE_BY = 120.0
 
 Held = dict[str, tuple[float, dict[str, float]]]
 """For each device, the steady time of its last frame, and the roles to which that gave a good value."""
@@ -46,6 +52,10 @@ class Sampler:
             self._roles.setdefault(device, []).append(
                 (role, channel, unit, conversion(unit, ROLE_UNITS.get(role, unit)))
             )
+        if isinstance(bench, FatigueBench) and not bench.is_manual and station.is_logged(bench.cycles):
+            device = bench.cycles.partition(".")[0]
+            self._roles[device].append((LOG_CLOCK, LOG_TIME, "s", Conversion()))
+            self._gaps[device] = math.inf  # Its rows are as far apart as the tester likes, and none is missed.
 
     @property
     def devices(self) -> list[str]:
@@ -57,8 +67,13 @@ class Sampler:
         self.held[layout.device] = steady, fresh
         if len(self._roles) == 1:
             return Sample(time, steady, fresh, fresh)
-        recent = (each for device, (at, each) in self.held.items() if steady - at <= self._gaps.get(device, 0.0))
+        recent = (each for device, (at, each) in self.held.items() if self._is_recent(device, steady - at))
         return Sample(time, steady, {role: value for each in recent for role, value in each.items()}, fresh)
+
+    def _is_recent(self, device: str, age: float) -> bool:
+        """A row that comes long after it was written cannot be judged by what other devices read now."""
+        gap = self._gaps.get(device, 0.0)
+        return -max(gap, _ROWS_MAY_BE_LATE_BY) <= age <= gap
 
     def _locate(self, layout: Columns) -> list[tuple[str, int, float, float]]:
         """A channel in another unit than the station file now gives it is not the same channel."""

@@ -44,6 +44,12 @@ class Replayer:
                 for event in observe(sample(columns, time, time / 1e6, values, qualities)):
                     self._note(name, event)
 
+    def finish(self) -> None:
+        """The recording has ended, so nothing can stay in doubt."""
+        for name, monitor in self._monitors.items():
+            for finding in monitor.end_of_log():
+                self._note(name, finding)
+
     def _note(self, bench: str, event: Event) -> None:
         if isinstance(event, CycleResult):
             self._cycles.append((bench, event))
@@ -77,7 +83,7 @@ class Replayer:
 
 def _finding(bench: str, finding: Finding) -> dict[str, Any]:
     marks = {
-        key: mark and {"time": iso(mark.time), "exposure": mark.exposure}
+        key: mark and {"time": iso(mark.time), "exposure": mark.exposure, "cycle": mark.cycle}
         for key, mark in (("last_good", finding.last_good), ("first_bad", finding.first_bad))
     }
     return {"bench": bench or None} | asdict(finding) | marks | {"time": iso(finding.time)}

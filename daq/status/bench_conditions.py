@@ -17,6 +17,9 @@ _EARNING_NOTHING = {
     "cannot be judged": "is outside the reference curves",
     "stopped": "is stopped",
     "paused": "is paused",
+    "suspect": "has readings that point to a failure",
+    "needs a count": "needs its counter recorded",
+    "mount again": "must be unmounted and mounted again",
     None: "is no longer in the station file",
 }
 _CALIBRATION_NOTICE = timedelta(days=14)

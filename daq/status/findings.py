@@ -36,7 +36,10 @@ def finding_status(record: Record, found: Found) -> dict[str, Any]:
     marks: dict[str, Any] = {"last_good": None, "first_bad": None}
     if mount and body["last_good"]:
         span = zip(list(marks), record.specimens[mount.specimen].span(found), strict=True)
-        marks = {key: {"time": iso(body[key]["time"]), "exposure": exposure} for key, exposure in span}
+        marks = {
+            key: {"time": iso(body[key]["time"]), "exposure": exposure, "cycle": body[key].get("cycle")}
+            for key, exposure in span
+        }
     return {
         "number": found.entry.number,
         "time": iso(body["time"]),

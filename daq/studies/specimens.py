@@ -185,7 +185,9 @@ class Specimen:
             return min(self.life_at(self.last_clean(body["criterion"], event.entry.number)), in_all), in_all
         survived = body["last_good"].get("survived", 0) + sum(map(_survived, earlier))
         before = sum(each.credited for each in earlier) + self._granted_within(survived)
-        return before + body["last_good"]["exposure"], before + body["first_bad"]["exposure"]
+        # The upper end holds what it survived uncredited in this mounting, of which some may have been granted too.
+        twice = min(self._granted_within(survived) - self.earlier, body["first_bad"].get("survived", 0))
+        return before + body["last_good"]["exposure"], before + body["first_bad"]["exposure"] - twice
 
 
 def _survived(exposure: Exposure) -> float:

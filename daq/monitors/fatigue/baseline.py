@@ -1,4 +1,4 @@
-"""The load that a sound specimen carries."""
+"""The load that a sound specimen carries, once it has settled."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -7,6 +7,8 @@ from statistics import median
 from config.units import conversion
 
 _LEAST_READINGS = 3
+SOFTEST = 0.6
+"""Softening is followed only to this share of the peak: a specimen that gives way is not taken for a soft one."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,7 @@ class Baseline:
             return
         level = median(each[1] for each in self.recent)
         self.peak = 0.0 if self.is_noise else max(self.peak, level)
-        # Softening is followed, but only so far: a specimen that slowly gives way is not taken for a soft one.
-        self.load = max(level, 0.6 * self.peak)
+        self.load = max(level, SOFTEST * self.peak)
         self.amplitude = median(each[2] for each in self.recent)
 
     def start_again(self) -> None:

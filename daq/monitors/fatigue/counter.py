@@ -6,11 +6,14 @@ from statistics import median_low
 from typing import NamedTuple
 
 from config.station import Station
+from config.units import cycles_in
 
 _SURPRISE = 10
 """A step this many times what the rate so far would give is held in doubt."""
 _STEPS_TO_SET_A_RATE, _STEPS_TO_OVERTURN_ONE = 3, 6
 """So many doubted steps in a row, with no pause or reset among them, show that the tester really runs that fast."""
+_SLOW_CYCLE = 5.0
+"""Seconds. Cycles as long as this are those of a low-cycle test."""
 
 
 class Advance(NamedTuple):
@@ -27,11 +30,15 @@ class Register(NamedTuple):
     modulus: float | None
     ceiling: float | None
     interval: float
+    cycles_a_count: float
 
     @classmethod
     def of(cls, station: Station, reference: str) -> "Register":
         channel = station.channel(reference)
-        return cls(channel.wraps_at, channel.sticks_at, station.interval_at(reference))
+        size = cycles_in(channel.unit)
+        modulus = channel.wraps_at and channel.wraps_at * size
+        ceiling = channel.sticks_at and channel.sticks_at * size
+        return cls(modulus, ceiling, station.interval_at(reference), size)
 
 
 @dataclass
@@ -43,6 +50,18 @@ class Counter:
     doubted: list[tuple[float, float]] = field(default_factory=list)
     """Steps, each with the rate that it would take."""
     stuck: bool = False
+    periods: list[float] = field(default_factory=list)
+    """The seconds that each of the last few cycles took, while they are counted one at a time."""
+
+    @property
+    def period(self) -> float:
+        """Of a test whose cycles are slow; else 0."""
+        period = median_low(self.periods) if len(self.periods) > 1 else 0.0
+        return period if period >= _SLOW_CYCLE else 0.0
+
+    @property
+    def held(self) -> float:
+        return sum(step for step, _ in self.doubted) if self.doubted else 0.0
 
     def read(self, value: float, steady: float, register: Register, max_gap: float) -> Advance:
         last, elapsed, still_for = self.value, steady - self.read_at, steady - self.moved_at
@@ -60,7 +79,17 @@ class Counter:
             step += register.modulus
         if elapsed > max_gap:
             return self._across_a_gap(step, elapsed, register.modulus)
+        if step <= 1:
+            return self._single_cycle(step, max(still_for, register.interval))
+        self.periods.clear()
         return self._believe(step, step / seconds)
+
+    def _single_cycle(self, step: float, seconds: float) -> Advance:
+        """One cycle is never a jump, however long it took."""
+        self.periods = [*self.periods[-2:], seconds / step]
+        rate = 1 / (self.period or seconds / step)
+        self.rate += 0.2 * (rate - self.rate) if self.rate else rate
+        return self._resolve(self.rate, step)
 
     def _standing(self, value: float, ceiling: float | None) -> Advance:
         if self.doubted:

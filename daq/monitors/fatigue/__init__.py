@@ -1,0 +1,5 @@
+"""Fatigue benches: counting a tester's cycles, and judging the specimens on it."""
+
+from daq.monitors.fatigue.monitor import FatigueMonitor, FatigueState
+
+__all__ = ["FatigueMonitor", "FatigueState"]

@@ -1,0 +1,109 @@
+"""What the judges share that follow a load through the specimen's life. They work by cycles, with or without time."""
+
+from statistics import median
+
+from config.quantities import Cycles
+from daq.monitors.fatigue.criteria import LOG_HOLD
+from daq.monitors.fatigue.judge import Judge
+from daq.monitors.fatigue.motion import Motion, Stretch
+from daq.monitors.fatigue.position import Course, FatigueSlot, LowLoad
+from daq.monitors.findings import Finding
+
+_SETTLES_IN = Cycles(500)
+"""At least, unless `settle` is itself in cycles. Metals harden or soften for hundreds."""
+_LOADS_KEPT = 5
+_TIMES_THE_NOISE = 5
+_RISING, _FALLING = 0.02, 0.05
+"""Shares of the baseline."""
+_EMPTY_FOR = 10
+"""Readings."""
+
+
+class CourseJudge(Judge):
+    """The slot's baseline holds what the load should be now, and its course holds how that came about."""
+
+    def _is_known(self, slot: FatigueSlot) -> bool:
+        return slot.course is not None and slot.course.noise.is_known
+
+    def _is_loaded(self, slot: FatigueSlot) -> bool:
+        if slot.baseline.stands:
+            return True
+        load = slot.baseline.load or 0.0
+        noise = slot.course.noise.deviation if slot.course else 0.0
+        return load > _TIMES_THE_NOISE * noise and load >= self.criteria.least
+
+    def _share_of_the_hold(self, stretch: Stretch, motion: Motion) -> float:
+        """At most a half, so that it takes three readings however far apart they are."""
+        hold = self.criteria.hold
+        if motion.clock is None and not isinstance(hold, Cycles):
+            hold = LOG_HOLD
+        return min(stretch.measured_as(hold) / hold, 0.5)
+
+    def _follow_low_load(
+        self, slot: FatigueSlot, course: Course, motion: Motion, share: float, of_the_hold: float
+    ) -> None:
+        """A load that is rising is a tester's ramp, so the wait begins again."""
+        is_low = share < 1 - self.criteria.drop
+        before, slot.share = slot.share, share
+        if not (is_low or slot.drop.onset):
+            return
+        slot.account.lose_condition()
+        slot.only_zeros = share == 0 and (slot.only_zeros or not slot.drop.onset)
+        slot.dead_cell &= slot.only_zeros
+        if course.low is None or slot.drop.onset is None:
+            course.low = LowLoad(share < before / 2, self._was_sagging(slot, course), share, share)
+        elif motion.moved:
+            course.low.readings += is_low
+            course.low.is_level = is_low and share > course.low.last - _FALLING
+            course.low.last = share
+        if is_low and share > course.low.lowest + _RISING + self._noise_share(slot, course):
+            slot.drop.wait_again()
+            course.low.lowest = share
+            of_the_hold = 0.0
+        course.low.lowest = min(course.low.lowest, share)
+        if not is_low and share > 1 - self.criteria.drop / 2:  # It is fully back, which a broken specimen never is.
+            slot.drop.wait_again()
+        slot.drop.update(is_low, 0.0 if slot.awaited else of_the_hold, slot.account.at_most(motion.time), 1.0)
+        if slot.drop.onset is None:
+            course.low = None
+
+    def _was_sagging(self, slot: FatigueSlot, course: Course) -> bool:
+        return False
+
+    def _noise_share(self, slot: FatigueSlot, course: Course) -> float:
+        """The most that noise would move a reading, as a share of the baseline."""
+        return _TIMES_THE_NOISE * course.noise.deviation / slot.baseline.load if slot.baseline.load else 0.0
+
+    def _remember(self, course: Course, load: float, amplitude: float) -> tuple[float, float]:
+        """Gives the usual load and amplitude of the last few readings."""
+        course.recent = [*course.recent[1 - _LOADS_KEPT :], (load, amplitude)]
+        return median(each[0] for each in course.recent), median(each[1] for each in course.recent)
+
+    def _see_sound(self, slot: FatigueSlot, motion: Motion) -> Finding | None:
+        """Unless there is no load to speak of, or too few readings to tell."""
+        if not self._is_known(slot):
+            slot.state = "settling"
+            return None
+        is_empty = not self._is_loaded(slot)
+        if is_empty or slot.unloaded.onset:
+            has_lasted = slot.unloaded.update(is_empty, 1, slot.account.at_most(motion.time), _EMPTY_FOR)
+            if is_empty:
+                slot.state = "no load"
+                slot.account.lose_condition()
+                slot.ran = Stretch()
+                return self._no_load(slot, slot.unloaded.onset) if has_lasted and slot.unloaded.onset else None
+        slot.account.seen_sound(motion.time)
+        slot.baseline.stands = slot.baseline.stands or self._has_settled(slot, motion)
+        if motion.in_condition:
+            slot.state = "running" if slot.baseline.stands else "settling"
+        else:
+            slot.state = "out of condition"
+        if slot.earlier and not self._is_starting(slot):
+            return self._compare_with_earlier(slot, motion.time)
+        return None
+
+    def _has_settled(self, slot: FatigueSlot, motion: Motion) -> bool:
+        settle = self.criteria.settle
+        if isinstance(settle, Cycles):
+            return slot.ran.covers(settle)
+        return slot.ran.covers(_SETTLES_IN) and (motion.clock is None or slot.ran.covers(settle))

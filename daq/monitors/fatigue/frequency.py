@@ -1,0 +1,56 @@
+"""The rate at which a tester cycles, and whether that is the planned one."""
+
+from dataclasses import dataclass, field
+
+_WINDOW_SECONDS, _WINDOW_CYCLES = 30.0, 50.0
+"""The rate is taken over one to two windows, each at least this long in both ways."""
+
+
+@dataclass
+class Window:
+    """Some cycles, and the time that they took."""
+
+    cycles: float = 0.0
+    seconds: float = 0.0
+
+
+@dataclass
+class FrequencyGauge:
+    """It is given each step of the counter. A single pause is left out; one long wait after another is the pace."""
+
+    clock: float | None = None
+    earlier: Window = field(default_factory=Window)
+    latest: Window = field(default_factory=Window)
+    waited: bool = False
+    """Whether the last step was taken for a pause."""
+
+    def add(self, cycles: float, clock: float, pause_after: float) -> None:
+        before, self.clock = self.clock, clock
+        if before is None or clock < before:
+            return
+        is_long = clock - before > pause_after
+        is_pause = is_long and not self.waited
+        self.waited = is_long
+        if is_pause:
+            self.start_again()
+            return
+        if self.latest.seconds >= _WINDOW_SECONDS and self.latest.cycles >= _WINDOW_CYCLES:
+            self.earlier = self.latest
+            self.latest = Window()
+        self.latest.cycles += cycles
+        self.latest.seconds += clock - before
+
+    def start_again(self) -> None:
+        self.earlier = Window()
+        self.latest = Window()
+
+    @property
+    def hertz(self) -> float | None:
+        seconds = self.earlier.seconds + self.latest.seconds
+        return (self.earlier.cycles + self.latest.cycles) / seconds if seconds else None
+
+    def is_off(self, target: float, tolerance: float, timing_error: float) -> bool:
+        """Only by more than whole cycles, and times that are out by `timing_error`, could explain."""
+        cycles = self.earlier.cycles + self.latest.cycles
+        planned = target * (self.earlier.seconds + self.latest.seconds)
+        return abs(cycles - planned) > tolerance * planned + 1 + target * timing_error

@@ -1,0 +1,313 @@
+"""A fatigue bench: what each specimen earns, and whether a drop in load is one specimen's or the whole bench's."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from config.benches import FatigueBench
+from config.station import Station
+from daq.monitors.base import QUICK_HOLD, Monitor
+from daq.monitors.fatigue.baseline import Baseline, Stiffness
+from daq.monitors.fatigue.criteria import Criteria
+from daq.monitors.fatigue.force_judge import ForceJudge
+from daq.monitors.fatigue.judge import Judge
+from daq.monitors.fatigue.motion import Motion, Stretch
+from daq.monitors.fatigue.position import Course, FatigueSlot
+from daq.monitors.fatigue.settled_judge import SettledJudge
+from daq.monitors.fatigue.tester import Tester, TesterState
+from daq.monitors.fatigue.trend_judge import TrendJudge
+from daq.monitors.fatigue.valid_cycles import ValidCycles
+from daq.monitors.findings import Event, Finding
+from daq.monitors.samples import Sample
+
+_A_PAUSE = 40
+"""In holds. A polled tester that stands for longer has stopped, and is not just paused."""
+_BAD_ROWS = 3
+"""In a log, in place of the time that makes a gap."""
+
+Sound = list[tuple[Judge, FatigueSlot]]
+
+
+@dataclass
+class FatigueState(TesterState):
+    """All that a fatigue bench's monitor remembers."""
+
+    slots: dict[str, FatigueSlot] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    """Of each role, when the baselines were learned."""
+    was_moving: bool = False
+    """Whether the counter had moved at its last reading."""
+
+
+class FatigueMonitor(Monitor[FatigueState]):
+    """Credits cycles, and has each position judged in the way that suits the test."""
+
+    def __init__(self, station: Station, name: str, bench: FatigueBench, state: FatigueState) -> None:
+        super().__init__(station, name, bench, state)
+        self._bench = bench
+        self._judged = bench.judged_roles
+        self._units = {role: station.channel(channel).unit for role, channel in self._judged.items()}
+        self._tester = Tester(station, name, bench, state)
+        self._valid_cycles = ValidCycles(station, name, bench)
+        self._longest_pause = _A_PAUSE * (bench.hold_seconds or QUICK_HOLD)
+        criteria = {position: Criteria.at(station, name, bench, position) for position in bench.positions}
+        self._judges = {position: self._kind_of_judge()(each) for position, each in criteria.items()}
+        self._chooses_by_pace = bench.baseline is None and self._kind_of_judge() is SettledJudge
+        self._slow_judges = {position: TrendJudge(each) for position, each in criteria.items()}
+
+    def _kind_of_judge(self) -> type[Judge]:
+        if self._bench.control == "force":
+            return ForceJudge
+        baseline = self._bench.baseline or ("trend" if self._tester.is_logged else "settled")
+        return TrendJudge if baseline == "trend" else SettledJudge
+
+    def _judge_of(self, position: str, slot: FatigueSlot) -> Judge:
+        return self._slow_judges[position] if slot.course and self._chooses_by_pace else self._judges[position]
+
+    def _sound(self) -> Sound:
+        slots = self.state.slots.items()
+        return [(self._judge_of(at, slot), slot) for at, slot in slots if not slot.failed and at in self._judges]
+
+    def new_slot(self, memory: Mapping[str, Any] | None) -> FatigueSlot:
+        return FatigueSlot(earlier=Stiffness(**memory) if memory else None)
+
+    def memory(self, position: str) -> dict[str, Any] | None:
+        if position not in self._judges:
+            return None
+        slot = self.state.slots[position]
+        stiffness = self._judge_of(position, slot).stiffness(slot)
+        return asdict(stiffness) if stiffness else None
+
+    def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
+        before, self.state.units = self.state.units, self._units
+        if "cycles" in roles:
+            self._tester.forget_counter()
+        for judge, slot in self._sound() if roles else []:
+            criteria = judge.criteria
+            if slot.baseline.load and {"amplitude", criteria.load_role, f"displacement {criteria.position}"} & {*roles}:
+                old = replace(criteria, unit=before.get(criteria.load_role, ""), amplitude_unit=before.get("amplitude"))
+                slot.earlier = type(judge)(old).stiffness(slot)
+                slot.baseline = Baseline()
+                slot.course = None
+                slot.ran = Stretch()
+                message = "Its channels were redefined, so the baseline settles again."
+                yield Finding("warning", "baseline_reset", message, time, criteria.position)
+
+    def step(self, sample: Sample) -> Iterator[Finding]:
+        return self._step(sample, self._tester.read(sample, self.tick(sample)))
+
+    def _guarded(self, sample: Sample) -> Iterator[Event]:
+        """The counter is read first, so that what a rule finds is dated to after the cycles that led up to it."""
+        motion = self._tester.read(sample, self.tick(sample))
+        for _, slot in self._sound():
+            slot.account.cycle = motion.cycle
+            slot.account.ahead = (motion.advance.cycles + motion.advance.unobserved + motion.held) * slot.counting
+        yield from self.guard.step(sample)
+        yield from self._step(sample, motion)
+
+    def _step(self, sample: Sample, motion: Motion) -> Iterator[Finding]:
+        slots = self._sound()
+        has_just_stopped = motion.counted and not motion.moved and self.state.was_moving
+        if motion.counted:
+            self.state.was_moving = motion.moved
+        if not slots:
+            return
+        yield from self._mind_the_counter(slots, motion)
+        yield from self._tester.faults(motion)
+        if motion.advance.event:
+            slots = self._sound()
+        if self._chooses_by_pace and self.state.counter.period:
+            slots = self._follow_trends(slots)
+        is_complete = self._judged.keys() <= sample.values.keys()
+        is_standing_evidence = not motion.moved and self._standing_counts(slots, sample, motion, has_just_stopped)
+        has_suspects = False
+        for judge, slot in slots:
+            self._earn(judge.criteria, slot, sample, motion)
+            missing = [] if is_complete else [role for role in judge.criteria.needs if role not in sample.values]
+            if missing or slot.blind.onset:
+                yield from self._watch_data(judge.criteria, slot, missing, motion)
+            if slot.awaited:
+                slot.awaited = [role for role in slot.awaited if role in sample.values and role not in sample.fresh]
+            if not missing and (finding := self._judge(judge, slot, sample, motion, is_standing_evidence)):
+                yield finding
+            has_suspects = has_suspects or slot.drop.onset is not None or slot.in_common_drop
+        if has_suspects:
+            yield from self._confirm_drops(slots, sample)
+        if not motion.moved:
+            yield from self._watch_standstill(slots, sample, motion)
+
+    def _mind_the_counter(self, slots: Sound, motion: Motion) -> Iterator[Finding]:
+        is_a_new_test = self._tester.is_logged and not any(slot.counting for _, slot in slots)
+        if motion.advance.event and not is_a_new_test:
+            yield Finding("warning", *motion.advance.event, motion.time)
+        if not self._tester.is_logged:
+            return
+        if motion.advance.event and motion.advance.event[0] == "counter_reset":  # The run before it has ended.
+            yield from self._explain_standstill(slots)
+        if motion.moved and motion.cycle is not None and motion.cycle <= 1:  # The log shows the test's first cycle.
+            for _, slot in slots:
+                slot.counting = True
+
+    def _follow_trends(self, slots: Sound) -> Sound:
+        """With slow cycles a baseline would stand after a handful, while the specimen still hardens or softens."""
+        for _, slot in slots:
+            if slot.course is None and not slot.baseline.stands:
+                slot.baseline = Baseline()
+                slot.course = Course()
+                slot.drop.clear()
+        return self._sound()
+
+    def _standing_counts(self, slots: Sound, sample: Sample, motion: Motion, has_just_stopped: bool) -> bool:
+        """Whether this reading is to be judged, although the counter has not moved."""
+        if self._bench.control == "force":  # It may have broken in the cycle that the tester did not finish.
+            return has_just_stopped
+        if not motion.on_target or self.state.counter.period:
+            return False
+        # A tester may stop itself at a fracture and hold its readings. A neighbour under load shows that they are real.
+        loads = ((judge, slot, judge.criteria.load_role) for judge, slot in slots)
+        return any(
+            role in sample.fresh and judge.carries(slot, abs(sample.values[role])) for judge, slot, role in loads
+        )
+
+    def _earn(self, criteria: Criteria, slot: FatigueSlot, sample: Sample, motion: Motion) -> None:
+        account = slot.account
+        earned = motion.advance.cycles
+        if criteria.valid_role:
+            earned = self._valid_cycles.part_of(slot, criteria.valid_role, sample, motion, self.state.counter.rate)
+        account.cycle = motion.cycle
+        if not slot.counting:
+            slot.counting = motion.counted
+            return
+        account.ahead = motion.held
+        if motion.advance.unobserved:
+            account.add_unobserved(motion.advance.unobserved)
+        if motion.in_condition:
+            account.add(earned)
+        else:
+            account.add_out_of_condition(earned)
+        if motion.moved:
+            slot.cycles += motion.step
+            slot.cycled = True
+            slot.stop_told = False
+
+    def _watch_data(
+        self, criteria: Criteria, slot: FatigueSlot, missing: list[str], motion: Motion
+    ) -> Iterator[Finding]:
+        if self._tester.is_logged:
+            return slot.watch_data(criteria.position, missing, motion.time, 1, _BAD_ROWS)
+        return slot.watch_data(criteria.position, missing, motion.time, motion.elapsed, self.max_gap)
+
+    def _judge(
+        self, judge: Judge, slot: FatigueSlot, sample: Sample, motion: Motion, is_standing_evidence: bool
+    ) -> Finding | None:
+        role = judge.criteria.load_role
+        if not role:  # Only its rules, or an inspection, can find this one failed.
+            slot.account.seen_sound(motion.time)
+            slot.state = "running" if motion.in_condition else "out of condition"
+            return None
+        if role not in sample.fresh or not (slot.cycled or (is_standing_evidence and slot.baseline.load)):
+            return None
+        was_sound = slot.drop.onset is None
+        finding = judge.judge(slot, motion, sample.values)
+        if was_sound and slot.drop.onset:
+            slot.awaited = [role for role in self._judged if role in sample.values and role not in sample.fresh]
+        return finding
+
+    def _confirm_drops(self, slots: Sound, sample: Sample) -> Iterator[Finding]:
+        # A common drop ends only when one of those in it is seen to recover, and not when they go out of sight.
+        recovered = any(slot.in_common_drop and not slot.drop.onset for _, slot in slots)
+        seen = [slot for judge, slot in _loaded(slots) if judge.criteria.load_role in sample.values]
+        onsets = [slot.drop.onset.time for slot in seen if slot.drop.onset]
+        if len(onsets) == len(seen) > 1 and any(slot.drop.confirmed and not slot.in_common_drop for slot in seen):
+            message = "The load fell at every position at once, which points to the tester. Nothing is credited."
+            yield Finding("bench_fault", "common_drop", message, min(onsets))
+            for slot in seen:
+                slot.in_common_drop = True
+        for judge, slot in slots:
+            if slot.in_common_drop:
+                slot.in_common_drop = not recovered
+                slot.drop.wait_again()
+                slot.account.lose_condition()
+                slot.state = "common drop" if slot.state == "suspect" and not recovered else slot.state
+            elif slot.drop.confirmed and (finding := judge.explain_drop(slot)):
+                yield finding
+
+    def _watch_standstill(self, slots: Sound, sample: Sample, motion: Motion) -> Iterator[Finding]:
+        if self._tester.is_logged and not motion.counted:  # Another device was polled, and the log is not yet overdue.
+            return
+        still_for = self._tester.still_for(sample.steady)
+        if motion.counted and still_for > self._tester.register.interval:
+            for _, slot in slots:
+                slot.ramp = Stretch()
+        if still_for > self._longest_pause:
+            yield from self._explain_standstill(slots)
+
+    def end_of_log(self) -> Iterator[Finding]:
+        self.state.log_has_stopped = True
+        slots = self._sound()
+        for _, slot in slots:
+            slot.ramp = Stretch()
+        return self._explain_standstill(slots)
+
+    def next_log(self) -> Iterator[Finding]:
+        self.state.logged_counter.is_in_a_new_file = True
+        return self.end_of_log()
+
+    def _explain_standstill(self, slots: Sound) -> Iterator[Finding]:
+        """No doubt is left standing: each becomes a failure, a stop for a person to classify, or the tester's doing."""
+        loaded = [slot for _, slot in _loaded(slots)]
+        if len(loaded) > 1 and all(slot.drop.onset for slot in loaded):
+            _forget_the_last_drops(loaded)
+        for judge, slot in slots:
+            if slot.stop_told or slot.failed:
+                continue
+            finding = judge.explain_standstill(slot) or _explain_other_doubts(judge.criteria, slot)
+            if finding and not slot.failed:
+                slot.stop_told = True
+                slot.state = "stopped"
+            elif slot.state == "suspect" and slot.suspicion is None:
+                slot.state = "out of condition"
+            if finding:
+                yield finding
+
+    def view(self, values: dict[str, float]) -> dict[str, Any]:
+        is_running = self._tester.is_running()
+        state = "no data" if "cycles" not in values else "running" if is_running else "paused"
+        positions = {}
+        for position, slot in self.state.slots.items():
+            is_paused = state == "paused" and slot.state in ("waiting", "settling", "running", "out of condition")
+            load = values.get(f"load {position}")
+            baseline = slot.baseline.load
+            positions[position] = {
+                "state": "paused" if is_paused else slot.shown_state,
+                "baseline": baseline,
+                "share": abs(load) / baseline if load is not None and baseline else None,
+            }
+        return {"state": state, "values": {"frequency": self._tester.hertz()}, "positions": positions}
+
+
+def _loaded(slots: Sound) -> Sound:
+    """Those whose load cell can bear witness."""
+    return [
+        (judge, slot)
+        for judge, slot in slots
+        if judge.criteria.load_role and slot.state != "no load" and not slot.dead_cell
+    ]
+
+
+def _forget_the_last_drops(slots: list[FatigueSlot]) -> None:
+    """Every load went as the tester stopped. Only one that had gone before the others is still in doubt."""
+    last = max(slot.drop.onset.time for slot in slots if slot.drop.onset)
+    for slot in slots:
+        if slot.in_common_drop or (slot.drop.onset and slot.drop.onset.time == last):
+            slot.forget_drop()
+
+
+def _explain_other_doubts(criteria: Criteria, slot: FatigueSlot) -> Finding | None:
+    """A rule whose delay was running; or a log that ends in bad readings, as a break may overload a sensor."""
+    onset = slot.rule_onset or (slot.blind.onset if criteria.is_logged and slot.cycles else None)
+    if onset is None:
+        return None
+    what = "The readings end while they point to a failure" if slot.rule_onset else "The log ends in bad readings"
+    message = f"{what}. The specimen may have broken: inspect it."
+    return slot.conclude(onset, Finding("stop", "stopped_in_doubt", message, onset.time, criteria.position))

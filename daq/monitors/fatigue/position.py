@@ -1,0 +1,138 @@
+"""What is remembered of one specimen on a fatigue tester."""
+
+from dataclasses import dataclass, field
+
+from daq.monitors.exposure import Mark, Moment
+from daq.monitors.fatigue.baseline import Baseline, Stiffness
+from daq.monitors.fatigue.counter import Counter
+from daq.monitors.fatigue.creep import Creep, Peak
+from daq.monitors.fatigue.logged_counter import LoggedCounter
+from daq.monitors.fatigue.motion import Stretch
+from daq.monitors.fatigue.noise import Noise
+from daq.monitors.fatigue.trend import Trend
+from daq.monitors.persistence import Persistence
+from daq.monitors.slots import Slot
+
+
+@dataclass
+class LowLoad:
+    """How the load has behaved since it dropped."""
+
+    was_abrupt: bool
+    """Whether it more than halved in one reading."""
+    was_gradual: bool
+    """Whether it had been sagging for some time before."""
+    last: float
+    lowest: float
+    readings: int = 1
+    is_level: bool = False
+    """Whether it has stopped falling, as a ramp down would not have."""
+    is_told: bool = False
+
+
+@dataclass
+class Runaway:
+    """A sudden movement of the displacement, until the specimen has shown that it goes on as before."""
+
+    onset: Mark
+    before: Peak
+    """The last reading before it."""
+    furthest: float
+    times_the_pace: float
+    calm: float = 0.0
+    """The share of the hold for which it has since carried its load, and moved no further."""
+    is_told: bool = False
+    pace: float = 0.0
+    """The fastest so far, for each cycle."""
+    is_a_break: bool = False
+    """Whether it is too large and too fast for a whole specimen, even with the load still held."""
+    has_leapt: bool = False
+    """Whether a single cycle has moved it as far as a break would."""
+    held_at: Moment | None = None
+    """The last reading, if the load was carried in it and the displacement did not leap."""
+
+
+@dataclass
+class Course:
+    """For a specimen whose load is followed through its life, and not compared with one settled value."""
+
+    noise: Noise = field(default_factory=Noise)
+    recent: list[tuple[float, float]] = field(default_factory=list)
+    """Its last sound loads, each with its amplitude."""
+    low: LowLoad | None = None
+    judged_time: int = 0
+
+    # Under displacement control.
+    trend: Trend = field(default_factory=Trend)
+    has_amplitude: bool = True
+    """Whether the last reading had enough of it to be judged."""
+    is_fading: bool = False
+    """Whether the last reading before that had less than usual."""
+    sag: Mark | None = None
+    sag_from: float = 0.0
+    """Where it went under its trend, if it is still there: the moment, and the specimen's cycles."""
+    is_sag_told: bool = False
+
+    # Under force control.
+    creep: Creep = field(default_factory=Creep)
+    latest: Peak | None = None
+    last_carried: Peak | None = None
+    """The last reading at which all was well."""
+    runaway: Runaway | None = None
+    is_compressed: bool = False
+    """Whether its sound loads read negative."""
+
+
+@dataclass
+class FatigueSlot(Slot):
+    """A position with a specimen in it."""
+
+    baseline: Baseline = field(default_factory=Baseline)
+    course: Course | None = None
+    earlier: Stiffness | None = None
+    """From before it was remounted or its channels changed; the new baseline must bear comparison with it."""
+    drop: Persistence = field(default_factory=Persistence)
+    unloaded: Persistence = field(default_factory=Persistence)
+    awaited: list[str] = field(default_factory=list)
+    """Roles on other devices, not read since the drop began. They may yet explain it."""
+    in_common_drop: bool = False
+    counting: bool = False
+    """False until the counter has been read with the specimen in place."""
+    cycled: bool = False
+    """Whether the counter has moved since the load was last judged."""
+    cycles: float = 0.0
+    """That it has run in this mounting, credited or not."""
+    judged_cycles: float = 0.0
+    judged_at: float | None = None
+    pace: float = 0.0
+    """The seconds between the last two judgements."""
+    ran: Stretch = field(default_factory=Stretch)
+    """While it was judged."""
+    ramp: Stretch | None = None
+    """Since the tester started again, until the load is back."""
+    stop_told: bool = False
+    """Whether a person has been asked about the doubt in which the tester now stands."""
+    valid: Counter = field(default_factory=Counter)
+    logged_valid: LoggedCounter | None = None
+    unconfirmed: float = 0.0
+    """Cycles that the tester's valid-cycle counter has not counted yet; negative while that one is ahead."""
+    only_zeros: bool = False
+    """Whether the load has read exactly 0 ever since it dropped."""
+    dead_cell: bool = False
+    share: float = 1.0
+    """Of the baseline, at the last judgement."""
+
+    @property
+    def suspicion(self) -> Mark | None:
+        if self.stop_told:
+            return None
+        runaway = self.course and self.course.runaway
+        return runaway.onset if runaway else self.drop.onset or self.rule_onset
+
+    def forget_drop(self) -> None:
+        """It was the tester's doing, so the cycles under it earn nothing."""
+        self.drop.clear()
+        self.in_common_drop = False
+        self.account.lose_condition()
+        if self.course:
+            self.course.low = None

@@ -1,0 +1,112 @@
+"""Displacement or strain control, against the load's stable trend. Hardening and softening are no fracture."""
+
+from collections.abc import Mapping
+
+from daq.monitors.fatigue.course_judge import CourseJudge
+from daq.monitors.fatigue.motion import Motion
+from daq.monitors.fatigue.position import Course, FatigueSlot
+from daq.monitors.findings import Finding
+
+_FIRST_CYCLES = 20
+"""In these a load may relax quickly, so the trend follows it whatever it does."""
+_FULL_AMPLITUDE = 0.9
+_GRADUAL_FROM = 10
+"""Cycles of sagging before a drop. A tester that is told to stop lets go at once."""
+
+
+class TrendJudge(CourseJudge):
+    """For logs, and for tests whose cycles are slow."""
+
+    def judge(self, slot: FatigueSlot, motion: Motion, values: Mapping[str, float]) -> Finding | None:
+        course = slot.course = slot.course or Course()
+        load = abs(values[self.criteria.load_role])
+        of_the_hold = self._share_of_the_hold(self._since_last_judged(slot, motion), motion)
+        slot.baseline.load = course.trend.expected(slot.cycles)
+        if self._lacks_amplitude(slot, motion.amplitude):
+            self._follow_without_amplitude(slot, course, motion, load)
+            return None
+        course.has_amplitude = True
+        if slot.baseline.load and self._is_loaded(slot):
+            self._follow_low_load(slot, course, motion, self._share(slot, load, motion.amplitude), of_the_hold)
+        if slot.drop.onset is None or slot.cycles <= _FIRST_CYCLES:
+            self._learn(slot, course, motion, load)
+        if slot.drop.onset:
+            slot.state = "no data" if slot.dead_cell else "suspect"
+            return None
+        self._watch_for_a_sag(slot, course, motion)
+        finding = self._see_sound(slot, motion)
+        if slot.share - 1 + self.criteria.drop > min(self._noise_share(slot, course), 0.75 * self.criteria.drop):
+            slot.account.seen_clearly_sound()
+        return finding
+
+    def _share(self, slot: FatigueSlot, load: float, amplitude: float) -> float:
+        """A smaller amplitude explains a smaller load. A larger one need not raise it, where the specimen yields."""
+        baseline = slot.baseline
+        assert baseline.load
+        return load / baseline.load * max(baseline.amplitude / amplitude, 1.0)
+
+    def _follow_without_amplitude(self, slot: FatigueSlot, course: Course, motion: Motion, load: float) -> None:
+        """The tester has let go. Had it done so at once, an extensometer may have come off a broken specimen."""
+        share = load / slot.baseline.load if slot.baseline.load else 1.0
+        was_in_full = bool(course.recent) and slot.state in ("running", "settling") and not course.is_fading
+        if self.criteria.is_logged and (slot.drop.onset or (was_in_full and share < 0.5)):
+            self._follow_low_load(slot, course, motion, min(share, 0.5), 0.0)
+        course.has_amplitude = False
+        slot.account.lose_condition()
+        slot.state = "out of condition"
+
+    def _learn(self, slot: FatigueSlot, course: Course, motion: Motion, load: float) -> None:
+        baseline = slot.baseline
+        course.is_fading = bool(course.recent) and motion.amplitude < _FULL_AMPLITUDE * baseline.amplitude
+        if not motion.moved or not motion.on_target or (course.is_fading and baseline.stands):
+            return
+        course.noise.add(load)
+        _, baseline.amplitude = self._remember(course, load, motion.amplitude)
+        course.trend.learn(slot.cycles, load, is_stable=baseline.stands)
+        baseline.load = course.trend.expected(slot.cycles)
+
+    def _watch_for_a_sag(self, slot: FatigueSlot, course: Course, motion: Motion) -> None:
+        drop = self.criteria.drop
+        if slot.share > 1 - drop / 4 or slot.share > 1 - min(self._noise_share(slot, course), drop / 2):
+            course.sag = None
+            course.is_sag_told = False
+        elif course.sag is None:
+            course.sag = slot.account.at_most(motion.time)
+            course.sag_from = slot.cycles
+
+    def _was_sagging(self, slot: FatigueSlot, course: Course) -> bool:
+        return course.sag is not None and slot.cycles - course.sag_from >= _GRADUAL_FROM
+
+    def explain_drop(self, slot: FatigueSlot) -> Finding | None:
+        assert slot.drop.onset
+        assert slot.course
+        if slot.only_zeros and slot.course.noise.deviation:
+            return self._dead_load_cell(slot, slot.drop.onset)
+        if self._is_starting(slot):
+            return None
+        return self._load_drop(slot, slot.drop.onset, "trend")
+
+    def explain_standstill(self, slot: FatigueSlot) -> Finding | None:
+        course = slot.course
+        if course is None or slot.dead_cell:
+            return None
+        loss = f"the load {1 - slot.share:.0%} below its trend"
+        if slot.drop.onset and course.low:
+            if self._is_a_fracture(slot, course):
+                return self._load_drop(slot, slot.drop.onset, "trend")
+            if course.has_amplitude or course.low.readings > 1:
+                return self._stopped_in_doubt(slot, slot.drop.onset, f"with {loss}")
+            slot.forget_drop()  # The last cycle was cut short.
+        if course.sag and not course.is_sag_told:
+            course.is_sag_told = True
+            return self._stopped_in_doubt(slot, slot.account.at_most(course.sag.time), "with the load sagging")
+        return None
+
+    def _is_a_fracture(self, slot: FatigueSlot, course: Course) -> bool:
+        """Whether the drop, though it has not lasted for the hold, is one that no stop of the tester would give."""
+        assert course.low
+        if course.low.was_gradual or slot.drop.confirmed:
+            return True
+        if not (self.criteria.is_logged and course.has_amplitude) or slot.only_zeros:
+            return False
+        return course.low.is_level or self.criteria.amplitude_unit is not None
