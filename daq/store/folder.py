@@ -47,12 +47,17 @@ def last_note(folder: Path) -> dict[str, Any] | None:
     return None
 
 
+def is_claimed(folder: Path) -> bool:
+    try:
+        with (folder / _LOCK).open("rb") as lock:
+            return not try_lock(lock, shared=True)
+    except FileNotFoundError:
+        return False
+
+
 def read_note(folder: Path) -> dict[str, Any] | None:
     """None unless a service is running."""
     try:
-        with (folder / _LOCK).open("rb") as lock:
-            if try_lock(lock, shared=True):
-                return None
-        return dict(orjson.loads((folder / _NOTE).read_bytes()))
+        return dict(orjson.loads((folder / _NOTE).read_bytes())) if is_claimed(folder) else None
     except FileNotFoundError:
         return None

@@ -34,7 +34,8 @@ FORMAT = Format(
             # What a follower has passed over: a backlog, or with a reason, a frame that was refused.
             "CREATE TABLE owed (follower TEXT NOT NULL, first_frame INTEGER NOT NULL, last_frame INTEGER NOT NULL,"
             " reason TEXT, UNIQUE (follower, last_frame))",
-        ]
+        ],
+        ["CREATE TABLE bookmarks (device TEXT PRIMARY KEY, serial INTEGER NOT NULL, text TEXT NOT NULL)"],
     ],
 )
 

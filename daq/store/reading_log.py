@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.store.bookmarks import StoredBookmark, write_bookmark
 from daq.store.chunks import Chunk, unpack_chunk
 from daq.store.database import Damaged, is_damage, open_database, transaction
 from daq.store.frames import Frame, Layout
@@ -47,8 +48,8 @@ class ReadingLog:
     def _damaged(self, cause: object) -> Damaged:
         return Damaged(self.folder / FORMAT.file_name, cause)
 
-    def append(self, frames: Sequence[Frame]) -> None:
-        """Numbers those that have no id yet."""
+    def append(self, frames: Sequence[Frame], bookmark: StoredBookmark | None = None) -> None:
+        """Numbers those that have no id yet. Frames from a tester's log come with the place reached in it."""
         for layout in {frame.layout for frame in frames} - self._layout_ids.keys():
             self.layout_id(layout)
         with self.session(write=True) as database:
@@ -63,6 +64,8 @@ class ReadingLog:
                     f"INSERT OR REPLACE INTO frames VALUES {slots}", [cell for row in some for cell in row]
                 )
             raise_fact(database, "head", head)
+            if bookmark:
+                write_bookmark(database, bookmark)
 
     def layout_id(self, layout: Layout) -> int:
         if layout not in self._layout_ids:

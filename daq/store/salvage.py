@@ -64,7 +64,7 @@ def _look_at_log(folder: Path) -> None:
         cursor = 0
         while rows := log.rows("WHERE id > ? ORDER BY id LIMIT 2000", cursor):
             cursor = rows[-1][0]
-        for table in ("chunks", "rollups", "facts", "owed"):
+        for table in ("chunks", "rollups", "facts", "owed", "bookmarks"):
             database.execute(f"SELECT * FROM {table} ORDER BY rowid DESC LIMIT 1").fetchall()
 
 
@@ -172,6 +172,7 @@ def _copy_log(
     ):
         database.execute("DELETE FROM facts WHERE name LIKE 'influxdb %'")  # Sending all again does no harm.
         database.execute("DELETE FROM owed")
+    whole("bookmarks", lambda row: isinstance(row[1], int) and _is_json(row[2]))  # The ledger has a second copy.
     new = _spans(copied("frames", lambda row: row[1] in widths and log_format.row_is_sound(row)), 2, 2)
     # Chunks of several devices cover the same time, so a lost one may reach from the start of the one before it.
     old = _spans(copied("chunks", lambda row: row[1] in widths and is_sound(row[9])), 5, 4)
