@@ -16,6 +16,7 @@ class Quality(IntEnum):
     OUT_OF_RANGE = 9
     STALE = 10
     WRONG_DEVICE = 11
+    NEXT_LOG = 12
 
     @property
     def label(self) -> str:

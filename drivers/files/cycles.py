@@ -1,0 +1,120 @@
+"""The rows of a log, gathered into cycles. A cycle is open until a row of another one comes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+HIGH, LOW, TOTAL, LAST = range(4)
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """Some consecutive cycles. A NaN in any row of a cycle makes that signal's high, low and total NaN."""
+
+    counts: Floats
+    """Each one's number."""
+    rows: Floats
+    """How many it has."""
+    signals: Floats
+    """By signal, by HIGH, LOW, TOTAL and LAST, and by cycle."""
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def part(self, which: slice | NDArray[np.bool_]) -> "Cycles":
+        return Cycles(self.counts[which], self.rows[which], self.signals[:, :, which])
+
+
+@dataclass
+class OpenCycle:
+    """The last cycle so far, in a form that can be stored."""
+
+    count: float
+    rows: float
+    signals: list[list[float]] = field(default_factory=list)
+    is_given: bool = False
+    """Whether it has been given out as it stands."""
+
+    def as_cycles(self) -> Cycles:
+        return Cycles(np.array([self.count]), np.array([self.rows]), np.array(self.signals)[:, :, np.newaxis])
+
+
+def joined(parts: Sequence[Cycles]) -> Cycles:
+    return Cycles(
+        np.concatenate([part.counts for part in parts]),
+        np.concatenate([part.rows for part in parts]),
+        np.concatenate([part.signals for part in parts], axis=2),
+    )
+
+
+class CycleGatherer:
+    """Takes rows in batches of any size, and gives the same cycles however they were cut."""
+
+    def __init__(self, open_cycle: OpenCycle | None = None) -> None:
+        self.open = open_cycle
+
+    def add(self, counts: Floats, signals: Sequence[Floats]) -> Cycles:
+        """Gives the cycles that these rows have closed. Half cycles go with their whole one."""
+        has_count = ~np.isnan(counts)
+        if not has_count.all():  # Such a row cannot be placed.
+            counts = counts[has_count]
+            signals = [signal[has_count] for signal in signals]
+        if not len(counts):
+            return _none(len(signals))
+        cycles = self._after_the_open_one(_gather(np.floor(counts), signals))
+        self.open = OpenCycle(float(cycles.counts[-1]), float(cycles.rows[-1]), cycles.signals[:, :, -1].tolist())
+        return cycles.part(slice(-1))
+
+    def flush(self) -> Cycles | None:
+        """The open cycle, unless it has been given as it stands. Should it get more rows, it is given again, whole."""
+        if self.open is None or self.open.is_given:
+            return None
+        self.open.is_given = True
+        return self.open.as_cycles()
+
+    def _after_the_open_one(self, cycles: Cycles) -> Cycles:
+        if self.open is None:
+            return cycles
+        before = self.open.as_cycles()
+        if self.open.count != cycles.counts[0]:
+            return cycles if self.open.is_given else joined([before, cycles])
+        first = cycles.signals[:, :, 0]
+        earlier = before.signals[:, :, 0]
+        first[:, HIGH] = np.maximum(first[:, HIGH], earlier[:, HIGH])
+        first[:, LOW] = np.minimum(first[:, LOW], earlier[:, LOW])
+        first[:, TOTAL] += earlier[:, TOTAL]
+        cycles.rows[0] += self.open.rows
+        return cycles
+
+
+def _gather(counts: Floats, signals: Sequence[Floats]) -> Cycles:
+    starts = np.concatenate([[0], np.flatnonzero(counts[1:] != counts[:-1]) + 1])
+    ends = np.append(starts[1:], len(counts))
+    gathered = np.empty((len(signals), 4, len(starts)))
+    for summary, signal in zip(gathered, signals, strict=True):
+        if len(starts) == len(counts):
+            summary[:] = signal
+            continue
+        summary[HIGH] = np.maximum.reduceat(signal, starts)
+        summary[LOW] = np.minimum.reduceat(signal, starts)
+        summary[TOTAL] = np.add.reduceat(signal, starts)
+        summary[LAST] = signal[ends - 1]
+    return Cycles(counts[starts], (ends - starts).astype(np.float64), gathered)
+
+
+def _none(signals: int) -> Cycles:
+    return Cycles(np.empty(0), np.empty(0), np.empty((signals, 4, 0)))
+
+
+def statistic(cycles: Cycles, signal: int, name: str | None) -> Floats:
+    """One of a channel's `per_cycle` choices; or with none, the cycle's last value. One row shows no range."""
+    summary: Floats = cycles.signals[signal]
+    if name in ("range", "amplitude"):
+        span = np.where(cycles.rows > 1, summary[HIGH] - summary[LOW], np.nan)
+        return span if name == "range" else span / 2
+    chosen: Floats = summary[{"max": HIGH, "min": LOW, "mean": TOTAL, None: LAST}[name]]
+    return chosen / cycles.rows if name == "mean" else chosen

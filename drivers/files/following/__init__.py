@@ -1,0 +1,1 @@
+"""Following a log while the tester writes it."""
