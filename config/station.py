@@ -109,5 +109,11 @@ class Station(Section):
         """The poll interval of the slowest device by which the bench is judged."""
         return max(map(self.interval_at, self.watched()[bench].judged_roles.values()), default=0.0)
 
+    def devices_of(self, bench: str) -> set[str]:
+        """Those without which it cannot be judged. There are none for a bench that has left the station file."""
+        settings = self.watched().get(bench)
+        channels = settings.judged_roles.values() if settings else ()
+        return {channel.partition(".")[0] for channel in channels}
+
     def max_gap_of(self, bench: str) -> float:
         return self.watched()[bench].gap_at(self.interval_of(bench))

@@ -3,9 +3,11 @@
 import threading
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from operator import attrgetter
 
+from daq.errors import Unavailable
+from daq.store.bookmarks import StoredBookmark
 from daq.store.frames import Frame
 from daq.store.reading_log import ReadingLog
 from daq.store.space import require_room
@@ -34,12 +36,39 @@ class Committer:
         self._at_hand: list[Frame] = []
         self._weight = 0
         self._lock = threading.Lock()
+        self._writing = threading.Lock()
+        self._is_closed = False
 
     @property
     def waiting(self) -> int:
         return len(self._slice(self.stored, self._numbered)) + len(self._arrivals)
 
     def step(self) -> bool:
+        with self._writing:
+            self._store_arrivals()
+        return False
+
+    def store_now(self, frames: Sequence[Frame], bookmark: StoredBookmark) -> None:
+        """For rows of a tester's log. They are safe in that file, so none is judged unless it is stored."""
+        with self._writing:
+            if self._is_closed:
+                raise Unavailable("the service is stopping")
+            self._store_arrivals()
+            require_room(self._log.folder)
+            for number, frame in enumerate(frames, self._numbered + 1):
+                frame.id = number
+            self._log.append(frames, bookmark)
+            self._keep_at_hand(frames)
+            self.stored = self._offered = self._numbered = self._numbered + len(frames)
+            self._trim()
+        self.gathered()
+
+    def close(self) -> None:
+        """A follower that was left hanging on a network share must not write after the stop."""
+        with self._writing:
+            self._is_closed = True
+
+    def _store_arrivals(self) -> None:
         self._gather()
         try:
             if waiting := self._slice(self.stored, self._numbered):
@@ -51,12 +80,14 @@ class Committer:
             self._offered = self._numbered
             self._trim()
             self.gathered()
-        return False
 
     def _gather(self) -> None:
         frames = [self._arrivals.popleft() for _ in range(len(self._arrivals))]
         for frame in frames:
             frame.id = self._numbered = self._numbered + 1
+        self._keep_at_hand(frames)
+
+    def _keep_at_hand(self, frames: Sequence[Frame]) -> None:
         with self._lock:
             self._at_hand += frames
             self._weight += sum(map(_weight, frames))

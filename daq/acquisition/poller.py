@@ -42,6 +42,10 @@ class Poller:
         self._logged_at = -math.inf
 
     @property
+    def latest(self) -> Frame | None:
+        return self.recent[-1] if self.recent else None
+
+    @property
     def idle_seconds(self) -> float:
         return time.monotonic() - self._emitted_at
 

@@ -1,4 +1,8 @@
 from daq.clock import Clock
+from daq.store.bookmarks import restore_from_ledger
+from daq.store.ledger import Ledger
+from daq.store.reading_log import ReadingLog
+from daq.studies.record import Record
 
 _JITTER = 200
 
@@ -19,3 +23,21 @@ class Timeline:
         if abs(steady - time - self._lead) > _JITTER:
             self._lead = steady - time
         return time, time + self._lead
+
+    def steady_at(self, time: int) -> int:
+        """For a row that was written before it was read."""
+        now, steady = self.now()
+        return time + steady - now
+
+
+def resume_timeline(log: ReadingLog, ledger: Ledger, record: Record, clock: Clock) -> Timeline:
+    """Also makes sure that new frames come after all that the ledger has seen, should the reading log be older."""
+    watched = ledger.checkpoint("monitors")
+    ends = (mount.until_frame or mount.after_frame for mount in record.mounts.values())
+    log.number_from(max([watched.get("frame", 0), *ends]))
+    with log.session(write=True) as database:
+        restore_from_ledger(database, ledger)
+    judged = watched.get("steady", 0), watched.get("time", 0)
+    stored = [(frame.steady, frame.time) for frame in log.newest(1)]
+    steady, time = max([judged, *stored]) if judged[1] or not stored else stored[0]
+    return Timeline(clock, time, steady)

@@ -18,12 +18,15 @@ FindingNumber = Annotated[int | None, typer.Option(help="The finding's number, w
 
 
 @contextmanager
-def acting_on(path: Path, by: str | None) -> Iterator["Actions"]:
+def acting_on(path: Path, by: str | None, *, moves_specimens: bool = False) -> Iterator["Actions"]:
     from config.loader import load_station
+    from daq.acquisition.catching_up import catch_up
     from daq.clock import Clock
     from daq.studies.actions import acting
 
-    with acting(load_station(path), Clock(), who(by)) as actions:
+    station = load_station(path)
+    unread = catch_up(station, Clock()) if moves_specimens else None
+    with acting(station, Clock(), who(by), unread) as actions:
         yield actions
 
 

@@ -43,7 +43,7 @@ def mount(
     wanted = [("", options := given | {"lot": lot, "level": level, "earlier": earlier})]
     if file:
         wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
-    with acting_on(path, by) as actions:
+    with acting_on(path, by, moves_specimens=True) as actions:
         mounted = [_mount_one(actions, place, fields, reason) for place, fields in wanted]
         benches = dict.fromkeys(each["bench"] for each in mounted)
         to_count = [name for name in benches if actions.is_manual(name)]
@@ -84,7 +84,7 @@ def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: s
 
 def unmount(path: StationFile, specimen: Specimen, reason: Reason = "", by: By = None, as_json: AsJson = False) -> None:
     """Record that a specimen is coming off. Do this before you touch it."""
-    with acting_on(path, by) as actions:
+    with acting_on(path, by, moves_specimens=True) as actions:
         known = actions.unmount(specimen, reason)
         result = outcome(actions, known.study)
     lines = [f"Unmounted {specimen}.", *_where_counting_ended(known.mounts[-1])]
@@ -101,7 +101,7 @@ def move(
     as_json: AsJson = False,
 ) -> None:
     """Record that a specimen goes to another position, with its exposure."""
-    with acting_on(path, by) as actions:
+    with acting_on(path, by, moves_specimens=True) as actions:
         known = actions.move(specimen, bench, position, reason)
         place = {"specimen": known.name, "bench": known.mounts[-1].bench, "position": known.mounts[-1].position}
         result = place | outcome(actions, known.study)
@@ -114,7 +114,7 @@ def move(
 
 def withdraw(path: StationFile, specimen: Specimen, reason: Reason, by: By = None, as_json: AsJson = False) -> None:
     """Take a specimen out of its study for good, at its last good exposure."""
-    with acting_on(path, by) as actions:
+    with acting_on(path, by, moves_specimens=True) as actions:
         result = outcome(actions, actions.withdraw(specimen, reason).study)
     show(f"Withdrew {specimen}.", {"specimen": specimen} | result, as_json)
 

@@ -10,8 +10,10 @@ from typing import Any
 
 from config.station import Station
 from daq.acquisition.committer import COMMIT_EVERY, Committer
+from daq.acquisition.log_task import LogTask, first_mount_time
 from daq.acquisition.poller import Poller
 from daq.acquisition.steward import Demands, Steward
+from daq.acquisition.timeline import Timeline
 from daq.acquisition.writes import WriteDesk
 from daq.alarms.sentry import Sight
 from daq.clock import Clock, iso
@@ -25,6 +27,7 @@ from daq.service.resuming import resume, sign_off
 from daq.status.board import Board
 from daq.status.conditions import conditions
 from daq.status.equipment import link_status, polled_status
+from daq.store.bookmarks import read_bookmarks
 from daq.store.folder import leave_note
 from daq.store.frames import Frame
 from daq.store.reading_log import ReadingLog
@@ -32,9 +35,12 @@ from daq.store.space import DiskFull
 from daq.studies.book import Book
 from daq.studies.forecaster import Forecaster, questions_in
 from daq.watch.watcher import Watcher
+from drivers.health import LinkHealth
 from drivers.instruments import Instruments
 
 _WAVE, _BETWEEN_WAVES = 13, 0.025
+_SLOWEST_LOOK = 100.0
+"""Seconds. A log of gigabytes is gone through once before its first row is stored."""
 
 logger = logging.getLogger("runout")
 
@@ -46,7 +52,8 @@ class Pipeline:
         self._clock = clock
         self._started = clock.utc()
         self._instruments = Instruments(station)
-        self.pollers = {n: Poller(n, d, self._instruments.drivers[n], clock) for n, d in station.devices.items()}
+        self.pollers = {n: Poller(n, station.devices[n], d, clock) for n, d in self._instruments.drivers.items()}
+        self._log_tasks: dict[str, LogTask] = {}
         self._steward: Steward | None = None
         # A poll may wait for every other device on its link to time out.
         sharing = Counter(device.link for device in station.devices.values())
@@ -61,6 +68,7 @@ class Pipeline:
         log, book = self._open_log(stack), self._crew.open_book()
         timeline = resume(self._station, log, book, self._clock, reloading=reloading)
         self._committer = Committer(log)
+        self._make_log_tasks(log, book, timeline)
         self.board = stack.enter_context(closing(Board(self._station, self._clock)))
         watcher_log = self._open_log(stack)
         watcher = Watcher(self._station, watcher_log, book, partial(self._committer.after, watcher_log))
@@ -70,6 +78,9 @@ class Pipeline:
         stack.callback(self._sign_off, book, watcher)
         self._committer.gathered = self._crew.spawn("monitor", watcher.step, 0.5).wake
         self._committing = self._crew.spawn("reading log", self._committer.step, COMMIT_EVERY)
+        stack.callback(self._committer.close)
+        for name, task in self._log_tasks.items():
+            self._crew.spawn(f"log of {name}", task.step, task.period, ExitStack(), slowest=_SLOWEST_LOOK)
         self._crew.spawn("status file", self._leave_note, min(max(len(self._station.channels()) / 300, 1.0), 4.0))
         stack.push_async_callback(self._instruments.close)
         polling = [
@@ -83,6 +94,18 @@ class Pipeline:
         if self._station.interlocks or any(bench.driven_channels for bench in self._station.benches.values()):
             self._start_steward(stack, watcher)
 
+    def _make_log_tasks(self, log: ReadingLog, book: Book, timeline: Timeline) -> None:
+        station, clock = self._station, self._clock
+        with log.session() as database:
+            bookmarks = read_bookmarks(database)
+        for name in filter(station.is_logged, station.devices):
+            wanted_from = first_mount_time(station, book.record, name, clock.utc())
+            store = self._committer.store_now
+            self._log_tasks[name] = LogTask(station, name, clock, timeline, store, bookmarks.get(name), wanted_from)
+
+    def _source(self, device: str) -> Poller | LogTask:
+        return self.pollers.get(device) or self._log_tasks[device]
+
     def _start_steward(self, stack: AsyncExitStack, watcher: Watcher) -> None:
         def demands() -> Demands:
             """None while the monitors are catching up: what a program wanted an hour ago must not be written now."""
@@ -94,7 +117,7 @@ class Pipeline:
 
     def _latest(self, reference: str) -> float | None:
         device, _, name = reference.partition(".")
-        recent = self.pollers[device].recent
+        recent = self._source(device).recent
         return next((value for channel, value, _ in recent[-1].readings() if channel == name), None) if recent else None
 
     def _open_log(self, stack: AsyncExitStack | ExitStack) -> ReadingLog:
@@ -159,7 +182,7 @@ class Pipeline:
         return self._polling_status()["state"] != "stalled" and (committing == "ok" or held_up)
 
     def recent_frames(self, device: str) -> list[Frame]:
-        return list(self.pollers[device].recent)
+        return list(self._source(device).recent)
 
     def tasks(self) -> dict[str, dict[str, Any]]:
         return {"polling": self._polling_status()} | self._crew.tasks()
@@ -171,6 +194,11 @@ class Pipeline:
     def _look(self) -> Sight:
         status = self.status()
         return Sight(status, conditions(status), all(each["state"] != "waiting" for each in status["devices"].values()))
+
+    def _link_health(self) -> dict[str, LinkHealth]:
+        """Each device on a file link reads the same rows, so one of them speaks for the link."""
+        of_logs = {self._station.devices[name].link: task.health for name, task in self._log_tasks.items()}
+        return self._instruments.health | of_logs
 
     def live(self) -> dict[str, Any]:
         """The part of the status that is in no store."""
@@ -185,8 +213,8 @@ class Pipeline:
                 "dropped_frames": self._committer.dropped,
                 "warnings": [*(self._steward.troubles if self._steward else []), *self._housekeeper.warnings],
             },
-            "devices": {name: polled_status(poller) for name, poller in self.pollers.items()},
-            "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._instruments.health.items()},
+            "devices": {name: polled_status(self._source(name)) for name in self._station.devices},
+            "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._link_health().items()},
             "alerts": self._alerting.status(),
             "outlooks": self._forecaster.outlooks,
         }

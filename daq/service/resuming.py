@@ -4,7 +4,8 @@ from importlib.metadata import version
 
 from config.station import Station
 from daq.acquisition.calibrations import record_calibrations
-from daq.acquisition.timeline import Timeline
+from daq.acquisition.log_task import layouts_of
+from daq.acquisition.timeline import Timeline, resume_timeline
 from daq.acquisition.writes import abandon_writes
 from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
@@ -17,12 +18,11 @@ from daq.studies.book import Book
 
 def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloading: bool = False) -> Timeline:
     for name, device in station.devices.items():
-        log.layout_id(Layout.of(name, device))
+        for layout in layouts_of(station, name) if station.is_logged(name) else [Layout.of(name, device)]:
+            log.layout_id(layout)
     with book.writing() as record:
         watched = book.ledger.checkpoint("monitors")
-        log.number_from(
-            max([watched.get("frame", 0), *(m.until_frame or m.after_frame for m in record.mounts.values())])
-        )
+        timeline = resume_timeline(log, book.ledger, record, clock)
         copy_layouts(log, book.ledger)
         book.chain_exposure()
         last_seen = max([watched.get("time", 0), *(frame.time for frame in log.newest(1))])
@@ -31,10 +31,7 @@ def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloa
             book.append("configuration", station.for_the_ledger())
         record_calibrations(book, station)
         abandon_writes(book)
-    steady, time = max(
-        [(watched.get("steady", 0), watched.get("time", 0)), *((f.steady, f.time) for f in log.newest(1))]
-    )
-    return Timeline(clock, time, steady)
+    return timeline
 
 
 def sign_on(book: Book, station: Station, last_seen: int | None) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from config.benches import FatigueBench
 from config.station import Station
+from daq.acquisition.log_task import LogTask
 from daq.acquisition.poller import Poller
 from daq.clock import iso
 from daq.store.frames import Frame
@@ -13,8 +14,8 @@ from daq.studies.specimens import Mount
 from drivers.health import LinkHealth
 
 
-def polled_status(poller: Poller) -> dict[str, Any]:
-    status = device_status(poller.recent[-1] if poller.recent else None, poller.problem)
+def polled_status(poller: Poller | LogTask) -> dict[str, Any]:
+    status = device_status(poller.latest, poller.problem)
     if status["state"] == "no data" and poller.last_good is None:
         status["state"] = "never seen"
     last_good = poller.last_good and iso(poller.last_good)

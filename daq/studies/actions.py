@@ -1,6 +1,6 @@
 """What people put on the record. Each is checked and written in one transaction, whether or not the service runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 
 from config.station import Station
@@ -21,8 +21,8 @@ class Actions(Mounting, Checks, Decisions, BenchActions):
 
 
 @contextmanager
-def acting(station: Station, clock: Clock, by: str) -> Iterator[Actions]:
-    """All the actions taken inside stand, or none does."""
+def acting(station: Station, clock: Clock, by: str, unread: Mapping[str, str] | None = None) -> Iterator[Actions]:
+    """All the actions taken inside stand, or none does. `unread` says which devices' logs are behind, and why."""
     by = checked_author(by)
     with closing(Ledger(station.data_dir, create=True)) as ledger, closing(ReadingLog(station.data_dir)) as log:
         book = Book(ledger, clock)
@@ -32,4 +32,5 @@ def acting(station: Station, clock: Clock, by: str) -> Iterator[Actions]:
             frame = max(log.head(), watched.get("frame", 0))
             if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
                 book.chain_exposure()
-            yield Actions(station, book, frame, newest[0].time if newest else watched.get("time", 0), by)
+            polled_at = newest[0].time if newest else watched.get("time", 0)
+            yield Actions(station, book, frame, polled_at, by, unread)

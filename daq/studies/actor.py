@@ -15,7 +15,9 @@ from daq.verdicts.terms import acceleration_factor, terms_of
 
 
 class Actor:
-    def __init__(self, station: Station, book: Book, frame: int, polled_at: int, by: str) -> None:
+    def __init__(
+        self, station: Station, book: Book, frame: int, polled_at: int, by: str, unread: Mapping[str, str] | None = None
+    ) -> None:
         """`frame` is the newest, and `polled_at` its time."""
         self._book = book
         self.station = station
@@ -23,6 +25,7 @@ class Actor:
         self._frame = frame
         self._polled_at = polled_at
         self._by = by
+        self._unread = unread or {}
 
     def verdict(self, study: str) -> Verdict:
         return verdict_on(self._record, study, self._plan(study))

@@ -6,6 +6,7 @@ from typing import Any
 from config.criteria import is_blind
 from config.errors import BadInput
 from config.quantities import read_exposure
+from daq.errors import Unavailable
 from daq.studies.actor import checked_line
 from daq.studies.counting import Counting
 from daq.studies.freezing import Freezing
@@ -27,6 +28,7 @@ class Mounting(Freezing, Counting):
         """Gives the position, which may be left out where the bench has only one."""
         specimen, plan = checked_line("the specimen's name", specimen), self._plan(study)
         position = self._free_position(bench, position)
+        self._require_its_logs_read(bench)
         if (unit := self.station.benches[bench].exposure_unit) != plan["unit"]:
             raise BadInput(f"study {study} counts life in {plan['unit']}, but bench {bench} in {unit}; choose another")
         details = _details(lot, level, earlier, unit)
@@ -50,6 +52,7 @@ class Mounting(Freezing, Counting):
         known = self._specimen(specimen)
         if not (mount := known.mounted):
             raise BadInput(f"specimen {specimen} is not mounted")
+        self._require_its_logs_read(mount.bench)
         body = {"mount": mount.number, "until_frame": max(self._frame, mount.after_frame)}
         self._enter("unmount", body, reason, required=False)
         return known
@@ -92,6 +95,11 @@ class Mounting(Freezing, Counting):
         if self.is_manual(bench):
             return {"blind": True, "manual": True}
         return {"blind": True} if is_blind(self.station, bench, position) else {}
+
+    def _require_its_logs_read(self, bench: str) -> None:
+        for device in self.station.devices_of(bench) & self._unread.keys():
+            consequence = "its rows could be taken for another specimen's"
+            raise Unavailable(f"the log of {device} must be read first, or {consequence}: {self._unread[device]}")
 
     def _free_position(self, bench: str, position: str | None) -> str:
         positions = self._bench(bench).position_names

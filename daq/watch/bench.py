@@ -14,6 +14,9 @@ from daq.monitors.samples import Sampler
 from daq.store.frames import Frame
 from daq.store.ledger import Entry
 from daq.studies.specimens import Mount
+from drivers.quality import Quality
+
+_OF_A_POSITION = ("load", "displacement", "valid")
 
 
 class WatchedBench:
@@ -31,6 +34,8 @@ class WatchedBench:
         held = {} if self._rewired else {device: (at, roles) for device, (at, roles) in saved.get("held", {}).items()}
         self.sampler = Sampler(station, self._config, self.monitor.roles, held)
         self._values: Mapping[str, float] = saved.get("values", {})
+        self.logged = set(filter(station.is_logged, station.devices_of(name)))
+        """The devices by which it is judged, and whose readings come from a log."""
 
     def obey(self, commands: Sequence[Entry], frame: int) -> None:
         """Those given before this frame."""
@@ -51,7 +56,7 @@ class WatchedBench:
 
     def channels_at(self, position: str | None) -> list[str]:
         """Without those of other positions."""
-        others = {f"{each} {at}" for at in self._config.position_names if at != position for each in ("load", "valid")}
+        others = {f"{each} {at}" for at in self._config.position_names if at != position for each in _OF_A_POSITION}
         own = [channel for role, channel in self._config.roles.items() if role not in others]
         return own + self.monitor.guard.channels_at(position)
 
@@ -67,7 +72,16 @@ class WatchedBench:
         roles, self._rewired = self._rewired, set()
         return self.monitor.rewire(roles, time)
 
+    def waits_for_its_log(self, mount: Mount) -> bool:
+        """A logger's file may reach back for months. Hours from before the mount are not the specimen's."""
+        return bool(self.logged) and mount.unit == "h" and mount.position not in self.mounts
+
     def step(self, frame: Frame) -> Iterator[Event]:
+        if frame.qualities[0] and frame.layout.device in self.logged:
+            if frame.qualities[0] == Quality.STALE:
+                return self.monitor.end_of_log()
+            if frame.qualities[0] == Quality.NEXT_LOG:
+                return self.monitor.next_log()
         sample = self.sampler.sample(frame.layout, frame.time, frame.steady / 1e6, frame.values, frame.qualities)
         self._values = sample.values
         return self.monitor.observe(sample)

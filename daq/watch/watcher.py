@@ -3,13 +3,16 @@
 import logging
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 from config.criteria import is_blind
 from config.station import Station
+from daq.errors import Unavailable
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.kinds import place_in_chambers
+from daq.store.bookmarks import copy_to_ledger
 from daq.store.frames import Frame
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
@@ -73,6 +76,9 @@ class Watcher:
             for device in bench.sampler.devices:
                 self._by_device.setdefault(device, []).append(bench)
         self._entries_seen, self._next_change = -1, -1.0
+        self._waiting: list[Mount] = []
+        """Those whose bench's log has yet to reach the time of the mount."""
+        self._has_logs = any(map(self._station.is_logged, self._station.devices))
         self._unsaved = False
         self._save_at = self._call_time_at = 0.0
 
@@ -139,7 +145,14 @@ class Watcher:
 
     def _show(self, frame: Frame) -> None:
         for bench in self._by_device.get(frame.layout.device, ()):
+            if self._waiting and frame.layout.device in bench.logged:
+                self._put_on_those_due(bench, frame.time)
             self._record(bench, bench.step(frame))
+
+    def _put_on_those_due(self, bench: WatchedBench, time: int) -> None:
+        for mount in [each for each in self._waiting if each.bench == bench.name and each.time <= time]:
+            self._waiting.remove(mount)
+            self._put_on(mount)
 
     def _arrange(self, frame: int) -> float:
         """Puts each specimen where it was at this frame. Gives the last frame for which that holds."""
@@ -150,8 +163,11 @@ class Watcher:
         self._drop_strays()
         if any(mount.closed for mount in mounts):
             self._follow_criteria()
-        for mount in mounts:
-            if not mount.closed and mount.after_frame < frame:
+        self._waiting = []
+        for mount in (each for each in mounts if not each.closed and each.after_frame < frame):
+            if (bench := self._benches.get(mount.bench)) and bench.waits_for_its_log(mount):
+                self._waiting.append(mount)
+            else:
                 self._put_on(mount)
         ends = [end for mount in mounts for end in (mount.after_frame, mount.until_frame)]
         for name, commands in self._book.record.programs.items():
@@ -207,6 +223,8 @@ class Watcher:
             self._book.chain_exposure()
             self._chained_at = self.steady
         interval = self._station.interval_of(bench.name)
+        if bench.logged and finding.last_good:  # Its rows may be hours apart.
+            interval = max(interval, (finding.time - finding.last_good.time) / 1e6)
         readings = trace(self._log, bench.channels_at(finding.position), finding.time, self.time, interval)
         place = {"bench": bench.name or None, "devices": bench.sampler.devices, "confirmed": self.time}
         entry = self._book.append("finding", {"mount": mount and mount.number, **place, **asdict(finding)})
@@ -232,8 +250,14 @@ class Watcher:
             self._chained_at = self.steady
         self._book.save_exposure()
         self._book.save_monitors(self._state())
+        self._copy_bookmarks()
         self._unsaved = False
         self._save_at = time.monotonic() + min(max(_SAVE_EVERY, 100 * (time.thread_time() - began)), 10 * _SAVE_EVERY)
+
+    def _copy_bookmarks(self) -> None:
+        if self._has_logs:
+            with suppress(Unavailable), self._log.session() as database:  # A finding must not wait for a damaged log.
+                copy_to_ledger(database, self._book.ledger)
 
     def _state(self) -> dict[str, Any]:
         # A bench that has left the station file keeps its baselines, should it come back.

@@ -9,6 +9,7 @@ from fastapi import Depends, Response
 from config.check_results import read_result
 from config.errors import BadInput
 from daq.access.users import Role, User
+from daq.acquisition.catching_up import catch_up
 from daq.monitors.base import Command
 from daq.status.equipment import count_status
 from daq.studies.actions import Actions, acting
@@ -19,6 +20,7 @@ from daq.web.site import Site, json_response
 FormT = TypeVar("FormT", bound=forms.Form)
 Studies = Iterable[str]
 """Those whose verdict the action may have changed."""
+_MOVING_SPECIMENS = ("mount", "unmount", "move", "withdraw")
 
 
 def _mount(actions: Actions, form: forms.Mount) -> Studies:
@@ -100,7 +102,8 @@ def add_actions(site: Site) -> None:
         def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
             if getattr(form, "earlier", None):
                 check_role(user, "owner")
-            with acting(site.station, site.clock, user.name) as actions:
+            unread = catch_up(site.station, site.clock) if name in _MOVING_SPECIMENS else None
+            with acting(site.station, site.clock, user.name, unread) as actions:
                 studies = _verdicts(actions, act(actions, form))
             return json_response({"by": user.name, "studies": studies})
 

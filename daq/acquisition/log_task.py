@@ -1,0 +1,147 @@
+"""One device's log, followed into the reading log."""
+
+import logging
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+from config.benches import FatigueBench
+from config.devices.file import LOG_TIME, FileDevice
+from config.station import Station
+from daq.acquisition.timeline import Timeline
+from daq.clock import Clock
+from daq.store.bookmarks import StoredBookmark
+from daq.store.frames import Frame, Layout
+from daq.studies.record import Record
+from drivers.files.following.bookmark import Bookmark
+from drivers.files.following.follower import LogFollower, Now
+from drivers.files.following.readings import Reading
+from drivers.health import LinkHealth
+from drivers.quality import Quality
+
+_RECENT_FRAMES = 300
+_LOOK_AT_LEAST_EVERY = 1.0
+
+Store = Callable[[Sequence[Frame], StoredBookmark], None]
+"""Stores both in one transaction, or raises."""
+
+logger = logging.getLogger("runout")
+
+
+def layouts_of(station: Station, name: str) -> tuple[Layout, Layout]:
+    """For a log with no time, and for one with. Its own time is kept where a bench counts cycles by it."""
+    plain = Layout.of(name, station.devices[name])
+    counters = (bench.cycles for bench in station.benches.values() if isinstance(bench, FatigueBench))
+    if not any(counter.startswith(f"{name}.") for counter in counters):
+        return plain, plain
+    return plain, Layout(name, (*plain.channels, LOG_TIME), (*plain.units, "s"))
+
+
+def first_mount_time(station: Station, record: Record, name: str, now: int) -> int:
+    """Of the specimens that are now on this device's benches."""
+    times = (mount.time for mount in record.open_mounts() if name in station.devices_of(mount.bench))
+    return min(times, default=now)
+
+
+class LogTask:
+    """It shows what a poller shows, so that the status treats the two alike."""
+
+    restarts = 0
+    overruns = 0
+
+    def __init__(
+        self,
+        station: Station,
+        name: str,
+        clock: Clock,
+        timeline: Timeline,
+        store: Store,
+        stored: StoredBookmark | None,
+        wanted_from: int,
+    ) -> None:
+        device = station.devices[name]
+        assert isinstance(device, FileDevice)
+        self.recent: deque[Frame] = deque(maxlen=_RECENT_FRAMES)
+        self.problem: str | None = None
+        self.last_good: int | None = None
+        self.period = min(device.interval / clock.speed, _LOOK_AT_LEAST_EVERY)
+        self._name = name
+        self._device = device
+        self._link = station.links[device.link]
+        self._clock = clock
+        self._timeline = timeline
+        self._store = store
+        self._stored = stored
+        self._wanted_from = wanted_from
+        self._untimed, self._timed = layouts_of(station, name)
+        self._looking: Iterator[list[Reading]] | None = None
+        self._trouble: Frame | None = None
+        self.follower = self._follower_from_the_store()
+
+    def _follower_from_the_store(self) -> LogFollower:
+        bookmark = Bookmark.read(self._stored.text if self._stored else None)
+        return LogFollower(self._link, self._device, bookmark, self._now(), self._wanted_from)
+
+    def _now(self) -> Now:
+        return Now(self._clock.utc(), self._clock.steady())
+
+    @property
+    def health(self) -> LinkHealth:
+        return self.follower.health
+
+    def step(self) -> bool:
+        """Stores the next few thousand rows at most. True if there may be more."""
+        if self._looking is None:
+            self._looking = self.follower.look(self._now())
+        try:
+            readings = next(self._looking, None)
+            if readings is not None:
+                self._keep(readings)
+                return True
+        except BaseException:  # The follower is ahead of the store. The rows are still in the tester's file.
+            self._looking = None
+            self.follower = self._follower_from_the_store()
+            raise
+        self._looking = None
+        self._show_trouble()
+        return False
+
+    def conclude(self, *, has_stopped: bool) -> None:
+        for readings in self.follower.conclude(has_stopped=has_stopped):
+            self._keep(readings)
+
+    def _keep(self, readings: list[Reading]) -> None:
+        frames = [self._frame(reading) for reading in readings]
+        serial = self._stored.serial + 1 if self._stored else 1
+        bookmark = StoredBookmark(self._name, serial, self.follower.bookmark.text())
+        self._store(frames, bookmark)
+        self._stored = bookmark
+        self.recent.extend(frames[-_RECENT_FRAMES:])
+        self.last_good = next((frame.time for frame in reversed(frames) if 0 in frame.qualities), self.last_good)
+
+    def _frame(self, reading: Reading) -> Frame:
+        steady = self._timeline.steady_at(reading.time)
+        if reading.seconds is None or self._timed is self._untimed:
+            return Frame(self._untimed, reading.time, steady, reading.values, bytes(reading.qualities))
+        quality = Quality.INVALID if math.isnan(reading.seconds) else Quality.GOOD
+        values = [*reading.values, reading.seconds]
+        return Frame(self._timed, reading.time, steady, values, bytes([*reading.qualities, quality]))
+
+    def _show_trouble(self) -> None:
+        """A folder that is out of reach is no reading, so it is shown but not stored."""
+        fault = self.follower.fault
+        problem = str(fault) if fault else self.follower.remark
+        if problem != self.problem and problem:
+            logger.warning("device %s: %s", self._name, problem)
+        self.problem = problem
+        self._trouble = None
+        if fault:
+            width = len(self._untimed.channels)
+            self._trouble = Frame(
+                self._untimed, *self._timeline.now(), [math.nan] * width, bytes([fault.quality]) * width
+            )
+
+    @property
+    def latest(self) -> Frame | None:
+        """What the device shows now."""
+        return self._trouble or (self.recent[-1] if self.recent else None)
