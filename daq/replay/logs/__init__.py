@@ -1,0 +1,1 @@
+"""Judging finished tests from their logs alone, with no station file."""
