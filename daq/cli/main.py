@@ -16,6 +16,7 @@ from daq.cli import (
     fit,
     hub,
     logs,
+    logs_judge,
     plan,
     probe,
     programs,
@@ -87,6 +88,7 @@ for command in (
 ):
     app.command()(command)
 app.command("set")(write.set_value)
+logs.app.command()(logs_judge.judge)
 app.add_typer(logs.app, name="logs")
 app.add_typer(plan.app, name="plan")
 app.add_typer(alarms.app, name="alarms")

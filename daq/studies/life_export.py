@@ -23,7 +23,7 @@ def life_csv(record: Record, study: str) -> tuple[str, int]:
         fate = (upper, "failed", lower, 0) if failed else (lower, "survived", "", 1)
         unit, classed = specimen.mounts[0].unit, life.classification or "unclassified" * failed
         writer.writerow(
-            (_text(life.specimen), _text(specimen.lot), _number(life.level), *fate, lower, upper, unit, classed)
+            (as_text(life.specimen), as_text(specimen.lot), _number(life.level), *fate, lower, upper, unit, classed)
         )
     return text.getvalue(), len(lives) - len(rows)
 
@@ -37,6 +37,6 @@ def _number(value: float | None) -> str:
     return "" if value is None else repr(float(value)).removesuffix(".0")
 
 
-def _text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """A spreadsheet would run what starts with one of these, also where its own separator starts a cell."""
     return re.sub(r"(^|;)(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])", r"\1'", cell)
