@@ -26,11 +26,14 @@ class CourseJudge(Judge):
         return slot.course is not None and slot.course.noise.is_known
 
     def _is_loaded(self, slot: FatigueSlot) -> bool:
-        if slot.baseline.stands:
-            return True
-        load = slot.baseline.load or 0.0
-        noise = slot.course.noise.deviation if slot.course else 0.0
-        return load > _TIMES_THE_NOISE * noise and load >= self.criteria.least
+        return slot.baseline.stands or (slot.unloaded.onset is None and self._reads_a_load(slot))
+
+    def _reads_a_load(self, slot: FatigueSlot) -> bool:
+        course = slot.course
+        if course is None or not course.recent:
+            return False
+        load = median(each[0] for each in course.recent)
+        return load > _TIMES_THE_NOISE * course.noise.deviation and load >= self.criteria.least
 
     def _share_of_the_hold(self, stretch: Stretch, motion: Motion) -> float:
         """At most a half, so that it takes three readings however far apart they are."""
@@ -84,14 +87,14 @@ class CourseJudge(Judge):
         if not self._is_known(slot):
             slot.state = "settling"
             return None
-        is_empty = not self._is_loaded(slot)
-        if is_empty or slot.unloaded.onset:
+        if not self._is_loaded(slot):
+            is_empty = not self._reads_a_load(slot)
             has_lasted = slot.unloaded.update(is_empty, 1, slot.account.at_most(motion.time), _EMPTY_FOR)
-            if is_empty:
+            if onset := slot.unloaded.onset:
                 slot.state = "no load"
                 slot.account.lose_condition()
                 slot.ran = Stretch()
-                return self._no_load(slot, slot.unloaded.onset) if has_lasted and slot.unloaded.onset else None
+                return self._no_load(slot, onset) if has_lasted else None
         slot.account.seen_sound(motion.time)
         slot.baseline.stands = slot.baseline.stands or self._has_settled(slot, motion)
         if motion.in_condition:

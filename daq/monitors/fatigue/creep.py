@@ -18,6 +18,8 @@ _OF_THE_TRAVEL, _OF_THE_SIZE = 0.02, 0.005
 A_BREAK = 0.05
 """Of the scale. No whole specimen moves so far within a few cycles."""
 _BREAK_TIMES_THE_PACE = 300
+_BEYOND_COMPARISON = 1e9
+"""In place of infinity, which a stored state cannot hold."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Creep:
         """How much faster it moved between these two, either way, than in the mean up to the first."""
         pace = abs(now.displacement - before.displacement) / max(now.cycles - before.cycles, 1.0)
         mean_pace = self.travel_at(before) / max(before.cycles, 1.0)
-        return pace / mean_pace if mean_pace else math.inf
+        return min(pace / mean_pace, _BEYOND_COMPARISON) if mean_pace else _BEYOND_COMPARISON
 
     def is_sudden(self, before: Peak, now: Peak) -> bool:
         movement = abs(now.displacement - before.displacement)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from daq.monitors.fatigue.baseline import Stiffness
 from daq.monitors.fatigue.course_judge import CourseJudge
-from daq.monitors.fatigue.creep import A_BREAK, Peak
+from daq.monitors.fatigue.creep import A_BREAK, Creep, Peak
 from daq.monitors.fatigue.motion import Motion
 from daq.monitors.fatigue.position import Course, FatigueSlot, Runaway
 from daq.monitors.findings import Finding
@@ -28,8 +28,6 @@ class ForceJudge(CourseJudge):
         course = slot.course = slot.course or Course()
         signed_load = values[self.criteria.load_role]
         of_the_hold = self._share_of_the_hold(self._since_last_judged(slot, motion), motion)
-        if not slot.baseline.stands and slot.suspicion is None:
-            course.is_compressed = signed_load < 0
         outward = self.criteria.outward or (-1 if course.is_compressed else 1)
         now = Peak(slot.cycles, abs(signed_load), outward * values[self.criteria.displacement_role])
         finding = None
@@ -44,6 +42,7 @@ class ForceJudge(CourseJudge):
             return finding
         course.last_carried = now
         self._learn(slot, course, motion, now.load)
+        self._learn_direction(slot, course, signed_load)
         return self._see_sound(slot, motion) or finding
 
     def _learn(self, slot: FatigueSlot, course: Course, motion: Motion, load: float) -> None:
@@ -53,6 +52,14 @@ class ForceJudge(CourseJudge):
             course.noise.add(load)
             usual, _ = self._remember(course, load, 1.0)
             baseline.load = max(usual, baseline.load or 0.0) if baseline.stands else usual
+
+    def _learn_direction(self, slot: FatigueSlot, course: Course, signed_load: float) -> None:
+        """From sound readings only: the load of a broken specimen is noise, of either sign."""
+        is_compressed = signed_load < 0
+        if self.criteria.outward is None and is_compressed != course.is_compressed and not slot.baseline.stands:
+            course.is_compressed = is_compressed
+            course.creep = Creep()
+            course.latest = course.last_carried = None
 
     def _follow_displacement(
         self, slot: FatigueSlot, course: Course, motion: Motion, now: Peak, of_the_hold: float
@@ -80,6 +87,7 @@ class ForceJudge(CourseJudge):
         if runaway.calm < 1 - 1e-9 and not is_back:
             return None
         course.runaway = None
+        creep.recent.clear()  # The way back from a spike is no new movement.
         return self._explain_step(slot, course, runaway, now)
 
     def _credit_while_it_holds(self, slot: FatigueSlot, course: Course, runaway: Runaway, now: Peak, time: int) -> None:
@@ -106,7 +114,7 @@ class ForceJudge(CourseJudge):
             return carried is not None and is_new and now.displacement > carried.displacement
         if now.displacement > before.displacement:
             return True
-        is_large = before.displacement - now.displacement > A_BREAK * course.creep.scale_at(before)
+        is_large = before.displacement - now.displacement > _A_STEP * course.creep.scale_at(before)
         return is_large and course.runaway is None and now.load >= (1 - _UNLOADED_FROM) * before.load
 
     def _distance(self, runaway: Runaway) -> float:
@@ -187,7 +195,7 @@ class ForceJudge(CourseJudge):
         back = course.last_carried.displacement - course.latest.displacement
         creep = course.creep
         stroke = min(creep.travel_at(course.last_carried), abs(course.last_carried.displacement))
-        least = min(_UNLOADED_FROM * stroke, 3 * creep.noise.deviation)
+        least = max(_UNLOADED_FROM * stroke, 3 * creep.noise.deviation)
         return least < back < _UNLOADED_TO * creep.scale_at(course.last_carried)
 
     def _fracture(self, slot: FatigueSlot, runaway: Runaway) -> Finding:

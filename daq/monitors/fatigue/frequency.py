@@ -24,21 +24,23 @@ class FrequencyGauge:
     waited: bool = False
     """Whether the last step was taken for a pause."""
 
-    def add(self, cycles: float, clock: float, pause_after: float) -> None:
+    def add(self, cycles: float, clock: float, pause_after: float) -> bool:
+        """Gives whether this step was taken for a pause."""
         before, self.clock = self.clock, clock
         if before is None or clock < before:
-            return
+            return False
         is_long = clock - before > pause_after
         is_pause = is_long and not self.waited
         self.waited = is_long
         if is_pause:
             self.start_again()
-            return
+            return True
         if self.latest.seconds >= _WINDOW_SECONDS and self.latest.cycles >= _WINDOW_CYCLES:
             self.earlier = self.latest
             self.latest = Window()
         self.latest.cycles += cycles
         self.latest.seconds += clock - before
+        return False
 
     def start_again(self) -> None:
         self.earlier = Window()

@@ -27,6 +27,8 @@ class LowLoad:
     readings: int = 1
     is_level: bool = False
     """Whether it has stopped falling, as a ramp down would not have."""
+    beyond_noise: Mark | None = None
+    """The first reading that was low by more than noise could make it."""
     is_told: bool = False
 
 

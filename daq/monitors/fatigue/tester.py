@@ -108,11 +108,14 @@ class Tester:
             return
         timing_error = _COARSEST_LOG_CLOCK if self.is_logged else self.register.interval
         pause_after = 1.5 * step / target + 2 * timing_error if target else math.inf
-        state.frequency.add(step, clock, pause_after)
+        is_a_pause = state.frequency.add(step, clock, pause_after)
         if advance.event:
             state.frequency.start_again()
         tolerance = self._bench.frequency_tolerance
-        state.is_on_frequency = not (target and state.frequency.is_off(target, tolerance, timing_error))
+        if target and is_a_pause:  # Between two rows of a sparse log, many cycles may just have been slow.
+            state.is_on_frequency = step <= 2 * target * timing_error + 1
+        else:
+            state.is_on_frequency = not (target and state.frequency.is_off(target, tolerance, timing_error))
 
     def _is_on_target(self, amplitude: float) -> bool:
         if self._target is None:

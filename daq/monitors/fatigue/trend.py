@@ -16,8 +16,9 @@ _SMOOTHED_OVER = 5
 _POINTS_APART = 1.05
 _SLOPE_FROM, _SLOPE_UNTIL = 0.35, 0.7
 """Shares of the cycles so far. The points after them may already show a crack, so they can only raise the line."""
-_DEPARTURE = 0.03
-"""Once it is stable, the trend does not follow a load that is this far under it."""
+_DEPARTURE, _SLOW_SOFTENING = 0.03, 0.1
+"""Once it is stable, the trend does not follow a load that is this far under it; unless the fall has been so slow that
+it is at most this share for each unit of the logarithm of cycles, as when hardening turns into softening."""
 
 Point = tuple[float, float]
 """A count of cycles, and a load."""
@@ -46,12 +47,18 @@ class Trend:
         if len(self.recent) < 3 or (self.points and middle <= _POINTS_APART * self.points[-1][0]):
             return
         level = median(load for _, load in self.recent)
-        expected = self.expected(middle)
-        if is_stable and expected and level < (1 - _DEPARTURE) * expected:
+        if is_stable and self._departs(middle, level):
             return
         self.points.append((middle, level))
         self.peak = max(self.peak, level)
         self._fit(middle)
+
+    def _departs(self, cycles: float, level: float) -> bool:
+        expected = self.expected(cycles)
+        if expected is None:
+            return False
+        allowed = _DEPARTURE + _SLOW_SOFTENING * (_log(cycles) - _log(self.points[-1][0]))
+        return level < (1 - allowed) * expected
 
     def _fit(self, cycles: float) -> None:
         early = [point for point in self.points if point[0] < _SLOPE_UNTIL * cycles]

@@ -1,6 +1,7 @@
 """Displacement or strain control, against the load's stable trend. Hardening and softening are no fracture."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from daq.monitors.fatigue.course_judge import CourseJudge
 from daq.monitors.fatigue.motion import Motion
@@ -10,8 +11,8 @@ from daq.monitors.findings import Finding
 _FIRST_CYCLES = 20
 """In these a load may relax quickly, so the trend follows it whatever it does."""
 _FULL_AMPLITUDE = 0.9
-_GRADUAL_FROM = 10
-"""Cycles of sagging before a drop. A tester that is told to stop lets go at once."""
+_GRADUAL_CYCLES, _GRADUAL_SHARE = 10, 0.01
+"""Of sagging before a drop: so many cycles, or that share of a short life. A ramp down is quicker."""
 
 
 class TrendJudge(CourseJudge):
@@ -30,14 +31,30 @@ class TrendJudge(CourseJudge):
             self._follow_low_load(slot, course, motion, self._share(slot, load, motion.amplitude), of_the_hold)
         if slot.drop.onset is None or slot.cycles <= _FIRST_CYCLES:
             self._learn(slot, course, motion, load)
+        course.judged_time = motion.time
+        margin = slot.share - (1 - self.criteria.drop)
+        is_clear = abs(margin) > self._blur(slot, course)
         if slot.drop.onset:
+            if course.low and course.low.beyond_noise is None and margin < 0 and is_clear:
+                course.low.beyond_noise = slot.account.at_most(motion.time)
             slot.state = "no data" if slot.dead_cell else "suspect"
             return None
         self._watch_for_a_sag(slot, course, motion)
         finding = self._see_sound(slot, motion)
-        if slot.share - 1 + self.criteria.drop > min(self._noise_share(slot, course), 0.75 * self.criteria.drop):
+        if is_clear:
             slot.account.seen_clearly_sound()
         return finding
+
+    def _blur(self, slot: FatigueSlot, course: Course) -> float:
+        """How near the limit a reading may be on the wrong side of it, by its noise and the trend's own error."""
+        drop = self.criteria.drop
+        return min(max(self._noise_share(slot, course), drop / 8), 0.75 * drop)
+
+    def _fracture(self, slot: FatigueSlot, course: Course) -> Finding:
+        assert slot.drop.onset
+        finding = self._load_drop(slot, slot.drop.onset, "trend")
+        surely = course.low.beyond_noise if course.low else None
+        return replace(finding, first_bad=surely or slot.account.at_most(course.judged_time))
 
     def _share(self, slot: FatigueSlot, load: float, amplitude: float) -> float:
         """A smaller amplitude explains a smaller load. A larger one need not raise it, where the specimen yields."""
@@ -75,7 +92,8 @@ class TrendJudge(CourseJudge):
             course.sag_from = slot.cycles
 
     def _was_sagging(self, slot: FatigueSlot, course: Course) -> bool:
-        return course.sag is not None and slot.cycles - course.sag_from >= _GRADUAL_FROM
+        enough = min(_GRADUAL_CYCLES, max(_GRADUAL_SHARE * slot.cycles, 2))
+        return course.sag is not None and slot.cycles - course.sag_from >= enough
 
     def explain_drop(self, slot: FatigueSlot) -> Finding | None:
         assert slot.drop.onset
@@ -84,7 +102,7 @@ class TrendJudge(CourseJudge):
             return self._dead_load_cell(slot, slot.drop.onset)
         if self._is_starting(slot):
             return None
-        return self._load_drop(slot, slot.drop.onset, "trend")
+        return self._fracture(slot, slot.course)
 
     def explain_standstill(self, slot: FatigueSlot) -> Finding | None:
         course = slot.course
@@ -93,7 +111,7 @@ class TrendJudge(CourseJudge):
         loss = f"the load {1 - slot.share:.0%} below its trend"
         if slot.drop.onset and course.low:
             if self._is_a_fracture(slot, course):
-                return self._load_drop(slot, slot.drop.onset, "trend")
+                return self._fracture(slot, course)
             if course.has_amplitude or course.low.readings > 1:
                 return self._stopped_in_doubt(slot, slot.drop.onset, f"with {loss}")
             slot.forget_drop()  # The last cycle was cut short.

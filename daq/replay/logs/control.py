@@ -11,6 +11,8 @@ from drivers.files.cycles import Floats
 Control = Literal["force", "displacement"]
 
 _CLEARLY = 3
+_IN_STEP = 0.8
+"""A displacement that falls about as far as the load was not being held. The tester was letting go."""
 _HELD = 0.02
 """A signal that wanders by less than this share of its range is being held, or has no cause to move."""
 
@@ -43,7 +45,12 @@ def guess_control(peaks: Peaks) -> Control:
     if max(load, displacement) < max(_CLEARLY * min(load, displacement), _HELD):  # Only the end tells them apart.
         load = _wander_to_the_end(peaks.load)
         displacement = min(map(_wander_to_the_end, peaks.displacements))
-    return "force" if displacement > load else "displacement"
+    return "force" if displacement > _IN_STEP * load else "displacement"
+
+
+def displacement_moves(peaks: Peaks) -> bool:
+    """Whether the log has a displacement that is plainly not held to the end."""
+    return bool(peaks.displacements) and min(map(_wander_to_the_end, peaks.displacements)) > _CLEARLY * _HELD
 
 
 def set_up(peaks: Peaks, control: Control) -> Setup:

@@ -17,7 +17,7 @@ from daq.monitors.exposure import Exposure, Mark
 from daq.monitors.findings import Finding
 from daq.monitors.kinds import make_monitor
 from daq.monitors.samples import LOG_CLOCK, Sample
-from daq.replay.logs.control import Control, Setup, guess_control, set_up
+from daq.replay.logs.control import Control, Setup, displacement_moves, guess_control, set_up
 from daq.replay.logs.peaks import Peaks
 
 Word = Literal["fracture", "intact", "doubt"]
@@ -56,10 +56,10 @@ def judge_test(peaks: Peaks, control: Control | None) -> Judged:
         raise BadInput("under force control a break shows in the displacement; name its column with --displacement")
     setup = set_up(peaks, control or guess_control(peaks))
     outcome = _outcome(peaks, setup)
-    if control is None and peaks.displacements and outcome.word == "intact" and setup.control == "displacement":
+    if control is None and (outcome.word, setup.control) == ("intact", "displacement") and displacement_moves(peaks):
         # Where the guess is wrong, a runaway would pass for a sound specimen.
         as_force = set_up(peaks, "force")
-        if (other := _outcome(peaks, as_force)).word != "intact":
+        if (other := _outcome(peaks, as_force)).first_bad is not None:
             reason = "The load holds, but the displacement moves at the end. Say how it was run with --control."
             return Judged(peaks, as_force, other if other.word == "fracture" else replace(other, reason=reason))
     return Judged(peaks, setup, outcome)
@@ -176,7 +176,7 @@ def _without_a_finding(peaks: Peaks, run: _Run) -> Outcome:
     sound = run.last_sound.cycle
     before = _cycles_before(peaks, run.last_sound.time)
     doubt = None
-    if sound is None or last - sound > max(_RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE * last) or sound > last:
+    if not _is_sound_to_the_end(peaks, run.last_sound):
         fault = next((each.message for each in reversed(run.findings) if each.kind == "bench_fault"), None)
         unseen = "It was never seen to carry a steady load." if sound is None else "It ends without its load."
         doubt = f"{unseen} {fault}" if fault else unseen
@@ -186,6 +186,15 @@ def _without_a_finding(peaks: Peaks, run: _Run) -> Outcome:
     if doubt:
         return Outcome("doubt", doubt, sound, None, last, before)
     return Outcome("intact", "It carried its load to the end of the log.", sound, None, last, before)
+
+
+def _is_sound_to_the_end(peaks: Peaks, sound: Mark) -> bool:
+    """But for a ramp down, or a last cycle that was cut short."""
+    if sound.cycle is None:
+        return False
+    last = float(peaks.cycles[-1])
+    rows_after = len(peaks.cycles) - sound.time
+    return rows_after <= 1 or 0 <= last - sound.cycle <= max(_RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE * last)
 
 
 def _cycles_before(peaks: Peaks, row: int) -> float:

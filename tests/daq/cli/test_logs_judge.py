@@ -1,0 +1,162 @@
+"""`runout logs judge`, on tests whose truth is known: public ones, and ones made from textbook behaviour."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from daq.replay.logs.thinning import KEPT_IN_FULL
+from tests.support.fatigue_tests import FatigueTest, force_test, strain_test
+from tests.support.recordings import recordings
+
+
+@pytest.fixture
+def judge(runout, tmp_path):
+    def run(*texts, options=()):
+        files = [tmp_path / f"test {number}.csv" for number in range(len(texts))]
+        for file, text in zip(files, texts, strict=True):
+            file.write_text(text, encoding="utf-8")
+        return runout("logs", "judge", *files, *options, "--json")
+
+    return run
+
+
+def is_within(found, truth):
+    """2%, or 20 cycles."""
+    return abs(found - truth) <= max(0.02 * truth, 20)
+
+
+def test_the_public_tests_get_their_labs_outcomes_and_a_fit(runout, tmp_path):
+    folder = recordings() / "epfl"
+    truths = list(csv.DictReader((folder / "outcomes.csv").read_text().splitlines()))
+    files = [folder / each["file"] for each in truths]
+    options = ("--output", tmp_path / "lives.csv", "--plot", tmp_path / "tests.svg")
+    tests = runout("logs", "judge", *files, *options, "--json").json["tests"]
+    for test, truth in zip(tests, truths, strict=True):
+        expected = {"broke": "fracture", "runout": "intact"}[truth["outcome"]]
+        assert test["outcome"] == ("doubt" if truth["file"] == "liu-13.csv" else expected), truth
+        assert (test["control"], test["last_cycle"]) == ("force", int(truth["last_cycle"]))
+        assert test["last_cycle"] - 5 <= test["last_good"] <= (test["first_bad"] or test["last_cycle"])
+    assert (tmp_path / "tests.svg").read_text().count('id="axes_') == 4 * len(truths)
+    fit = runout("fit", tmp_path / "lives.csv", "--json").json
+    assert (fit["specimens"], fit["failures"]) == (14, 13)
+
+
+@pytest.mark.parametrize("name", ["khalooei-04", "khalooei-21", "liu-04", "liu-11"])
+def test_a_public_test_that_is_cut_off_well_before_its_break_is_intact(judge, name):
+    lines = (recordings() / "epfl" / f"{name}.csv").read_text().splitlines(keepends=True)
+    cuts = ["".join(lines[: round(share * len(lines))]) for share in (0.05, 0.5, 0.53)]
+    assert [test["outcome"] for test in judge(*cuts).json["tests"]] == ["intact"] * 3
+
+
+@pytest.mark.parametrize("breaks", [True, False])
+def test_force_controlled_tests_of_every_kind(judge, breaks):
+    made = [force_test(seed, breaks=breaks) for seed in range(1000, 1040)]
+    tests = judge(*(each.text(timed=n % 2) for n, each in enumerate(made))).json["tests"]
+    assert [test["outcome"] for test in tests] == ["fracture" if breaks else "intact"] * len(made)
+    for test, truth in zip(tests, made, strict=True):
+        assert not breaks or test["last_good"] < truth.fails_at <= test["first_bad"]
+
+
+@pytest.mark.parametrize("strain", ["Strain", None])
+@pytest.mark.parametrize("breaks", [True, False])
+def test_strain_controlled_tests_of_every_kind(judge, breaks, strain):
+    made = [strain_test(seed, breaks=breaks) for seed in range(1000, 1030)]
+    tests = judge(*(each.text(timed=n % 2, displacement=strain) for n, each in enumerate(made))).json["tests"]
+    assert [test["outcome"] for test in tests] == ["fracture" if breaks else "intact"] * len(made)
+    for test, truth in zip(tests, made, strict=True):
+        nearest = min(max(truth.fails_at or 0, test["last_good"]), test["first_bad"] or 0)
+        assert not breaks or is_within(nearest, truth.fails_at)
+
+
+def steady(count, breaks_at=None, seed=0):
+    """Under displacement control, with every cycle logged."""
+    n, noise = np.arange(1, count + 1), np.random.default_rng(seed).normal(1, 0.003, (4, count))
+    load = np.where(n >= (breaks_at or count + 1), 40.0, 100.0)
+    return FatigueTest(n, n / 30, (load * noise[0], -load * noise[1]), (noise[2], -noise[3]), breaks_at)
+
+
+def test_a_long_log_is_thinned_without_blurring_its_break(judge):
+    breaks_at = KEPT_IN_FULL + 12_345
+    (test,) = judge(steady(KEPT_IN_FULL + 20_000, breaks_at).text()).json["tests"]
+    assert (test["last_good"], test["first_bad"], test["last_cycle"]) == (breaks_at - 1, breaks_at, 120_000)
+
+
+def test_a_peak_table_of_stresses(judge):
+    test = strain_test(3, breaks=True)
+    lines = [f"A-1,{n},{high:.1f},{low:.1f},{n * 20},." for n, high, low in zip(test.cycles, *test.load, strict=True)]
+    text = "\n".join(["Specimen,Cycle,Max Stress Mpa,Min Stress Mpa,Time Max Stress Sec,Note", *lines, ""])
+    (found,) = judge(text).json["tests"]
+    assert (found["outcome"], found["columns"]["load"]) == ("fracture", "Stress, peak")
+    assert is_within(found["first_bad"], test.fails_at)
+
+
+def test_a_drop_that_the_specimen_goes_on_to_disprove_is_no_fracture(judge):
+    test = steady(3000)
+    test.load[0][1000:1100] *= 0.5
+    broken = replace(test, load=(np.where(test.cycles >= 2500, 30, test.load[0]), test.load[1]))
+    doubtful, later = judge(test.text(), broken.text()).json["tests"]
+    assert (doubtful["outcome"], doubtful["first_bad"], "carries its load again" in doubtful["reason"]) == (
+        "doubt",
+        1001,
+        True,
+    )
+    assert (later["outcome"], later["first_bad"]) == ("fracture", 2500)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (steady(4).text(), "too few cycles"),
+        (steady(200).text().replace("\n100,", "\n100,x,"), "Line 101 is damaged"),
+        (steady(200).text() + "201,9.9E+37,-100,1,-1,7\n", "ends in bad readings"),
+        (replace(steady(200), load=(np.zeros(200), np.zeros(200))).text(), "never seen to carry"),
+    ],
+    ids=["short", "damaged", "overloaded", "empty"],
+)
+def test_a_record_that_does_not_settle_it_is_doubt(judge, text, reason):
+    (test,) = judge(text).json["tests"]
+    assert (test["outcome"], reason in test["reason"]) == ("doubt", True)
+
+
+def test_columns_and_control_can_be_named(judge):
+    test = next(each for seed in range(99) if (each := force_test(seed, breaks=True)).load[0][0] > 0)
+    text = "a,b,c\n" + "".join(
+        f"{n},{f},{d}\n" for n, f, d in zip(test.cycles, test.load[0], test.displacement[0], strict=True)
+    )
+    assert "name one with --cycles" in judge(text).err
+    assert "name one with --load" in judge(text, options=("--cycles", "a")).err
+    named = ("--cycles", "a", "--load", "b", "--control", "force")
+    assert "--displacement" in judge(text, options=named).err
+    assert judge(text, options=(*named, "--displacement", "c")).json["tests"][0]["outcome"] == "fracture"
+    assert (judge(text, options=("--cycles", "x")).code, judge("no table at all").code) == (2, 2)
+
+
+def test_several_loads_are_not_guessed_between(judge):
+    text = "Cycles,Load 1 (N),Load 2 (N)\n" + "".join(f"{n},10,{12 if n < 200 else 3}\n" for n in range(1, 300))
+    assert "could be 'Load 1' or 'Load 2'" in judge(text).err
+    outcomes = [judge(text, options=("--load", name)).json["tests"][0]["outcome"] for name in ("Load 1", "Load 2")]
+    assert outcomes == ["intact", "fracture"]
+
+
+def test_the_life_table(runout, tmp_path):
+    again = steady(700, 600)
+    restarted = steady(1000).text() + again.text().partition("\n")[2]
+    texts = {"=broke.csv": steady(900, 800).text(), "ran out.csv": steady(2000).text(), "restarted.csv": restarted}
+    texts["unclear.csv"] = steady(300, 300).text(displacement=None)
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    files, table = [tmp_path / name for name in texts], tmp_path / "lives.csv"
+    result = runout("logs", "judge", *files, "--output", table)
+    assert "unclassified failures: unclear.csv" in result.err
+    assert "restarted.csv: the counter began again, after 1,000 cycles" in result.out
+    assert table.read_text().splitlines() == [
+        "specimen,time,status,time_from,unit,class",
+        "'=broke.csv,800,failed,799,cycles,",
+        "ran out.csv,2000,survived,,cycles,",
+        "restarted.csv,1600,failed,1599,cycles,",
+        "unclear.csv,300,failed,299,cycles,unclassified",
+    ]
+    assert "exists already" in runout("logs", "judge", *files, "--output", table).err
+    assert "named twice" in runout("logs", "judge", files[0], files[0], "--output", tmp_path / "b.csv").err
