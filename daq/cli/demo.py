@@ -22,13 +22,19 @@ _TIMES = {
     "setpoint_step": "6 K",
     "stabilise": "80 min",
 }
-_SPECIMENS = (("stent", "tester", "S"), ("stent-overload", "overload-tester", "X"), ("blood-pump", "pump", "P"))
+_SPECIMENS = (
+    ("stent", "tester", "S"),
+    ("stent-overload", "overload-tester", "X"),
+    ("blood-pump", "pump", "P"),
+    ("bone-plate", "force-tester", "B"),
+)
 _TOUR = """\
 Runout is watching a simulated lab, where an hour passes each second.
 
     Open {url}
 
 Overloaded stents begin to break within 20 s, and the pump drifts and wears out by about 40 s.
+At about 30 s a bone plate breaks in a force-controlled tester, which Runout follows through its log file.
 The oven is driven through its daily profile.
 At about a minute the stents at normal strain reach 10 million cycles, and their study passes.
 A failure waits for a person. To classify one on the page, log in as
@@ -72,12 +78,18 @@ async def _demo(folder: Path, port: int, seed: int) -> None:
     from daq.clock import FastClock
     from daq.service.lifecycle import serve
     from simulators.lab import open_lab
+    from simulators.logging_tester import open_logging_tester
 
     clock, switched_on = FastClock(_SPEED), float("inf")
-    # The instruments wait for the service, so that a slow start does not cost the visitor the first fractures.
-    async with open_lab(seed, lambda: max(clock.steady() - switched_on, 0.0)) as lab:
+
+    def now() -> float:
+        """The instruments wait for the service, so that a slow start does not cost the visitor the first fractures."""
+        return max(clock.steady() - switched_on, 0.0)
+
+    async with open_lab(seed, now) as lab, open_logging_tester(folder / "tester" / "B01.steps.trends.csv", seed, now):
         lab.chamber.set(22.0, 0.0)  # Or it would plunge into a program of its own before Runout has the set point.
         path = write_station(folder, lab, listen=f"127.0.0.1:{port}", **_TIMES)
+        _add_the_logging_tester(path)
         _mount_specimens(path, clock)
         password = _add_a_user(path)
 
@@ -92,6 +104,13 @@ async def _demo(folder: Path, port: int, seed: int) -> None:
             )
 
         await serve(path, clock, ready, stop_on_hangup=True)
+
+
+def _add_the_logging_tester(path: Path) -> None:
+    from config.examples import example
+
+    with path.open("a", encoding="utf-8") as station:
+        station.write(example("logged", **_TIMES))
 
 
 def _add_a_user(path: Path) -> str:

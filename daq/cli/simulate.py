@@ -30,6 +30,10 @@ def simulate(
         Path | None, typer.Option("--dir", help="Write a station file for these instruments here.")
     ] = None,
     profile: Annotated[str | None, typer.Option(help="Play this profile's instrument, in place of the lab.")] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Play a force-controlled tester that writes this new log, until it trips."),
+    ] = None,
     fault: Annotated[
         list[str] | None, typer.Option(help="Spoil a share of the replies, as in late=0.05. Repeat for more.")
     ] = None,
@@ -45,6 +49,11 @@ def simulate(
         raise BadInput(f"--speed: {speed} is not a number")
     if profile and folder:
         raise BadInput("--dir writes the station file of the lab; leave it out with --profile")
+    if log and (profile or folder or fault):
+        raise BadInput("--log plays a tester that has no link; leave out --profile, --dir and --fault")
+    if log:
+        asyncio.run(_write_a_log(log, seed, FastClock(speed).steady, as_json))
+        return
     now, faults = FastClock(speed).steady, Faults(_rates(fault or []), seed=seed)
     opening = _one_model(profile, seed, now, port, faults) if profile else _the_lab(seed, now, port, faults, folder)
     try:
@@ -53,6 +62,30 @@ def simulate(
         if error.errno != errno.EADDRINUSE:
             raise
         raise port_refused(port, error) from error
+
+
+async def _write_a_log(path: Path, seed: int, now: Callable[[], float], as_json: bool) -> None:
+    import asyncio
+    from contextlib import suppress
+
+    from oslayer import on_signals
+    from simulators.logging_tester import open_logging_tester
+
+    if await asyncio.to_thread(path.exists):
+        raise BadInput(f"--log {path}: exists already, and was left as it is")
+    stop = asyncio.Event()
+    on_signals(stop.set, stop.set)
+    async with open_logging_tester(path, seed, now) as tester:
+        if not as_json:
+            print(f"A test of about {tester.trips_at / 3600:.0f} hours is writing {path}. Ctrl-C stops it.", flush=True)
+        while now() < tester.trips_at and not stop.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stop.wait(), 0.1)
+    broke_at = tester.specimen.breaks_at if now() >= tester.trips_at else None
+    if as_json:
+        print(json.dumps({"log": str(path), "broke_at": broke_at}))
+    elif broke_at:
+        print(f"The specimen broke in cycle {broke_at:,}, and the tester tripped.")
 
 
 def port_refused(port: int, error: OSError) -> Unavailable:
