@@ -53,7 +53,7 @@ def _without_brackets(unit: str) -> str:
     unit = unit.strip()
     if unit[:1] + unit[-1:] in ("()", "[]"):
         unit = unit[1:-1].strip()
-    return "" if unit == "-" else unit
+    return unit if unit.strip("-") else ""
 
 
 def _is_unit(text: str, name: str) -> bool:

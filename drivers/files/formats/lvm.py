@@ -127,6 +127,7 @@ def _layout(
         columns,
         separator,
         last_cell_is_optional=headings[-1] == "Comment",
+        has_tagged_lines=True,
         decimal_mark=decimal_mark,
         time_column=0 if has_time_column else None,
     )

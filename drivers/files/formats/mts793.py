@@ -37,12 +37,25 @@ class Mts793(TextFormat):
 
     def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
         while (blank := _next_blank_line(text, start)) is not None:
-            if same := _same_header(layout.landmark).match(text, blank):
+            if same := _same_header(layout.heading_lines).match(text, blank + 1):
                 return Header(blank, same.end(), layout)
             if header := _header_at(text, blank, layout.decimal_mark):
                 return header
             start = blank + 1
         return None
+
+    def skip_repeats(self, text: bytes, layout: Layout) -> tuple[bytes, int]:
+        """Nearly every block has the names and units of the one before, and a long test has a million blocks."""
+        blank_line = rb"\n\n(%b(?!\n))?" % _same_header(layout.heading_lines).pattern
+        parts = re.split(blank_line, b"\n" + text)  # Rows and headers in turn, with None for any other header.
+        headers = parts[1::2]
+        repeats = headers.index(None) if None in headers else len(headers)
+        if not repeats:
+            return b"", 0
+        passed_over = parts[: 2 * repeats]
+        passed_over[1::2] = [b"\n" * (header.count(b"\n") + 2) for header in headers[:repeats]]
+        end = sum(map(len, parts[: 2 * repeats])) + 2 * repeats - 1
+        return b"".join(passed_over)[1:], end
 
 
 def _next_blank_line(text: bytes, start: int) -> int | None:
@@ -53,9 +66,9 @@ def _next_blank_line(text: bytes, start: int) -> int | None:
 
 
 @lru_cache(maxsize=16)
-def _same_header(landmark: str) -> re.Pattern[bytes]:
-    """Nearly every block has the names and units of the one before, and a long test has a million blocks."""
-    return re.compile(rb"\n(?:[^-+\d\n\0].*\n){1,3}?" + re.escape(landmark.encode("latin-1")))
+def _same_header(heading_lines: str) -> re.Pattern[bytes]:
+    """A title and perhaps two lines more, and these names and units."""
+    return re.compile(rb"(?:[^-+\d\n\0][^\n\0]*\n){1,3}?" + re.escape(heading_lines.encode("latin-1")))
 
 
 def _header_at(text: bytes, start: int, decimal_mark: str | None) -> Header | None:
@@ -107,5 +120,5 @@ def _layout(names_and_units: bytes, decimal_mark: str | None) -> Layout:
         ends_with_separator,
         decimal_mark=decimal_mark,
         first_is_time=True,
-        landmark=names_and_units.decode("latin-1"),
+        heading_lines=names_and_units.decode("latin-1"),
     )

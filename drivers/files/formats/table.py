@@ -49,34 +49,43 @@ class Table(TextFormat):
         if not names[-1] and (len(row.cells) < len(names) or not row.cells[-1]):
             names = names[:-1]
         columns = self._columns(names, table.units.cells if table.units else [])
+        end = head.position_after((table.units or table.names).index)
         layout = Layout(
             columns,
             row.separator,
             ends_with_separator=len(row.cells) > len(columns),
+            heading_lines=head.text[head.position_after(table.names.index - 1) : end].decode("latin-1"),
             landmark=_landmark(columns, head.raw_lines[table.names.index]),
             has_row_of_units=table.units is not None,
         )
-        return Header(0, head.position_after((table.units or table.names).index), self.refine(layout))
+        return Header(0, end, self.refine(layout))
 
     def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
         """A program that is started again may write its headings again, and they may have changed."""
         landmark = layout.landmark.encode("latin-1")
+        as_before = layout.heading_lines.encode("latin-1")
         while landmark and (found := text.find(landmark, start)) >= 0:
             line_start = text.rfind(b"\n", 0, found) + 1
+            if text.startswith(as_before, line_start):
+                return Header(line_start, line_start + len(as_before), layout)
             names, start = _line_at(text, line_start, layout.separator)
-            if not self._are_headings(names, layout):
-                continue
-            units: list[str] = []
-            if layout.has_row_of_units:
-                if start == len(text):
-                    raise Unfinished(line_start)
-                below, after_units = _line_at(text, start, layout.separator)
-                if not below.is_words:
-                    return Header(line_start, start, self._changed(layout, names, _units_by_heading(layout, names)))
-                units = below.cells
-                start = after_units
-            return Header(line_start, start, self._changed(layout, names, units))
+            if self._are_headings(names, layout):
+                return self._changed_header(text, line_start, layout)
         return None
+
+    def _changed_header(self, text: bytes, start: int, layout: Layout) -> Header:
+        names, end = _line_at(text, start, layout.separator)
+        units = []
+        if layout.has_row_of_units:
+            if end == len(text):
+                raise Unfinished(start)
+            below, after_below = _line_at(text, end, layout.separator)
+            units = below.cells if below.is_words else _units_by_heading(layout, names)
+            end = after_below if below.is_words else end
+        ends_with_separator = not names.cells[-1] and len(names.cells) != len(layout.columns)
+        columns = self._columns(names.cells[:-1] if ends_with_separator else names.cells, units)
+        changed = replace(layout, columns=columns, heading_lines=text[start:end].decode("latin-1"))
+        return Header(start, end, layout if columns == layout.columns else self.refine(changed))
 
     def _columns(self, headings: list[str], units: list[str]) -> tuple[Column, ...]:
         padded_units = units + [""] * len(headings)
@@ -89,10 +98,6 @@ class Table(TextFormat):
         names = {column.name for column in self._columns(line.cells, [])}
         shared = [column for column in layout.columns if column.name in names or column.heading in line.cells]
         return 2 * len(shared) > len(layout.columns) or (line.is_words and 2 * len(shared) == len(layout.columns))
-
-    def _changed(self, layout: Layout, names: Line, units: list[str]) -> Layout:
-        headings = names.cells if names.cells[-1] or len(names.cells) == len(layout.columns) else names.cells[:-1]
-        return self.refine(replace(layout, columns=self._columns(headings, units)))
 
 
 def table_under(head: Head, index: int) -> TableStart:

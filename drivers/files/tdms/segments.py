@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 _LEAD_IN = 28
 _BIG_ENDIAN = 0x40
 _LENGTH_NOT_YET_WRITTEN = 2**64 - 1
+_FURTHEST_SEEK = 2**43
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class FileUpTo(io.RawIOBase):
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
         if whence == os.SEEK_END:
             return self._file.seek(self._end + offset)
+        if not 0 <= offset + (self.tell() if whence == os.SEEK_CUR else 0) <= _FURTHEST_SEEK:
+            raise ValueError("a length in it is impossible")  # An OSError would be taken for a fault of the disk.
         return self._file.seek(offset, whence)
 
     def read(self, size: int = -1, /) -> bytes:

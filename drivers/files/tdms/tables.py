@@ -1,7 +1,7 @@
 """A TDMS file's channels as tables: those of one group that are sampled at one rate are side by side."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ from drivers.files.unit_spellings import SECONDS_IN, known_unit
 
 _FIRST_REAL_DATE = np.datetime64("1971-01-01")
 """LabVIEW writes 1904 where it has no date."""
+_BATCHES_AHEAD = 16
+"""npTDMS reads a channel's whole part of a segment to give any of it, and a segment can be the whole file."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class ChannelTable:
 
     channels: list[TdmsChannel]
     is_of_first_group: bool
+    _ahead: dict[int, tuple[int, Floats]] = field(default_factory=dict)
+    """By channel, values that have been read ahead, and the index of the first of them."""
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
@@ -45,12 +49,23 @@ class ChannelTable:
 
     def read(self, index: int, first: int, count: int) -> Floats:
         """Scaled values, or seconds from 1970 for timestamps. NaN for text, and beyond the channel's end."""
-        channel = self.channels[index]
+        start, ahead = self._ahead.pop(index, (0, np.empty(0)))
+        if not start <= first <= start + len(ahead) - count:
+            start = first
+            ahead = self._load(index, first, count * _BATCHES_AHEAD)
+        if first + count < start + len(ahead):
+            self._ahead[index] = (start, ahead)
         values = np.full(count, np.nan)
-        if first < len(channel) and self.content(index) is not Content.WORDS:
-            data = channel.read_data(first, count)
-            values[: len(data)] = _seconds(data) if self.content(index) is Content.STAMPS else data
+        wanted = ahead[first - start : first - start + count]
+        values[: len(wanted)] = wanted
         return values
+
+    def _load(self, index: int, first: int, count: int) -> Floats:
+        channel = self.channels[index]
+        if first >= len(channel) or self.content(index) is Content.WORDS:
+            return np.empty(0)
+        data = channel.read_data(first, count)
+        return _seconds(data) if self.content(index) is Content.STAMPS else np.array(data, np.float64)
 
     def content(self, index: int) -> Content:
         kind = self.channels[index].dtype.kind

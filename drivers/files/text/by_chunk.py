@@ -18,6 +18,9 @@ from drivers.files.text.progress import Progress
 from drivers.files.text.stamps import LONGEST_STAMP, Texts
 from drivers.files.time_columns import Content
 
+BLOCK_BYTES = 1 << 19
+"""What one of pyarrow's threads takes at a time. A longer line is left to the careful reader."""
+
 _LF = ord("\n")
 _SPACE = ord(" ")
 _NO_MARK = "\x01"
@@ -67,8 +70,8 @@ def _read(text: bytes, layout: Layout, types: dict[int, pa.DataType], decimal_ma
     names = [str(index) for index in range(layout.width)]
     try:
         return csv.read_csv(
-            pa.BufferReader(text),
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
+            pa.BufferReader(_own_copy(text)),
+            csv.ReadOptions(column_names=names, use_threads=len(text) > BLOCK_BYTES, block_size=BLOCK_BYTES),
             csv.ParseOptions(delimiter=layout.separator),
             csv.ConvertOptions(
                 column_types=named_types,
@@ -81,8 +84,17 @@ def _read(text: bytes, layout: Layout, types: dict[int, pa.DataType], decimal_ma
         return None
 
 
+def _own_copy(text: bytes) -> pa.Buffer:
+    """A thread of pyarrow's may outlive the call. It must not then need Python, which may be shutting down."""
+    buffer = pa.allocate_buffer(len(text))
+    memoryview(buffer).cast("B")[:] = text
+    return buffer
+
+
 def _regular(text: bytes, layout: Layout) -> tuple[bytes, NDArray[np.intp]]:
     """The text as pyarrow needs it, and which of its lines, from 0, are rows."""
+    if b"V" in text:  # A sensor can be out of range for days, which must not make every line a slow one.
+        text = text.replace(b"OVLD", b"inf")
     if layout.separator == SPACES:
         text = _with_single_spaces(text)
     starts, ends = _line_bounds(text)

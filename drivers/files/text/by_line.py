@@ -101,11 +101,14 @@ class LineParser:
         layout = self._layout
         if b"\0" in raw:
             return "it holds NUL bytes, as a file does after a power cut"
+        if layout.has_tagged_lines and sort_of(cells[0]) is Cell.TEXT:
+            return f"it begins with {cells[0][:40]!r}, so it is no row, and it is not in a whole header"
         if len(cells) == layout.width - 1 and layout.last_cell_is_optional:
             return ""
-        if len(cells) == layout.width and not (layout.ends_with_separator and cells[-1]):
+        has_its_end = layout.ends_with_separator and sort_of(cells[-1]) is Cell.EMPTY
+        if len(cells) == layout.width and has_its_end == layout.ends_with_separator:
             return ""
-        count = len(cells) - (layout.ends_with_separator and not cells[-1])
+        count = len(cells) - has_its_end
         if count == len(layout.columns):
             return "it lacks the separator that ends the other rows, so its last cell may be cut short"
         return f"it has {count} cell{'' if count == 1 else 's'}, and the table has {len(layout.columns)} columns"

@@ -33,7 +33,7 @@ class Cell(Enum):
 def split_cells(line: str, separator: str) -> list[str]:
     """The cells without their quotes and padding."""
     if separator == SPACES and '"' not in line:
-        return _SPACES_BETWEEN_CELLS.split(line.strip())
+        return [cell.strip() for cell in _SPACES_BETWEEN_CELLS.split(line.strip())]
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     try:

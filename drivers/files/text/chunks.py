@@ -15,6 +15,14 @@ CHUNK_BYTES = 4 << 20
 _CODE_UNITS = {BYTES: "u1", "utf-16-le": "<u2", "utf-16-be": ">u2", "utf-32-le": "<u4", "utf-32-be": ">u4"}
 _LF = ord("\n")
 _CR = ord("\r")
+_LONG_TEXT = 10_000
+"""From about this many bytes on, numpy counts faster than Python."""
+
+
+def count_lines(text: bytes) -> int:
+    if len(text) < _LONG_TEXT:
+        return text.count(b"\n")
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == _LF))
 
 
 class LineTooLong(Exception):
@@ -35,10 +43,14 @@ class Chunk:
     ends_unfinished: bool = False
     """Whether the last line has no line end on disk."""
 
+    @cached_property
+    def line_count(self) -> int:
+        return count_lines(self.text)
+
     def offset_after(self, line_count: int) -> int:
         if line_count == 0:
             return self.start
-        if line_count > len(self._line_ends):
+        if line_count == self.line_count:
             return self.end
         return self.start + int(self._line_ends[line_count - 1])
 
@@ -89,8 +101,8 @@ class ChunkReader:
         if b"\r" not in text:
             return text
         codes = np.frombuffer(text, np.uint8)
-        after_returns = codes[np.flatnonzero(codes[:-1] == _CR) + 1]
-        if not text.endswith(b"\r") and (after_returns == _LF).all():
+        lone_returns = (codes[:-1] == _CR) & (codes[1:] != _LF)
+        if not text.endswith(b"\r") and not lone_returns.any():
             return text.replace(b"\r", b"")  # Several times as fast as the general way.
         return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
@@ -127,5 +139,5 @@ class ChunkReader:
                 raise LineTooLong
             offset += len(data) - self._unit
             data, is_last = self._bytes_at(offset, CHUNK_BYTES)
-        rest = Chunk(b"", data, self._encoding, offset, offset + len(data), is_last)
+        rest = Chunk(self._as_text(data) + b"\n", data, self._encoding, offset, offset + len(data), is_last)
         return Chunk(b"\0\n", b"", self._encoding, start, rest.offset_after(1), is_last=False)

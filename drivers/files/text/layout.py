@@ -20,6 +20,8 @@ class Layout:
     separator: str
     ends_with_separator: bool = False
     last_cell_is_optional: bool = False
+    has_tagged_lines: bool = False
+    """Whether a line that begins with a word is part of a header, so that its numbers are no readings."""
     decimal_mark: str | None = None
     """Where the file declares it."""
     utc_offset: int | None = None
@@ -29,8 +31,10 @@ class Layout:
     first_is_time: bool = False
     """Whether the first column in seconds is the time, in whatever language it is named."""
     overload_codes: tuple[float, ...] = ()
+    heading_lines: str = ""
+    """The bytes of the names and units, as Latin-1, by which a header that comes again is known at a glance."""
     landmark: str = ""
-    """Bytes of the header, as Latin-1, by which its format knows it again."""
+    """A part of those by which a header is found, even if it has changed."""
     has_row_of_units: bool = False
 
     @property
@@ -112,3 +116,10 @@ class TextFormat(ABC):
     @abstractmethod
     def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
         """The first header among the rows from `start` on, if any. Raises Unfinished if it is not all there."""
+
+    def skip_repeats(self, text: bytes, layout: Layout) -> tuple[bytes, int]:
+        """For speed, a format may pass over many headers that change nothing at once, from the start of the text.
+
+        Returns what it passed over, with blank lines for those headers, and the position after it.
+        """
+        return b"", 0

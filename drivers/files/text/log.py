@@ -78,7 +78,7 @@ class _TextLog:
     def _rows_of(self, chunk: Chunk) -> Iterator[Rows]:
         progress = self._progress
         lines_before = progress.lines
-        unfinished_line = lines_before + chunk.text.count(b"\n") if chunk.ends_unfinished else None
+        unfinished_line = lines_before + chunk.line_count if chunk.ends_unfinished else None
         for section in sections_of(chunk.text, self._format, progress.layout, progress.axis):
             if section.layout != progress.layout:
                 progress.begin(section.layout)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from drivers.files.text.chunks import count_lines
 from drivers.files.text.layout import Axis, Layout, TextFormat, Unfinished
 
 
@@ -19,13 +20,14 @@ class Section:
 
     def add(self, text: bytes) -> None:
         self.pieces.append(text)
-        self.line_count += text.count(b"\n")
+        self.line_count += count_lines(text)
 
 
 def sections_of(text: bytes, log_format: TextFormat, layout: Layout, axis: Axis | None) -> Iterator[Section]:
     """They cover the whole text, unless the last meets an unfinished header."""
     section = Section(layout)
-    position = 0
+    passed_over, position = log_format.skip_repeats(text, layout)
+    section.add(passed_over)
     while True:
         try:
             header = log_format.next_header(text, position, section.layout, axis)

@@ -31,7 +31,7 @@ _TIME = (
 )
 STAMP = re.compile(rf"(?=.)(?:{_DATE}(?:[,t_\s]+|$))?(?:{_TIME})?", re.IGNORECASE)
 
-_SHAPE_OF_BYTE = np.frombuffer(bytes.maketrans(b"123456789", b"000000000"), np.uint8)
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _DIGITS = re.compile(rb"\d")
 _DAY = 86400
 _QUARTER_HOUR = 900
@@ -77,7 +77,7 @@ def read_stamps(cells: Texts, points_mean_day_first: bool = True) -> Stamps:
     blank = {field.name: np.full(count, np.nan) for field in fields(Stamps) if field.name != "may_swap"}
     stamps = Stamps(may_swap=np.zeros(count, np.bool_), **blank)
     codes = np.ascontiguousarray(cells).view(np.uint8).reshape(count, cells.itemsize)
-    shapes = _SHAPE_OF_BYTE[codes].view(cells.dtype).ravel()
+    shapes = np.frombuffer(codes.tobytes().translate(_DIGITS_AS_ZEROS), cells.dtype)
     for rows in _rows_by_shape(shapes):
         shape = bytes(shapes[rows][0])
         if match := STAMP.fullmatch(decode(shape).strip()):
@@ -87,9 +87,9 @@ def read_stamps(cells: Texts, points_mean_day_first: bool = True) -> Stamps:
 
 
 def _rows_by_shape(shapes: Texts) -> list[slice] | list[NDArray[np.intp]]:
-    changes = np.flatnonzero(shapes[1:] != shapes[:-1]) + 1
-    if not len(changes):
+    if shapes.tobytes() == shapes[:1].tobytes() * len(shapes):
         return [slice(None)] if len(shapes) else []
+    changes = np.flatnonzero(shapes[1:] != shapes[:-1]) + 1
     run_starts = np.concatenate(([0], changes))
     _, shape_of_run = np.unique(shapes[run_starts], return_inverse=True)
     shape_of_row = np.repeat(shape_of_run, np.diff(run_starts, append=len(shapes)))
@@ -150,17 +150,21 @@ class _Shape:
         first = self.match.string.count("0", 0, max(self.match.start(group), 0))
         number = np.zeros(len(self.digits))
         for place in range(first, min(first + len(text), self.digits.shape[1])):
-            number = number * 10 + self.digits[:, place]
+            number *= 10
+            number += self.digits[:, place]
         return number
 
 
 def to_utc(local: Floats, zone: tzinfo | None, previous: float | None) -> Floats:
     """When summer time ends, an hour comes twice. It is the second if the first would go back from `previous`."""
-    known = np.flatnonzero(~np.isnan(local))
-    quarters, quarter_of_row = np.unique(np.floor(local[known] / _QUARTER_HOUR), return_inverse=True)
-    offsets = np.array([_offsets(quarter * _QUARTER_HOUR, zone) for quarter in quarters]).reshape(-1, 2)
-    first_pass = local[known] - offsets[quarter_of_row, 0]
-    second_pass = local[known] - offsets[quarter_of_row, 1]
+    known = ~np.isnan(local)
+    times = local[known]
+    quarters = np.floor(times / _QUARTER_HOUR)  # No zone changes its offset within a quarter of an hour.
+    run_starts = np.flatnonzero(np.diff(quarters, prepend=-1))
+    run_lengths = np.diff(run_starts, append=len(times))
+    offsets = np.array([_offsets(quarter * _QUARTER_HOUR, zone) for quarter in quarters[run_starts]]).reshape(-1, 2)
+    first_pass = times - np.repeat(offsets[:, 0], run_lengths)
+    second_pass = times - np.repeat(offsets[:, 1], run_lengths)
     for row in np.flatnonzero(second_pass > first_pass):
         before = first_pass[row - 1] if row else previous
         if before is not None and first_pass[row] < before:

@@ -55,6 +55,10 @@ class Line:
         units = [cell for cell in filled if known_unit(cell, "load") or cell[0] + cell[-1] in ("()", "[]")]
         return self.is_words and 2 * len(units) >= len(filled)
 
+    @property
+    def is_dashes(self) -> bool:
+        return set("".join(self.cells)) == {"-"}
+
     def is_as_wide_as(self, other: "Line") -> bool:
         """But for a separator at the end of one of them."""
         shorter, longer = sorted((self.cells, other.cells), key=len)
@@ -129,11 +133,10 @@ def rows_do_not_fit(names: Line, row: Line) -> Unreadable:
 
 def _under_headings(above: list[Line], row: Line) -> TableStart | None:
     for line, higher in zip(above, [*above[1:], None], strict=False):
-        if not line.is_words:
-            continue
-        if higher and line.is_units and line.is_as_wide_as(row) and higher.is_words and higher.names_most_of(row):
+        could_be_units = (line.is_units or line.is_dashes) and line.is_as_wide_as(row)
+        if could_be_units and higher and higher.is_words and higher.names_most_of(row):
             return TableStart(higher, line, row)
-        if line.names_most_of(row):
+        if line.is_words and line.names_most_of(row):
             return TableStart(line, None, row)
     return None
 

@@ -78,6 +78,14 @@ def test_mts_blocks_keep_their_own_columns(log_file):
     assert read_as_it_grows(path, range(path.stat().st_size)) == read
 
 
+def test_mts_block_with_no_rows_between_others(log_file):
+    timed = mts_block(["Time", "Force"], ["s", "N"], [[1, 2.5]])
+    empty = mts_block(["Time", "Force"], ["s", "N"], [])
+    other = mts_block(["Time", "Stroke"], ["s", "mm"], [[2, 7]])
+    read = read_whole(log_file(MTS_OPENING + timed * 2 + empty + other + timed))
+    assert ([columns[1].name for columns in read.columns], read.damage) == (["Force", "Force", "Stroke", "Force"], [])
+
+
 def test_mts_damage_has_its_line_in_the_file(log_file, either_parser):
     lines = mts(points(300)).data.split(b"\r\n")
     first_rows = [n + 1 for n, line in enumerate(lines) if line.startswith(b"Sec\t")]
@@ -156,6 +164,13 @@ def test_lvm_spectrum_has_no_time(log_file, x_column):
 def test_lvm_rows_under_a_header_with_no_step_have_no_time(log_file):
     before, _, after = lvm(points(8)).data.rpartition(b"Delta_X\t0,25")
     assert read_whole(log_file(before + b"Delta_X\t" + after)).seconds == [0, 0.25, 0.5, 0.75, 1, None, None, None]
+
+
+def test_lvm_header_that_is_damaged_gives_no_readings(log_file, either_parser):
+    before, _, after = lvm(points(8)).data.rpartition(b"Channels")
+    read = read_whole(log_file(before + b"Ch?nnels" + after))
+    assert [load for load in read.column("Force") if load is not None] == [point.load for point in points(8)]
+    assert "it begins with 'Ch?nnels'" in read.damage[0][1]
 
 
 def test_tdms_groups_and_rates_are_kept_apart(log_file):

@@ -115,6 +115,7 @@ def test_where_a_separator_ends_each_row_it_shows_that_the_row_is_whole(log_file
         ("Test of 14 March,\n2027-03-14,\n,\nt,load\n\n", ["t", "load"]),
         ("sep=,\nt,load\n", ["t", "load"]),
         ("# made by rig 2, 5, 6\n# t,load\n", ["t", "load"]),
+        ("t,load\n-,---\n", ["t", "load"]),
         ("t,101\n", ["t", "101"]),
         (",load\n", ["1", "load"]),
         ("A title\n", ["1", "2"]),
@@ -126,6 +127,11 @@ def test_what_is_above_the_rows(log_file, text, names):
     read = read_whole(path)
     assert (read.names, read.cells) == (names, [[1, 2.5]] * 4)
     assert read_as_it_grows(path, range(path.stat().st_size)) == read
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "gb18030", "cp932", "cp949", "cp950", "utf-8"])
+def test_degrees_in_any_code_page(log_file, encoding):
+    assert read_whole(log_file("n,Bath (°C)\n1,37\n".encode(encoding))).columns[0][1].known_unit == "degC"
 
 
 def test_a_single_column(log_file):

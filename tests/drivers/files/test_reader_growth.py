@@ -27,6 +27,7 @@ def test_pieces_of_any_size(layout, log_file, monkeypatch):
     path = log_file(data)
     whole = read_whole(path)
     monkeypatch.setattr("drivers.files.text.chunks.CHUNK_BYTES", 9001)
+    monkeypatch.setattr("drivers.files.text.by_chunk.BLOCK_BYTES", 1000)
     for seed in range(3):
         assert read_as_it_grows(path, random.Random(seed).sample(range(len(data)), 5**seed)) == whole
 
@@ -59,6 +60,7 @@ def test_any_cells_read_alike_by_either_parser_and_in_any_pieces(log_file, monke
     monkeypatch.setattr("drivers.files.text.log.BY_LINE_BYTES", 10**9)
     by_line = read_whole(path)
     monkeypatch.setattr("drivers.files.text.log.BY_LINE_BYTES", 0)
+    monkeypatch.setattr("drivers.files.text.by_chunk.BLOCK_BYTES", 40)
     assert read_whole(path) == by_line
     assert read_as_it_grows(path, data.draw(st.lists(st.integers(0, len(text)), max_size=6))) == by_line
 
