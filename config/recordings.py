@@ -10,6 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from config.devices.file import LOG_TIME
 from config.errors import BadInput
 from config.formulas.recorded import RecordedFormula, computable
 from config.numbers import decimal_mark, read_number
@@ -61,7 +62,9 @@ class Columns(NamedTuple):
 
 
 Reading = tuple[int, Columns, Sequence[float], bytes]
-"""One poll: its time, and its values with a byte each that is 0 where the value is good."""
+"""One poll: its time, and its values with a byte each that is 0 where the value is good. Where a followed log
+stopped or another began there are no values, and the bytes spell which."""
+LOG_MARKS = ("stale", "next_log")
 
 
 def _split(heading: str) -> tuple[str, str]:
@@ -255,10 +258,7 @@ class Recording:
 
     def _long_readings(self) -> Iterator[Reading]:
         """The rows of one time and device make a poll."""
-        layouts = {
-            n: Columns(n, tuple(d.channels), tuple(c.unit for c in d.channels.values()))
-            for n, d in self._station.devices.items()
-        }
+        layouts = {name: _as_stored(self._station, name) for name in self._station.devices}
         places = {f"{n}.{label}": (n, at) for n, each in layouts.items() for at, label in enumerate(each.channels)}
         channel_at, value_at = self._names.index("channel"), self._names.index("value")
         quality_at = self._names.index("quality") if "quality" in self._names else None
@@ -275,8 +275,13 @@ class Recording:
             if (place := places.get(channel := cells[channel_at].strip())) is None:
                 continue
             self._recorded.add(channel)
+            quality = "good" if quality_at is None else cells[quality_at].strip().lower()
+            if quality in LOG_MARKS and self._station.is_logged(channel):
+                if place[1] == 0:
+                    yield time, layouts[place[0]], (), quality.encode()
+                continue
             values = polls.get(place[0]) or polls.setdefault(place[0], [math.nan] * len(layouts[place[0]].channels))
-            if quality_at is None or cells[quality_at].strip().lower() == "good":
+            if quality == "good":
                 try:
                     values[place[1]] = float(cells[value_at] if self._mark == "." else "")
                 except ValueError:
@@ -296,6 +301,13 @@ class Recording:
                 if f"{device}.{formula.channel}" not in self._recorded:
                     formula.fill(values)
             yield time, layouts[device], values, bytes([not abs(value) < 9.8e37 for value in values])
+
+
+def _as_stored(station: Station, device: str) -> Columns:
+    units = {name: channel.unit for name, channel in station.devices[device].channels.items()}
+    if station.is_logged(device):
+        units[LOG_TIME] = "s"
+    return Columns(device, tuple(units), tuple(units.values()))
 
 
 def _spellings(station: Station) -> dict[str, list[str]]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from config.devices import Device
 from config.devices.polled import PolledDevice
-from config.links import Link
 from drivers.driver import Driver
 from drivers.modbus.diagnosis import looks_doubtful, readings_of, shifted_channels
 from drivers.modbus.driver import ModbusDriver
@@ -15,7 +14,6 @@ from drivers.quality import Quality, ReadError
 
 CYCLE_PATIENCE = 5.0
 """For how many seconds a device is polled, to see a whole cycle."""
-_MOST_FILES = 20
 
 
 def goes_by_cycles(device: Device) -> bool:
@@ -81,24 +79,6 @@ async def look_closely(driver: Driver, device: Device) -> dict[str, Any]:
     except ReadError as error:
         found |= {"ok": False, "problem": f"it answered the poll, but not the checks that followed: {error}"}
     return found
-
-
-def look_for_logs(link: Link) -> dict[str, Any]:
-    """A log is not polled, so this only says which files its link names."""
-    try:
-        files = sorted(str(path) for path in link.folder.glob(link.pattern) if path.is_file())
-        problem = None if files else f"no file matches {link.address}; check the address, or start the tester"
-    except OSError as error:
-        files = []
-        problem = f"{link.folder} cannot be read: {error.strerror}"
-    return {
-        "ok": problem is None,
-        "problem": problem,
-        "file_count": len(files),
-        "files": files[-_MOST_FILES:],
-        "channels": {},
-        "doubts": [],
-    }
 
 
 async def look_at_register(driver: ModbusDriver, table: str, register: int) -> dict[str, Any]:

@@ -88,7 +88,8 @@ class _Prober:
     async def _look(self, name: str, *, closely: bool) -> None:
         import asyncio
 
-        from daq.acquisition.probing import look, look_at_register, look_closely, look_for_logs
+        from daq.acquisition.probing import look, look_at_register, look_closely
+        from daq.acquisition.probing_logs import look_at_log
         from drivers.modbus.driver import ModbusDriver
         from drivers.quality import ReadError
 
@@ -96,7 +97,7 @@ class _Prober:
         driver = self._instruments.drivers.get(name)
         if self._place is None:
             if driver is None:
-                self._found[name] = await asyncio.to_thread(look_for_logs, self._station.links[device.link])
+                self._found[name] = await asyncio.to_thread(look_at_log, self._station, name)
             else:
                 self._found[name] = await (look_closely if closely else look)(driver, device)
             return
@@ -196,12 +197,19 @@ class _Prober:
         yield ""
 
 
-def _logs(name: str, found: dict[str, Any]) -> Iterator[str]:
+def _logs(name: str, found: dict[str, Any]) -> Iterator["RenderableType"]:
+    if found["files"]:
+        others = f", the newest of {found['file_count']:,} files" * (found["file_count"] > 1)
+        yield f"{name}: the last reading of {found['files'][-1]}{others}"
+    rows = [
+        (label, "" if each["value"] is None else f"{each['value']:.7g}", each["unit"], each["quality"])
+        for label, each in found["channels"].items()
+    ]
+    if rows:
+        yield make_table(("Channel", ">Value", "Unit", "Quality"), rows)
     if found["problem"]:
         yield f"{name}: {found['problem']}"
-    else:
-        yield f"{name}: its link names {found['file_count']:,} file(s); see the columns with: runout logs read FILE"
-        yield from (f"  {file}" for file in found["files"])
+    yield from (f"{name}.{doubt['channel']}: {doubt['message']}" for doubt in found["doubts"])
     yield ""
 
 

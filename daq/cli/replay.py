@@ -1,7 +1,7 @@
 """The commands that read a recording."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from daq.wording import exposure_text
 if TYPE_CHECKING:
     from config.recordings import Reading, Recording
     from config.station import Station
+    from daq.replay.testers_logs import LogRecording
 
 
 class Dates(StrEnum):
@@ -24,7 +25,8 @@ class Dates(StrEnum):
 
 
 File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An export, or a time column and a column for each channel.")
+    Path,
+    typer.Argument(metavar="FILE", help="An export, a tester's log, or a time column and a column for each channel."),
 ]
 DateOrder = Annotated[Dates | None, typer.Option(help="Whether 01/02/2027 has the day or the month first.")]
 Zone = Annotated[str, typer.Option(help="Of times without an offset, such as Europe/Berlin.")]
@@ -43,11 +45,29 @@ def _open(file: Path, station: "Station", zone: str, dates: Dates | None) -> "Re
     return Recording(file, station, place, dates.value if dates else None)
 
 
-def _with_progress(recording: "Recording") -> Iterator["Reading"]:
-    readings = recording.readings()
+def _log_or_recording(file: Path, station: "Station", zone: str, dates: Dates | None) -> "LogRecording | Recording":
+    from daq.replay.testers_logs import as_a_log
+
+    tries = as_a_log(file, station)
+    logs = [each for each in tries if not isinstance(each, BadInput)]
+    named = [
+        each for each in logs if file.resolve().match(str(station.links[station.devices[each.device].link].address))
+    ]
+    if len(named or logs) == 1:
+        return (named or logs)[0]
+    if logs:
+        devices = " or ".join(each.device for each in logs)
+        raise BadInput(f"{file}: this could be a log of {devices}; replay it with a station file that has only one")
+    try:
+        return _open(file, station, zone, dates)
+    except BadInput as cause:
+        raise BadInput("\n".join(map(str, [*tries, cause]))) from None
+
+
+def _with_progress(file: Path, readings: Iterator["Reading"], share_read: Callable[[], float]) -> Iterator["Reading"]:
     with progress_bar() as progress:
         while some := list(islice(readings, 500)):
-            progress(recording.table.path.name, round(1000 * recording.table.share_read()), 1000)
+            progress(file.name, round(1000 * share_read()), 1000)
             yield from some
 
 
@@ -65,15 +85,22 @@ def replay(
     """Judge a recording as the service would, with every position mounted."""
     from config.loader import load_station
     from daq.replay.replayer import Replayer
+    from daq.replay.testers_logs import LogRecording
 
     station = load_station(path)
-    recording = _open(file, station, timezone, dates)
-    benches = set(station.watched()) if recording.is_export else _covered(station, recording)
-    replayer = Replayer(station, benches, _starts(station, start or []))
-    replayer.feed(_with_progress(recording))
-    replayer.finish()
-    if not _covered(station, recording):
+    source = _log_or_recording(file, station, timezone, dates)
+    starts = _starts(station, start or [])
+    if isinstance(source, LogRecording):
+        benches = {name for name in station.watched() if source.device in station.devices_of(name)}
+        replayer = Replayer(station, benches, starts)
+        replayer.feed(_with_progress(file, source.readings(), source.share_read))
+    else:
+        replayer = Replayer(station, set(station.watched()) if source.is_export else _covered(station, source), starts)
+        replayer.feed(_with_progress(file, source.readings(), lambda: source.table.share_read()))
+        benches = _covered(station, source)
+    if not benches:
         raise BadInput(f"{file}: it holds no channel by which a bench of {path} is judged")
+    replayer.finish()
     result = replayer.result()
     if any(each["unobserved"] > each["credited"] for each in result["exposure"]):
         print(
@@ -142,7 +169,8 @@ def curve(
         raise BadInput(f"--output {output}: exists already, and was left as it is")
     recording = _open(file, station, timezone, dates)
     _covered(station, recording)
-    rows = curve_from(station, pumps[bench], _with_progress(recording))
+    readings = _with_progress(file, recording.readings(), lambda: recording.table.share_read())
+    rows = curve_from(station, pumps[bench], readings)
     heading = ("speed_rpm", "flow_lpm", "head_mmhg", "current_a")[: len(rows[0])]
     text = "".join(",".join(map(str, row)) + "\n" for row in (heading, *rows))
     if output:

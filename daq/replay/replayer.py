@@ -40,9 +40,20 @@ class Replayer:
         for time, columns, values, qualities in readings:
             while starts and starts[-1][0] <= time:
                 self._monitors[starts.pop()[1]].command("start")
+            if not values:
+                self._mark(columns.device, is_next_log=qualities == b"next_log")
+                continue
             for name, sample, observe in by_device.get(columns.device, ()):
                 for event in observe(sample(columns, time, time / 1e6, values, qualities)):
                     self._note(name, event)
+
+    def _mark(self, device: str, *, is_next_log: bool) -> None:
+        for name in (
+            name for name, _, _ in self._by_device.get(device, ()) if device in self._station.devices_of(name)
+        ):
+            monitor = self._monitors[name]
+            for finding in monitor.next_log() if is_next_log else monitor.end_of_log():
+                self._note(name, finding)
 
     def finish(self) -> None:
         """The recording has ended, so nothing can stay in doubt."""

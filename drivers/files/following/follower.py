@@ -21,7 +21,7 @@ from drivers.health import LinkHealth
 from drivers.quality import Quality, ReadError
 
 _LOGS_REMEMBERED = 100
-_UNFIT_PIECES = 50
+UNFIT_PIECES = 50
 """A log is given up on when this many pieces in a row lack the device's columns."""
 _DAMAGE_SHOWN_FOR = 300.0
 _LONGEST_CYCLE = 600.0
@@ -166,7 +166,7 @@ class LogFollower:
             except BadInput as error:
                 cause = error
                 unfit += 1
-                if unfit > _UNFIT_PIECES and self._binding is None:
+                if unfit > UNFIT_PIECES and self._binding is None:
                     break
             else:
                 cause = None

@@ -109,11 +109,11 @@ def test_a_report_shows_the_sensors_behind_a_formula_and_changes_to_them(station
 
 def test_a_probe_lists_the_logs_of_a_file_link(station_file, runout, tmp_path):
     path = station_file(
-        '[links.logs]\nprotocol = "file"\naddress = "*.log"\n[devices.rig]\nlink = "logs"\nchannels.a.column = 1'
+        '[links.logs]\nprotocol = "file"\naddress = "*.log"\n[devices.rig]\nlink = "logs"\nchannels.a.column = "a"'
     )
     missing = runout("probe", path)
     assert (missing.code, "no file matches" in missing.out) == (1, True)
-    (tmp_path / "one.log").write_text("a\n1\n")
+    (tmp_path / "one.log").write_text("a,b\n1,2\n")
     found = runout("probe", path, "--json").json["devices"]["rig"]
     assert (found["ok"], found["files"]) == (True, [str(tmp_path / "one.log")])
-    assert "runout logs read" in runout("probe", path).out
+    assert (found["channels"]["a"]["value"], "the last reading of" in runout("probe", path).out) == (1, True)
