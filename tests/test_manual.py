@@ -27,13 +27,39 @@ def test_python_examples_run(code):
     exec(code, {})
 
 
-def test_the_first_instrument(spawn, tmp_path):
-    def follow(commands):
+@pytest.fixture
+def follow(tmp_path):
+    def run(commands, remarks=""):
         script = commands.replace("runout ", f"{RUNOUT} ")
         done = subprocess.run(["sh", "-ec", script], cwd=tmp_path, capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
+        assert (done.returncode, done.stderr) == (0, remarks)
         return done.stdout
 
+    return run
+
+
+def test_following_a_testers_log(follow, spawn, tmp_path):
+    read, judge, check, start, finish = blocks("sh", [ROOT / "docs/follow-a-log.md"])
+    printed = follow(read)
+    broke_at = re.search(r"broke in cycle ([\d,]+)", printed)[1]
+    assert "wavematrix" in printed
+    judged = follow(judge, "Wrote the life table to lives.csv.\n")
+    assert judged.count(" fracture ") == 3
+    last_good, first_bad = re.search(r"plate-1.trends.csv +fracture +(\S+) +(\S+)", judged).groups()
+    assert last_good < broke_at <= first_bad
+    assert "Weibull" in judged
+    assert (tmp_path / "tests.png").stat().st_size
+    (tmp_path / "station.toml").write_text(named_file("station.toml").replace(":8470", ":0"))
+    assert "The displacement ran away" in follow(check)
+    service = spawn(RUNOUT, "run", tmp_path / "station.toml")
+    service.status()
+    assert re.search(r"reach +\d.* mm +good", follow(start))
+    until(lambda: [each for each in service.status()["findings"] if each["kind"] == "failure"])
+    assert "plate: fail." in follow(finish)
+    assert "P-004" in (tmp_path / "plate.html").read_text()
+
+
+def test_the_first_instrument(follow, spawn, tmp_path):
     write, probe, study = blocks("sh", [ROOT / "docs/first-instrument.md"])
     assert "is valid" in follow(write)
     address = spawn(RUNOUT, "simulate", "--port", 0).wait_for(r"TCP at (\S+),")[1]

@@ -47,9 +47,10 @@ def test_the_demo_from_a_wheel_tells_its_whole_story(tmp_path, spawn):
         "stent": "pass",
         "stent-overload": "review",
         "blood-pump": "review",
+        "bone-plate": "review",
     }
     failures = {(f["bench"], f["criterion"]) for f in status["findings"] if f["kind"] == "failure"}
-    assert failures == {("overload-tester", "load_drop"), ("pump", "head_loss")}
+    assert failures == {("overload-tester", "load_drop"), ("pump", "head_loss"), ("force-tester", "runaway")}
     assert until(lambda: demo.status()["studies"]["stent-overload"]["fit"])["parameters"]["shape"] > 1
 
     suggested = re.search(r"^ +(\S+ classify .*)$", demo.output, re.MULTILINE)[1]
