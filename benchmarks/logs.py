@@ -225,7 +225,15 @@ def logs_read(log: Log) -> Run:
     return done
 
 
-COMMANDS: dict[str, Callable[[Log], Run]] = {"logs read": logs_read}
+def logs_judge(log: Log) -> Run:
+    done = run(RUNOUT, "logs", "judge", log.path, "--json")
+    (test,) = json.loads(done.output)["tests"]
+    assert test["outcome"] == "fracture", test
+    assert log.cycles - CYCLES_TO_BREAK <= test["last_good"] < test["first_bad"] <= log.cycles, test
+    return done
+
+
+COMMANDS: dict[str, Callable[[Log], Run]] = {"logs read": logs_read, "logs judge": logs_judge}
 
 
 def measure(name: str, folder: Path, size: int) -> Iterator[str]:
