@@ -35,6 +35,16 @@ def exposure_text(amount: float, unit: str) -> str:
     return f"{math.floor(amount * 10**places + 1e-9) / 10**places:,.10g} {unit}"
 
 
+def testers_cycles(finding: Mapping[str, Any]) -> str:
+    """Between which of the tester's own counts a finding lies. Empty where it has none."""
+    good, bad = (finding[end] and finding[end].get("cycle") for end in ("last_good", "first_bad"))
+    if bad is None:
+        return ""
+    if good is None:
+        return say("by cycle {bad}", bad=f"{bad:,.0f}")
+    return say("after cycle {good}, and by cycle {bad}", good=f"{good:,.0f}", bad=f"{bad:,.0f}")
+
+
 def percent(share: float) -> str:
     """With the digits that keep a chance from reading as certain."""
     if 0.9999 < share < 1:

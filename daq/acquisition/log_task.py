@@ -137,8 +137,9 @@ class LogTask:
         self._trouble = None
         if fault:
             width = len(self._untimed.channels)
+            now = self._clock.utc()
             self._trouble = Frame(
-                self._untimed, *self._timeline.now(), [math.nan] * width, bytes([fault.quality]) * width
+                self._untimed, now, self._timeline.steady_at(now), [math.nan] * width, bytes([fault.quality]) * width
             )
 
     @property

@@ -26,8 +26,7 @@ class Timeline:
 
     def steady_at(self, time: int) -> int:
         """For a row that was written before it was read."""
-        now, steady = self.now()
-        return time + steady - now
+        return time + self._lead
 
 
 def resume_timeline(log: ReadingLog, ledger: Ledger, record: Record, clock: Clock) -> Timeline:

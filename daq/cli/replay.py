@@ -11,7 +11,7 @@ import typer
 
 from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, StationFile, print_json, print_table, progress_bar
-from daq.wording import exposure_text
+from daq.wording import exposure_text, testers_cycles
 
 if TYPE_CHECKING:
     from config.recordings import Reading, Recording
@@ -134,9 +134,14 @@ def _starts(station: "Station", options: list[str]) -> dict[str, int]:
     return starts
 
 
+def _finding_text(finding: Any) -> str:
+    cycles = testers_cycles(finding)
+    return f"{finding['message']} It came {cycles}." if cycles else str(finding["message"])
+
+
 def _print_result(result: Any) -> None:
     rows = [
-        (f["time"][:19], f["bench"] or "", f["position"] or "", f["kind"], f["message"]) for f in result["findings"]
+        (f["time"][:19], f["bench"] or "", f["position"] or "", f["kind"], _finding_text(f)) for f in result["findings"]
     ]
     print_table(("Time (UTC)", "Bench", "Position", "Kind", "Finding"), rows)
     if not rows or result["findings_left_out"]:

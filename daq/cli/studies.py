@@ -9,7 +9,7 @@ import typer
 
 from daq.cli.common import AsJson, StationFile, Study, print_json, print_table, reading
 from daq.cli.life_input import OneMeans, load_table
-from daq.wording import chance_text, exposure_text, figure, local_text
+from daq.wording import chance_text, exposure_text, figure, local_text, testers_cycles
 
 if TYPE_CHECKING:
     from config.station import Station
@@ -167,6 +167,8 @@ def _print_finding(found: Any) -> None:
         if mark := found[key]:
             exposure = exposure_text(mark["exposure"], found["exposure_unit"])
             print(f"{key.replace('_', ' ').capitalize()}: {mark['time']}, {exposure}")
+    if cycles := testers_cycles(found):
+        print(f"By the tester's counter: {cycles}")
     by_time: dict[str, dict[str, str]] = {}
     for channel, readings in found["readings"].items():
         for point in readings["points"]:

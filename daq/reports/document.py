@@ -147,6 +147,7 @@ def _templates(catalogue: Catalogue) -> Environment:
         "word": word,
         "plan": plan_text,
         "exposure": wording.exposure_text,
+        "testers_cycles": wording.testers_cycles,
         "figure": wording.figure,
         "percent": wording.percent,
         "rate": wording.rate_text,

@@ -59,7 +59,8 @@ class _Lab:
         for name in (name for name in self.bad if devices[name]["state"] in ("no data", "never seen")):
             by_link.setdefault(devices[name]["link"], []).append(name)
         for link, dead in list(by_link.items()):
-            if len(dead) == 1 and sum(device["link"] == link for device in devices.values()) > 1:
+            is_a_log = self.status["links"].get(link, {}).get("protocol") == "file"  # Its device says it best.
+            if len(dead) == 1 and (is_a_log or sum(device["link"] == link for device in devices.values()) > 1):
                 del by_link[link]
                 continue
             lost, problem = counted(sum(len(self.bad[name]) for name in dead), "channel"), self._problem(dead[0])

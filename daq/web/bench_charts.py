@@ -18,7 +18,7 @@ from daq.store.history import Unpacked, stretches
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.record import Record
-from daq.web.trends import line_of
+from daq.web.trends import line_of, spacing_of
 
 _CURVES_SHOWN = 3
 
@@ -104,7 +104,7 @@ def chamber_chart(
     since = max([began, *(entry.time for entry in record.programs.get(name, [])[-1:] if entry.time < now)])
     found = stretches(log, bench.temperature, since, max(now, since + 1), 720, {})
     line, (factor, offset) = (
-        line_of(found, round(station.interval_at(bench.temperature) * 1e6)),
+        line_of(found, spacing_of(station, bench.temperature)),
         conversion(found.unit, "degC"),
     )
     return chart | {"actual": [(line["times"] * 1000 - began) / 3.6e9, line["values"] * factor + offset]}

@@ -61,6 +61,7 @@ _PAGES.filters |= {
     "figure": wording.figure,
     "counted": wording.counted,
     "exposure": wording.exposure_text,
+    "testers_cycles": wording.testers_cycles,
     "chance": wording.chance_text,
     "duration": wording.duration_text,
     "link": wording.link_texts,

@@ -1,5 +1,6 @@
 """Channels over any range of time, as lines that hide no spike and bridge no gap, with the events in that time."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -15,6 +16,7 @@ from daq.studies.record import Record
 
 _MOST_CHANNELS, _MOST_EVENTS = 64, 200
 _SHARED_PANELS = {"load": "load", "inlet_pressure": "pressure", "outlet_pressure": "pressure", "valid": "cycles"}
+_SHARED_PANELS |= {"displacement": "displacement"}
 _SHARED_PANELS |= {"setpoint": "temperature", "humidity_setpoint": "humidity", "speed_setpoint": "speed"}
 _FIRST = ("load", "flow", "pressure", "temperature")
 
@@ -30,7 +32,7 @@ def panels_of(
             with suppress(BadInput):  # It has never been polled.
                 found = stretches(log, channel, start, end, points, unpacked)
                 title = _SHARED_PANELS.get(role.partition(" ")[0], role)
-                line = line_of(found, round(station.interval_at(channel) * 1e6))
+                line = line_of(found, spacing_of(station, channel))
                 panels.setdefault((title, found.unit), []).append(
                     {"name": role.replace("_", " "), "channel": channel} | line
                 )
@@ -44,7 +46,12 @@ def panels_of(
     ]
 
 
-def line_of(found: Stretches, interval: int) -> dict[str, Any]:
+def spacing_of(station: Station, channel: str) -> float:
+    """The microseconds between its readings. A log's rows may be any distance apart, and its stops are marked."""
+    return math.inf if station.is_logged(channel) else station.interval_at(channel) * 1e6
+
+
+def line_of(found: Stretches, interval: float) -> dict[str, Any]:
     """It passes through the least and the greatest reading of each stretch, and breaks where there are none."""
     starts, low, high = found.starts, found.summaries["min"], found.summaries["max"]
     falling = np.append(False, np.diff(found.summaries["mean"]) < 0)[: len(starts)]

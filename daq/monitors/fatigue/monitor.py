@@ -86,12 +86,19 @@ class FatigueMonitor(Monitor[FatigueState]):
             criteria = judge.criteria
             if slot.baseline.load and {"amplitude", criteria.load_role, f"displacement {criteria.position}"} & {*roles}:
                 old = replace(criteria, unit=before.get(criteria.load_role, ""), amplitude_unit=before.get("amplitude"))
-                slot.earlier = type(judge)(old).stiffness(slot)
-                slot.baseline = Baseline()
-                slot.course = None
-                slot.ran = Stretch()
-                message = "Its channels were redefined, so the baseline settles again."
-                yield Finding("warning", "baseline_reset", message, time, criteria.position)
+                yield from self._settle_again(type(judge)(old), slot, time)
+
+    def _settle_again(self, judge: Judge, slot: FatigueSlot, time: int) -> Iterator[Finding]:
+        """`judge` is as it was before its channels changed. Its course is forgotten, but not a doubt that it held."""
+        if slot.course:
+            yield from self._explain_standstill([(judge, slot)])
+            slot.drop.clear()
+        slot.earlier = judge.stiffness(slot)
+        slot.baseline = Baseline()
+        slot.course = None
+        slot.ran = Stretch()
+        message = "Its channels were redefined, so the baseline settles again."
+        yield Finding("warning", "baseline_reset", message, time, judge.criteria.position)
 
     def step(self, sample: Sample) -> Iterator[Finding]:
         return self._step(sample, self._tester.read(sample, self.tick(sample)))

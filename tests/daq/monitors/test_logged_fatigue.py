@@ -206,3 +206,14 @@ def test_the_hold_is_in_cycles_or_in_the_logs_own_time(make_lab, hold, rows_need
 def test_a_position_with_only_noise_earns_nothing(make_lab):
     lab = make_lab(cycles=range(1, 2000), load=0)
     assert (lab.findings(), lab.exposure("S1")[0]) == ([("bench_fault", "no_load", "1")], 0)
+
+
+@pytest.mark.parametrize(("bench", "found"), [(FORCE, RUNAWAY), ("", IN_DOUBT)], ids=["force", "trend"])
+def test_redefining_a_channel_does_not_clear_a_doubt(make_lab, station, bench, found):
+    lab = make_lab(bench)
+    lab.feed(rows([10_001], 0.1, 5))
+    assert lab.findings() == []
+    lab.station = station(logged_station(bench, load='column = "Load", unit = "kN"'))
+    lab.restart()
+    lab.feed(rows(after(10_001, 200), 0.1, 5))
+    assert lab.findings()[:2] == [found, ("warning", "baseline_reset", "1")]
