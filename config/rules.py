@@ -17,7 +17,7 @@ CRITERIA = (
     *("counter_gap", "head_loss", "current_rise", "locked_rotor", "decoupling", "speed_instability", "min_flow"),
     *("min_pressure", "pump_stopped", "outside_curves", "sensor", "head_drift", "current_drift", "ceiling"),
     *("step_not_reached", "temperature", "humidity", "ramp_rate", "check_due", "no_data", "unmounted_in_doubt"),
-    *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency"),
+    *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency", "new_test"),
 )
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 

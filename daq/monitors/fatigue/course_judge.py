@@ -13,10 +13,10 @@ _SETTLES_IN = Cycles(500)
 """At least, unless `settle` is itself in cycles. Metals harden or soften for hundreds."""
 _LOADS_KEPT = 5
 _TIMES_THE_NOISE = 5
-_RISING, _FALLING = 0.02, 0.05
+_RISING, _FALLING, STILL_A_LOAD = 0.02, 0.05, 0.2
 """Shares of the baseline."""
-_EMPTY_FOR = 10
-"""Readings."""
+_EMPTY_FOR, READINGS_BACK, _PULL = 10, 3, 10
+"""Readings: that a position must be empty for; that end a doubt; and that a final pull may leave."""
 
 
 class CourseJudge(Judge):
@@ -45,7 +45,6 @@ class CourseJudge(Judge):
     def _follow_low_load(
         self, slot: FatigueSlot, course: Course, motion: Motion, share: float, of_the_hold: float
     ) -> None:
-        """A load that is rising is a tester's ramp, so the wait begins again."""
         is_low = share < 1 - self.criteria.drop
         before, slot.share = slot.share, share
         if not (is_low or slot.drop.onset):
@@ -54,21 +53,41 @@ class CourseJudge(Judge):
         slot.only_zeros = share == 0 and (slot.only_zeros or not slot.drop.onset)
         slot.dead_cell &= slot.only_zeros
         if course.low is None or slot.drop.onset is None:
-            course.low = LowLoad(share < before / 2, self._was_sagging(slot, course), share, share)
-        elif motion.moved:
-            course.low.readings += is_low
-            course.low.is_level = is_low and share > course.low.last - _FALLING
-            course.low.last = share
-        if is_low and share > course.low.lowest + _RISING + self._noise_share(slot, course):
+            was_abrupt = before - share > 0.75 * self.criteria.drop
+            course.low = LowLoad(was_abrupt, self._was_sagging(slot, course), share, share)
+        elif is_low:
+            self._stay_low(slot, course.low, motion)
+        else:
+            self._come_back(slot, course, course.low, of_the_hold)
+            return
+        course.low.readings_without_load += motion.moved and share < STILL_A_LOAD
+        is_rising = share > course.low.lowest + _RISING + self._noise_share(slot, course)
+        if is_rising:  # That is a tester's ramp, so the wait begins again.
             slot.drop.wait_again()
-            course.low.lowest = share
-            of_the_hold = 0.0
-        course.low.lowest = min(course.low.lowest, share)
-        if not is_low and share > 1 - self.criteria.drop / 2:  # It is fully back, which a broken specimen never is.
-            slot.drop.wait_again()
-        slot.drop.update(is_low, 0.0 if slot.awaited else of_the_hold, slot.account.at_most(motion.time), 1.0)
-        if slot.drop.onset is None:
+        course.low.lowest = share if is_rising else min(course.low.lowest, share)
+        waited = 0.0 if is_rising or slot.awaited else of_the_hold
+        slot.drop.update(True, waited, slot.account.at_most(motion.time), 1.0)
+
+    def _stay_low(self, slot: FatigueSlot, low: LowLoad, motion: Motion) -> None:
+        low.readings_back = 0
+        if motion.moved:
+            low.readings += 1
+            low.is_level = slot.share > low.last - _FALLING
+        low.last = slot.share
+
+    def _come_back(self, slot: FatigueSlot, course: Course, low: LowLoad, of_the_hold: float) -> None:
+        """One stray row does not undo a drop that has lasted, but a few at the full load do."""
+        low.readings_back += 1
+        slot.drop.seconds = max(slot.drop.seconds - of_the_hold, 0.0)
+        slot.drop.confirmed = False
+        # A load that has faded away over many cycles does not come back, but a final pull may read as if it had.
+        is_fully_back = slot.share > 1 - self.criteria.drop / 2 and not (low.was_gradual and low.readings_back < _PULL)
+        has_hovered = not slot.drop.seconds and slot.share <= 1 - self.criteria.drop / 2
+        if low.readings_back >= min(low.readings, READINGS_BACK) and (is_fully_back or has_hovered):
+            slot.drop.clear()
             course.low = None
+        else:
+            slot.share = low.last
 
     def _was_sagging(self, slot: FatigueSlot, course: Course) -> bool:
         return False

@@ -18,6 +18,10 @@ _OF_THE_TRAVEL, _OF_THE_SIZE = 0.02, 0.005
 A_BREAK = 0.05
 """Of the scale. No whole specimen moves so far within a few cycles."""
 _BREAK_TIMES_THE_PACE = 300
+_MILESTONES_APART, _LATELY = 1.01, 0.95
+_A_LAST_STAGE = 0.1
+"""Of the scale."""
+_SAME_LOAD = 1.05
 _BEYOND_COMPARISON = 1e9
 """In place of infinity, which a stored state cannot hold."""
 
@@ -37,6 +41,8 @@ class Creep:
 
     origin: float | None = None
     recent: list[Peak] = field(default_factory=list)
+    milestones: list[Peak] = field(default_factory=list)
+    """A hundredth of its life apart, over the last twentieth."""
     noise: Noise = field(default_factory=Noise)
 
     def start_of_window(self, cycles: float) -> Peak | None:
@@ -49,7 +55,21 @@ class Creep:
         if self.origin is None:
             self.origin = peak.displacement
         self.recent = [*self.recent[-_WITHIN_CYCLES:], peak]
+        if not self.milestones or peak.cycles > _MILESTONES_APART * self.milestones[-1].cycles:
+            kept = [each for each in self.milestones[:-1] if each.cycles >= _LATELY * peak.cycles]
+            self.milestones = [*kept, *self.milestones[-1:], peak]
         self.noise.add(peak.displacement)
+
+    def accelerating_since(self, now: Peak) -> Peak | None:
+        """Where a crack grows over many cycles, no few of them need be sudden. Gives the start of such a stage."""
+        earlier = [each for each in self.milestones if _MILESTONES_APART * each.cycles < now.cycles]
+        if not earlier:
+            return None
+        start, lately = earlier[0], earlier[-1]
+        movement = now.displacement - start.displacement
+        is_large = movement > max(_A_LAST_STAGE * self.scale_at(start), _TIMES_THE_NOISE * self.noise.deviation)
+        is_going_on = now.displacement > lately.displacement and self.times_the_pace(lately, now) > _TIMES_THE_PACE
+        return start if is_large and is_going_on and now.load < _SAME_LOAD * start.load else None
 
     def travel_at(self, peak: Peak) -> float:
         return abs(peak.displacement - (self.origin or 0.0))
@@ -76,6 +96,7 @@ class Creep:
     def is_a_break(self, before: Peak, now: Peak) -> bool:
         """Of a sudden movement. Between readings that are far apart it must be faster or larger, or it may be creep."""
         share = (now.displacement - before.displacement) / (self.scale_at(before) or math.inf)
+        share -= min(max(now.load / (before.load or math.inf) - 1, 0.0), 0.3)  # An overshoot of the load explains some.
         if now.cycles - before.cycles <= _WITHIN_CYCLES or self.times_the_pace(before, now) > _BREAK_TIMES_THE_PACE:
             return share > A_BREAK
         return share > 1

@@ -7,7 +7,7 @@ specimen never again carries its load. So a runaway is a failure only once the l
 from collections.abc import Mapping
 
 from daq.monitors.fatigue.baseline import Stiffness
-from daq.monitors.fatigue.course_judge import CourseJudge
+from daq.monitors.fatigue.course_judge import READINGS_BACK, STILL_A_LOAD, CourseJudge
 from daq.monitors.fatigue.creep import A_BREAK, Creep, Peak
 from daq.monitors.fatigue.motion import Motion
 from daq.monitors.fatigue.position import Course, FatigueSlot, Runaway
@@ -40,10 +40,19 @@ class ForceJudge(CourseJudge):
         if course.runaway or slot.drop.onset:
             slot.state = "out of condition" if course.low and course.low.is_told and not course.runaway else "suspect"
             return finding
+        was_lowered = self._is_lowered(course, course.last_carried)
         course.last_carried = now
         self._learn(slot, course, motion, now.load)
         self._learn_direction(slot, course, signed_load)
-        return self._see_sound(slot, motion) or finding
+        is_lowered = self._is_lowered(course, now)
+        if is_lowered or was_lowered:
+            slot.account.lose_condition()
+        finding = self._see_sound(slot, motion) or finding
+        slot.state = "out of condition" if is_lowered else slot.state
+        return finding
+
+    def _is_lowered(self, course: Course, peak: Peak | None) -> bool:
+        return peak is not None and peak.load < (1 - self.criteria.drop) * course.full_load
 
     def _learn(self, slot: FatigueSlot, course: Course, motion: Motion, load: float) -> None:
         """Once it stands the baseline can only rise, as it does when a ramp goes on: the tester holds the load."""
@@ -84,7 +93,8 @@ class ForceJudge(CourseJudge):
             return None
         runaway.calm += of_the_hold
         is_back = abs(now.displacement - runaway.before.displacement) < self._distance(runaway) / 10
-        if runaway.calm < 1 - 1e-9 and not is_back:
+        runaway.readings_back = runaway.readings_back + 1 if is_back else 0
+        if runaway.calm < 1 - 1e-9 and runaway.readings_back < READINGS_BACK:
             return None
         course.runaway = None
         creep.recent.clear()  # The way back from a spike is no new movement.
@@ -107,6 +117,8 @@ class ForceJudge(CourseJudge):
         if not course.creep.is_sudden(before, now):
             return False
         assert slot.baseline.load
+        if self._is_lowered(course, before) and abs(now.load - course.full_load) < _SAME_LOAD * course.full_load:
+            return False  # The tester is back at its full load.
         if before.load < (1 - self.criteria.drop) * slot.baseline.load:
             # It springs out again when the load comes back. Only beyond where it last carried that load is news.
             carried = course.last_carried
@@ -142,18 +154,28 @@ class ForceJudge(CourseJudge):
         assert course.low
         if course.runaway and self._has_broken(slot, course, course.runaway):
             return self._fracture(slot, course.runaway)
-        if self._is_starting(slot) or course.low.is_told:
+        if self._is_starting(slot):
             return None
         if not slot.baseline.stands and self._has_sprung_back(course):  # What went before was an overshoot.
-            slot.forget_drop()
-            slot.baseline.load = None
-            course.recent.clear()
+            self._go_on_at_a_lower_load(slot, course)
+            return None
+        if course.low.is_told:
+            if course.low.is_level and slot.share > STILL_A_LOAD and self._has_sprung_back(course):
+                course.full_load = max(course.full_load, slot.baseline.load or 0.0)
+                self._go_on_at_a_lower_load(slot, course)
             return None
         course.low.is_told = True
         message = f"The load is {1 - slot.share:.0%} below what the tester held; these cycles are not credited."
         onset = slot.drop.onset
         finding = Finding("bench_fault", "load_not_held", message, onset.time, *self._load_and_limit(slot))
         return slot.conclude(onset, finding)
+
+    def _go_on_at_a_lower_load(self, slot: FatigueSlot, course: Course) -> None:
+        """The specimen is whole, and a break is now looked for against this load."""
+        slot.forget_drop()
+        slot.baseline.load = None
+        course.recent.clear()
+        course.runaway = None
 
     def explain_standstill(self, slot: FatigueSlot) -> Finding | None:
         course = slot.course
@@ -162,12 +184,26 @@ class ForceJudge(CourseJudge):
         if runaway := course.runaway:
             return self._explain_runaway(slot, course, runaway)
         if slot.drop.onset is None:
-            return None
+            return self._explain_acceleration(slot, course)
         if self._has_sprung_back(course):
             slot.forget_drop()
             return None
         what = f"with the load {1 - slot.share:.0%} down, and the displacement not as an unloading would leave it"
         return self._stopped_in_doubt(slot, slot.drop.onset, what)
+
+    def _explain_acceleration(self, slot: FatigueSlot, course: Course) -> Finding | None:
+        start = course.creep.accelerating_since(course.latest) if course.latest else None
+        was_told, course.is_acceleration_told = course.is_acceleration_told, start is not None
+        if start is None or course.latest is None or was_told:
+            return None
+        movement = course.latest.displacement - start.displacement
+        message = (
+            f"{self._standstill} with the displacement rising ever faster: by {self._shown(movement)} in the last "
+            f"{course.latest.cycles - start.cycles:,.0f} cycles. The specimen may have cracked: inspect it."
+        )
+        found = (self.criteria.position, movement, None, self.criteria.displacement_unit)
+        finding = Finding("stop", "stopped_in_doubt", message, course.judged_time, *found)
+        return slot.conclude(slot.account.at_most(course.judged_time), finding)
 
     def _explain_runaway(self, slot: FatigueSlot, course: Course, runaway: Runaway) -> Finding:
         if self._has_broken(slot, course, runaway):
@@ -192,11 +228,15 @@ class ForceJudge(CourseJudge):
         """As a whole specimen does when the tester lowers the load."""
         if course.last_carried is None or course.latest is None:
             return False
+        if course.low and course.low.was_abrupt and course.low.readings_without_load > 1:  # It cycled on, on nothing.
+            return False
         back = course.last_carried.displacement - course.latest.displacement
         creep = course.creep
         stroke = min(creep.travel_at(course.last_carried), abs(course.last_carried.displacement))
-        least = max(_UNLOADED_FROM * stroke, 3 * creep.noise.deviation)
-        return least < back < _UNLOADED_TO * creep.scale_at(course.last_carried)
+        is_gradual = course.low is not None and not course.low.was_abrupt
+        least = 0.0 if is_gradual else max(_UNLOADED_FROM * stroke, 3 * creep.noise.deviation)
+        was_a_ramp = is_gradual and course.low is not None and course.low.readings > READINGS_BACK
+        return back > least and (was_a_ramp or back < _UNLOADED_TO * creep.scale_at(course.last_carried))
 
     def _fracture(self, slot: FatigueSlot, runaway: Runaway) -> Finding:
         """It held until the runaway began, and had broken by the time that the load went or the tester stopped."""

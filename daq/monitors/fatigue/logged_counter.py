@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 from daq.monitors.fatigue.counter import NO_ADVANCE, Advance
 
-_SURPRISE = 10
-"""A step this many times as fast as any so far, or with no clock as long, waits for the next row to bear it out."""
+_TIMES_THE_RATE, _TIMES_THE_STEP = 3, 10
+"""A step this much faster than any so far, or with no clock this much longer, waits to be borne out."""
 _ORDINARY_HERTZ, _ORDINARY_STEP = 300.0, 1000.0
-"""Up to these, nothing is a surprise."""
-_COARSEST_CLOCK = 1.0
+"""Until more is known."""
+_COARSEST_CLOCK, _RATE_OVER = 1.0, 2.0
+"""Seconds."""
+
+BEGINS_AGAIN = "new_test"
 
 
 @dataclass
@@ -20,9 +23,12 @@ class LoggedCounter:
     """The log's own time at that count."""
     fastest: float = 0.0
     longest_step: float = 0.0
+    timed_cycles: float = 0.0
+    timed_seconds: float = 0.0
+    """Since the rate was last taken."""
     held: float = 0.0
     held_rate: float | None = None
-    """A surprising step, and the rate that it would take."""
+    """Surprising steps, and the rate that the first would take."""
     before_fall: float | None = None
     """The count before the last row, if that row's was lower."""
     is_in_a_new_file: bool = False
@@ -36,23 +42,31 @@ class LoggedCounter:
         self.value = value
         if last is None:
             return Advance(_first_cycle(value))
+        if is_in_a_new_file and not 0 < value - last <= 2 * max(self.longest_step, 1.0):
+            return self._begin_elsewhere(last, value)
         if value < last:
             return self._fall(last, value)
-        if is_in_a_new_file and value - last > 2 * max(self.longest_step, 1.0):
-            message = f"The next log begins {value - last:,.0f} cycles after the last one ended; these are unobserved."
-            return Advance(unobserved=value - last, event=("counter_gap", message))
         if self.before_fall is not None and value >= self.before_fall:  # Only that one row was low.
             last, seconds = self.before_fall, None
         self.before_fall = None
-        step = value - last
-        return self._rise(step, step / seconds if seconds else None)
+        return self._rise(value - last, seconds)
 
     def _seconds_until(self, clock: float | None) -> float | None:
         """None without a clock, or where that has started again."""
         before, self.clock = self.clock, clock
-        if before is None or clock is None or clock < before:
-            return None
-        return max(clock - before, _COARSEST_CLOCK)
+        return None if before is None or clock is None or clock < before else clock - before
+
+    def _begin_elsewhere(self, last: float, value: float) -> Advance:
+        self.held = 0.0
+        self.before_fall = None
+        if value > last:
+            message = f"The next log begins {value - last:,.0f} cycles after the last one ended; these are unobserved."
+            return Advance(unobserved=value - last, event=("counter_gap", message))
+        message = (
+            f"A new log begins at cycle {value:,.0f}, after one that ended at {last:,.0f}. Its cycles are added to "
+            "this specimen's: say whether it is the same one, and not another test or a copy."
+        )
+        return Advance(_first_cycle(value), event=(BEGINS_AGAIN, message))
 
     def _fall(self, last: float, value: float) -> Advance:
         jumped, self.held = self.held, 0.0
@@ -63,31 +77,51 @@ class LoggedCounter:
         event = ("counter_reset", f"The cycle counter fell from {last:,.0f} to {value:,.0f}.")
         return Advance(_first_cycle(value), event=event)
 
-    def _rise(self, step: float, rate: float | None) -> Advance:
-        advance = self._settle_held(rate) if self.held else NO_ADVANCE
-        if self._is_a_surprise(step, rate):
+    def _rise(self, step: float, seconds: float | None) -> Advance:
+        advance = NO_ADVANCE
+        if self.held and (seconds is None or self.held_rate is None):  # All that can be seen is that it counts on.
+            advance = self._release()
+        if self._is_a_surprise(step, seconds) and not self.held:
             self.held = step
-            self.held_rate = rate
+            self.held_rate = None if seconds is None else step / (seconds + _COARSEST_CLOCK)
+            self.timed_cycles = self.timed_seconds = 0.0
             return advance
-        self._learn(step, rate)
-        return advance._replace(cycles=advance.cycles + step)
+        if self._is_a_surprise(step, seconds):
+            self.held += step
+        else:
+            self.longest_step = max(self.longest_step, step)
+            advance = advance._replace(cycles=advance.cycles + step)
+        rate = None if seconds is None else self._take_rate(step, seconds)
+        if rate is None or not self.held:
+            return advance
+        settled = self._release() if _TIMES_THE_RATE * rate >= (self.held_rate or 0.0) else self._give_up()
+        return settled._replace(cycles=settled.cycles + advance.cycles)
 
-    def _settle_held(self, rate: float | None) -> Advance:
-        """The count has gone on from there. With a clock, it must also have gone on about as fast."""
+    def _is_a_surprise(self, step: float, seconds: float | None) -> bool:
+        if seconds is None:
+            return step > max(_TIMES_THE_STEP * self.longest_step, _ORDINARY_STEP)
+        fastest = _TIMES_THE_RATE * self.fastest or _ORDINARY_HERTZ
+        return step > fastest * (seconds + _COARSEST_CLOCK) + 1
+
+    def _take_rate(self, step: float, seconds: float) -> float | None:
+        """None until enough time has passed to tell it."""
+        self.timed_cycles += step
+        self.timed_seconds += seconds
+        if self.timed_seconds < _RATE_OVER:
+            return None
+        rate = self.timed_cycles / self.timed_seconds
+        self.timed_cycles = self.timed_seconds = 0.0
+        self.fastest = max(self.fastest, rate)
+        return rate
+
+    def _release(self) -> Advance:
         step, self.held = self.held, 0.0
-        if self.held_rate and _SURPRISE * (rate or 0.0) < self.held_rate:
-            return Advance(event=("counter_jump", f"The cycle counter jumped by {step:,.0f}; not counted."))
-        self._learn(step, self.held_rate)
+        self.longest_step = max(self.longest_step, step)
         return Advance(step)
 
-    def _is_a_surprise(self, step: float, rate: float | None) -> bool:
-        if rate is None:
-            return step > max(_SURPRISE * self.longest_step, _ORDINARY_STEP)
-        return rate > max(_SURPRISE * self.fastest, _ORDINARY_HERTZ)
-
-    def _learn(self, step: float, rate: float | None) -> None:
-        self.longest_step = max(self.longest_step, step)
-        self.fastest = max(self.fastest, rate or 0.0)
+    def _give_up(self) -> Advance:
+        step, self.held = self.held, 0.0
+        return Advance(event=("counter_jump", f"The cycle counter jumped by {step:,.0f}; not counted."))
 
 
 def _first_cycle(value: float) -> float:

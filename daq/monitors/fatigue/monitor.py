@@ -7,10 +7,12 @@ from typing import Any
 from config.benches import FatigueBench
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Monitor
+from daq.monitors.fatigue.barred_times import BarredTimes
 from daq.monitors.fatigue.baseline import Baseline, Stiffness
 from daq.monitors.fatigue.criteria import Criteria
 from daq.monitors.fatigue.force_judge import ForceJudge
 from daq.monitors.fatigue.judge import Judge
+from daq.monitors.fatigue.logged_counter import BEGINS_AGAIN
 from daq.monitors.fatigue.motion import Motion, Stretch
 from daq.monitors.fatigue.position import Course, FatigueSlot
 from daq.monitors.fatigue.settled_judge import SettledJudge
@@ -110,6 +112,10 @@ class FatigueMonitor(Monitor[FatigueState]):
             slot.account.cycle = motion.cycle
             slot.account.ahead = (motion.advance.cycles + motion.advance.unobserved + motion.held) * slot.counting
         yield from self.guard.step(sample)
+        if self._tester.is_logged:
+            for _, slot in self._sound():
+                slot.bars = slot.bars or BarredTimes()
+                slot.bars.note(slot.account, sample.steady)
         yield from self._step(sample, motion)
 
     def _step(self, sample: Sample, motion: Motion) -> Iterator[Finding]:
@@ -144,16 +150,25 @@ class FatigueMonitor(Monitor[FatigueState]):
             yield from self._watch_standstill(slots, sample, motion)
 
     def _mind_the_counter(self, slots: Sound, motion: Motion) -> Iterator[Finding]:
-        is_a_new_test = self._tester.is_logged and not any(slot.counting for _, slot in slots)
-        if motion.advance.event and not is_a_new_test:
-            yield Finding("warning", *motion.advance.event, motion.time)
-        if not self._tester.is_logged:
-            return
-        if motion.advance.event and motion.advance.event[0] == "counter_reset":  # The run before it has ended.
-            yield from self._explain_standstill(slots)
-        if motion.moved and motion.cycle is not None and motion.cycle <= 1:  # The log shows the test's first cycle.
-            for _, slot in slots:
+        if event := motion.advance.event:
+            yield from self._explain_counter(slots, motion.time, *event)
+        if self._tester.is_logged and motion.moved and motion.cycle is not None and motion.cycle <= 1:
+            for _, slot in slots:  # The log shows the test's first cycle.
                 slot.counting = True
+
+    def _explain_counter(self, slots: Sound, time: int, criterion: str, message: str) -> Iterator[Finding]:
+        if not self._tester.is_logged:
+            yield Finding("warning", criterion, message, time)
+            return
+        running = [(judge, slot) for judge, slot in slots if slot.counting]  # A new specimen's log begins as it likes.
+        if criterion == BEGINS_AGAIN:
+            for judge, slot in running:
+                finding = Finding("stop", criterion, message, time, judge.criteria.position)
+                yield slot.conclude(slot.account.at_most(time), finding)
+        elif running:
+            yield Finding("warning", criterion, message, time)
+        if criterion == "counter_reset":  # The run before it has ended.
+            yield from self._explain_standstill(slots)
 
     def _follow_trends(self, slots: Sound) -> Sound:
         """With slow cycles a baseline would stand after a handful, while the specimen still hardens or softens."""
@@ -188,7 +203,10 @@ class FatigueMonitor(Monitor[FatigueState]):
         account.ahead = motion.held
         if motion.advance.unobserved:
             account.add_unobserved(motion.advance.unobserved)
-        if motion.in_condition:
+        bar = slot.bars.bar_up_to(sample.steady) if slot.bars and motion.counted else None
+        if bar == "unobserved":
+            account.add_unobserved(earned)
+        elif motion.in_condition and bar is None:
             account.add(earned)
         else:
             account.add_out_of_condition(earned)
@@ -248,6 +266,14 @@ class FatigueMonitor(Monitor[FatigueState]):
                 slot.ramp = Stretch()
         if still_for > self._longest_pause:
             yield from self._explain_standstill(slots)
+
+    def unmount(self, position: str) -> Iterator[Finding]:
+        """Its log has been read to its end, and no more of it is this specimen's."""
+        if self._tester.is_logged:
+            yield from self._explain_standstill(
+                [each for each in self._sound() if each[0].criteria.position == position]
+            )
+        yield from super().unmount(position)
 
     def end_of_log(self) -> Iterator[Finding]:
         self.state.log_has_stopped = True

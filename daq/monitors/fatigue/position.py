@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from daq.monitors.exposure import Mark, Moment
+from daq.monitors.fatigue.barred_times import BarredTimes
 from daq.monitors.fatigue.baseline import Baseline, Stiffness
 from daq.monitors.fatigue.counter import Counter
 from daq.monitors.fatigue.creep import Creep, Peak
@@ -19,12 +20,15 @@ class LowLoad:
     """How the load has behaved since it dropped."""
 
     was_abrupt: bool
-    """Whether it more than halved in one reading."""
+    """Whether most of the drop came in one reading."""
     was_gradual: bool
     """Whether it had been sagging for some time before."""
     last: float
     lowest: float
     readings: int = 1
+    readings_without_load: int = 0
+    readings_back: int = 0
+    """In a row, since the last low one."""
     is_level: bool = False
     """Whether it has stopped falling, as a ramp down would not have."""
     beyond_noise: Mark | None = None
@@ -43,6 +47,7 @@ class Runaway:
     times_the_pace: float
     calm: float = 0.0
     """The share of the hold for which it has since carried its load, and moved no further."""
+    readings_back: int = 0
     is_told: bool = False
     pace: float = 0.0
     """The fastest so far, for each cycle."""
@@ -72,7 +77,8 @@ class Course:
     """Whether the last reading before that had less than usual."""
     sag: Mark | None = None
     sag_from: float = 0.0
-    """Where it went under its trend, if it is still there: the moment, and the specimen's cycles."""
+    sag_share: float = 1.0
+    """Where it went under its trend, if it is still there: the moment, the specimen's cycles, and its share then."""
     is_sag_told: bool = False
 
     # Under force control.
@@ -81,6 +87,9 @@ class Course:
     last_carried: Peak | None = None
     """The last reading at which all was well."""
     runaway: Runaway | None = None
+    full_load: float = 0.0
+    """What the tester held before it went on at a lower load, if it has."""
+    is_acceleration_told: bool = False
     is_compressed: bool = False
     """Whether its sound loads read negative."""
 
@@ -114,6 +123,7 @@ class FatigueSlot(Slot):
     """Since the tester started again, until the load is back."""
     stop_told: bool = False
     """Whether a person has been asked about the doubt in which the tester now stands."""
+    bars: BarredTimes | None = None
     valid: Counter = field(default_factory=Counter)
     logged_valid: LoggedCounter | None = None
     unconfirmed: float = 0.0

@@ -8,6 +8,9 @@ from daq.monitors.fatigue.motion import Motion, Stretch
 from daq.monitors.fatigue.position import FatigueSlot
 from daq.monitors.findings import Finding
 
+_FALLING = 0.04
+"""Of the baseline, from one reading to the next."""
+
 
 class SettledJudge(Judge):
     """For specimens whose load stays as it is for millions of cycles."""
@@ -41,6 +44,7 @@ class SettledJudge(Judge):
         if not baseline.load or not (baseline.stands or self._is_loaded(slot)):
             slot.drop.clear()
             return
+        before = slot.share
         slot.share = load / baseline.load * baseline.amplitude / motion.amplitude
         if not motion.on_target:  # Far from the target, load need not be in proportion to amplitude.
             slot.share = max(slot.share, load / baseline.load)
@@ -54,6 +58,9 @@ class SettledJudge(Judge):
         if slot.drop.confirmed and not is_low:  # It was the tester's ramp, and is over.
             slot.forget_drop()
             return
+        if self.criteria.amplitude_unit is None and slot.share < before - _FALLING:  # It may be a ramp down.
+            slot.drop.wait_again()
+            stretch = Stretch()
         hold = self.criteria.hold
         wait = math.inf if slot.awaited else hold
         slot.drop.update(is_low, stretch.measured_as(hold), slot.account.at_most(motion.time), wait)

@@ -11,9 +11,11 @@ from statistics import median
 
 from daq.monitors.fatigue.baseline import SOFTEST
 
-_SMOOTHED_OVER = 5
+FIRST_CYCLES = 20
+"""In these a load may relax quickly."""
+_SMOOTHED_OVER, _MOST_IN_A_SPAN = 5, 32
 """Readings."""
-_POINTS_APART = 1.05
+_POINTS_APART, _A_STRAY = 1.05, 1.1
 _SLOPE_FROM, _SLOPE_UNTIL = 0.35, 0.7
 """Shares of the cycles so far. The points after them may already show a crack, so they can only raise the line."""
 _DEPARTURE, _SLOW_SOFTENING = 0.03, 0.1
@@ -25,50 +27,87 @@ Point = tuple[float, float]
 
 
 @dataclass
+class Span:
+    """The readings that make the next point: all of them, or of many an even choice."""
+
+    since: float = 0.0
+    readings: list[Point] = field(default_factory=list)
+    every: int = 1
+    seen: int = 0
+
+    def add(self, reading: Point) -> None:
+        self.seen += 1
+        if self.seen % self.every == 0:
+            self.readings.append(reading)
+        if len(self.readings) >= _MOST_IN_A_SPAN:
+            self.readings = self.readings[1::2]
+            self.every *= 2
+
+
+@dataclass
 class Trend:
     """What a sound specimen's load would be by now."""
 
     recent: list[Point] = field(default_factory=list)
+    span: Span = field(default_factory=Span)
     points: list[Point] = field(default_factory=list)
-    """Smoothed, and ever further apart."""
+    """Medians, ever further apart."""
     slope: float = 0.0
     """Load for each unit of the logarithm of cycles. Hardening is followed, but never carried forward."""
     intercept: float | None = None
     peak: float = 0.0
 
+    def line(self, cycles: float) -> float | None:
+        return None if self.intercept is None else self.intercept + self.slope * _log(cycles)
+
     def expected(self, cycles: float) -> float | None:
-        if self.intercept is None:
-            return None
-        return max(self.intercept + self.slope * _log(cycles), SOFTEST * self.peak)
+        line = self.line(cycles)
+        return None if line is None else max(line, SOFTEST * self.peak)
 
     def learn(self, cycles: float, load: float, *, is_stable: bool) -> None:
         self.recent = [*self.recent[1 - _SMOOTHED_OVER :], (cycles, load)]
-        middle = self.recent[len(self.recent) // 2][0]
-        if len(self.recent) < 3 or (self.points and middle <= _POINTS_APART * self.points[-1][0]):
+        self.span.add((cycles, load))
+        if len(self.recent) < 3 or cycles <= _POINTS_APART * self.span.since:
             return
-        level = median(load for _, load in self.recent)
-        if is_stable and self._departs(middle, level):
+        middle, level = self._next_point(cycles)
+        self.span = Span(since=cycles)
+        if (self.points and middle <= self.points[-1][0]) or (is_stable and self._departs(middle, level)):
             return
         self.points.append((middle, level))
-        self.peak = max(self.peak, level)
         self._fit(middle)
 
+    def _next_point(self, cycles: float) -> Point:
+        """A median. In a sparse log that would lag far behind, so there a reading stands alone, unless it leaps up."""
+        near = [reading for reading in self.recent if reading[0] >= _SLOPE_UNTIL * cycles or cycles <= FIRST_CYCLES]
+        readings = max(self.span.readings, near, key=len)
+        if len(readings) >= 3:
+            return readings[len(readings) // 2][0], median(load for _, load in readings)
+        highest_before = max(load for _, load in self.recent[:-1])
+        return cycles, min(self.recent[-1][1], _A_STRAY * highest_before)
+
     def _departs(self, cycles: float, level: float) -> bool:
-        expected = self.expected(cycles)
-        if expected is None:
+        line = self.line(cycles)
+        if line is None:
             return False
         allowed = _DEPARTURE + _SLOW_SOFTENING * (_log(cycles) - _log(self.points[-1][0]))
-        return level < (1 - allowed) * expected
+        return level < (1 - allowed) * line
 
     def _fit(self, cycles: float) -> None:
-        early = [point for point in self.points if point[0] < _SLOPE_UNTIL * cycles]
+        early = [point for point in self.points[:-2] if point[0] < _SLOPE_UNTIL * cycles]
         late = self.points[len(early) :]
         sloping = [point for point in early if point[0] >= _SLOPE_FROM * cycles]
         if len(sloping) < 2:  # The log is sparse.
             sloping = early[-2:]
         self.points = sloping + late
         self.slope = min(_median_slope(sloping), 0.0)
-        self.intercept = max(load - self.slope * _log(at) for at, load in late)
+        self.intercept = _highest_that_lasts([load - self.slope * _log(at) for at, load in late])
+        if cycles > FIRST_CYCLES:
+            self.peak = max(self.peak, _highest_that_lasts([load for _, load in late]))
+
+
+def _highest_that_lasts(loads: list[float]) -> float:
+    """A metal that has rested is harder for some cycles after a restart, and that is not its trend."""
+    return sorted(loads)[-3] if len(loads) > 4 else max(loads)
 
 
 def _median_slope(points: list[Point]) -> float:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from daq.monitors.fatigue.course_judge import CourseJudge
 from daq.monitors.fatigue.motion import Motion
 from daq.monitors.fatigue.position import Course, FatigueSlot
+from daq.monitors.fatigue.trend import FIRST_CYCLES
 from daq.monitors.findings import Finding
 
-_FIRST_CYCLES = 20
-"""In these a load may relax quickly, so the trend follows it whatever it does."""
 _FULL_AMPLITUDE = 0.9
 _GRADUAL_CYCLES, _GRADUAL_SHARE = 10, 0.01
 """Of sagging before a drop: so many cycles, or that share of a short life. A ramp down is quicker."""
@@ -29,7 +28,7 @@ class TrendJudge(CourseJudge):
         course.has_amplitude = True
         if slot.baseline.load and self._is_loaded(slot):
             self._follow_low_load(slot, course, motion, self._share(slot, load, motion.amplitude), of_the_hold)
-        if slot.drop.onset is None or slot.cycles <= _FIRST_CYCLES:
+        if slot.drop.onset is None or self._is_relaxing(slot, course):
             self._learn(slot, course, motion, load)
         course.judged_time = motion.time
         margin = slot.share - (1 - self.criteria.drop)
@@ -44,6 +43,10 @@ class TrendJudge(CourseJudge):
         if is_clear:
             slot.account.seen_clearly_sound()
         return finding
+
+    def _is_relaxing(self, slot: FatigueSlot, course: Course) -> bool:
+        """In the first cycles the trend follows any fall, but for a sudden one from a load that was steady."""
+        return slot.cycles <= FIRST_CYCLES and not (course.low and course.low.was_abrupt and course.noise.is_known)
 
     def _blur(self, slot: FatigueSlot, course: Course) -> float:
         """How near the limit a reading may be on the wrong side of it, by its noise and the trend's own error."""
@@ -84,12 +87,20 @@ class TrendJudge(CourseJudge):
 
     def _watch_for_a_sag(self, slot: FatigueSlot, course: Course, motion: Motion) -> None:
         drop = self.criteria.drop
-        if slot.share > 1 - drop / 4 or slot.share > 1 - min(self._noise_share(slot, course), drop / 2):
+        line = course.trend.line(slot.cycles) or 0.0  # Softening may have taken it under the lowest baseline.
+        least = max(drop / 4, min(self._noise_share(slot, course), drop / 2))
+        if slot.share * (slot.baseline.load or 0.0) >= (1 - least) * line:
             course.sag = None
             course.is_sag_told = False
         elif course.sag is None:
             course.sag = slot.account.at_most(motion.time)
             course.sag_from = slot.cycles
+            course.sag_share = slot.share
+
+    def _is_sinking(self, slot: FatigueSlot, course: Course) -> bool:
+        """A small sag that has stayed as it was is softening that a sparse log did not show as it came."""
+        is_deep = slot.share < 1 - 0.45 * self.criteria.drop
+        return is_deep or course.sag_share - slot.share > self._blur(slot, course)
 
     def _was_sagging(self, slot: FatigueSlot, course: Course) -> bool:
         enough = min(_GRADUAL_CYCLES, max(_GRADUAL_SHARE * slot.cycles, 2))
@@ -115,7 +126,7 @@ class TrendJudge(CourseJudge):
             if course.has_amplitude or course.low.readings > 1:
                 return self._stopped_in_doubt(slot, slot.drop.onset, f"with {loss}")
             slot.forget_drop()  # The last cycle was cut short.
-        if course.sag and not course.is_sag_told:
+        if course.sag and not course.is_sag_told and self._is_sinking(slot, course):
             course.is_sag_told = True
             return self._stopped_in_doubt(slot, slot.account.at_most(course.sag.time), "with the load sagging")
         return None

@@ -133,7 +133,30 @@ def test_a_test_that_goes_on_in_the_next_file(force):
     force.feed(HEADER + rows([10_500, 11_000]), "b.csv")
     assert (force.findings(), force.exposure("S1")) == ([], (11_000, 0, 0))
     force.feed(HEADER + rows(range(1, 51), 1.01), "c.csv")
-    assert (force.findings(), force.exposure("S1")) == ([("warning", "counter_reset", None)], (11_050, 0, 0))
+    assert (force.findings(), force.exposure("S1")) == ([("stop", "new_test", "1")], (11_050, 0, 0))
+
+
+def test_a_copy_of_another_tests_log_passes_nothing(force):
+    force.feed(HEADER + rows(range(1, 2 * 10**6, 1000), 1.01), "last month.csv")
+    assert (force.findings(), force.verdict()) == ([("stop", "new_test", "1")], "review")
+
+
+def test_a_counter_that_begins_again_within_a_log(force):
+    force.feed(rows(range(1, 51), 1.01))
+    assert (force.findings(), force.exposure("S1")) == ([("warning", "counter_reset", None)], (10_050, 0, 0))
+
+
+def test_a_renamed_device_goes_on_from_its_place(force, station):
+    force.station, force.device = station(logged_station(FORCE).replace("rig", "instron")), "instron"
+    force.restart()
+    force.feed(rows([10_500]))
+    assert (force.findings(), force.exposure("S1")) == ([], (10_500, 0, 0))
+
+
+def test_a_specimen_that_is_unmounted_before_its_log_is_overdue_has_still_broken(force):
+    force.feed(rows([10_001], 0.02, 6))
+    force.act("unmount", "S1")
+    assert force.findings() == [RUNAWAY]
 
 
 def test_a_next_file_that_begins_far_ahead_earns_nothing_for_the_leap(force):
@@ -147,9 +170,100 @@ def test_one_wrong_count_adds_no_cycles(force, wrong):
     assert force.exposure("S1") == (10_010, 0, 0)
 
 
-def test_a_counter_that_is_preset_adds_no_cycles(force):
-    force.feed("".join(f"{1000 + n / 10},{2 * 10**6 + n},1.0,2.0\r\n" for n in range(1, 11)))
-    assert (force.findings(), force.exposure("S1")) == ([("warning", "counter_jump", None)], (10_009, 0, 0))
+@pytest.mark.parametrize(("pause", "preset"), [(0, 2 * 10**6), (400, 50_000)])
+def test_a_counter_that_is_preset_adds_no_cycles(force, pause, preset):
+    force.feed("".join(f"{1000 + pause + n / 10},{preset + n},1.0,2.0\r\n" for n in range(1, 31)))
+    assert (force.findings(), force.exposure("S1")) == ([("warning", "counter_jump", None)], (10_029, 0, 0))
+
+
+def test_a_tester_that_speeds_up_loses_nothing(force):
+    force.feed("".join(f"{1000 + n * 5},{10_000 + n * 500},1.0,2.0\r\n" for n in range(1, 11)))
+    assert (force.findings(), force.exposure("S1")) == ([], (15_000, 0, 0))
+
+
+PROBE = """
+[links.lan]
+protocol = "modbus-tcp"
+address = "127.0.0.1:1"
+
+[devices.bath]
+link = "lan"
+channels.temperature = { register = 0, type = "int16", unit = "degC" }
+"""
+
+
+@pytest.mark.parametrize(("every", "credited"), [(1, (790, 810)), (1000, (200, 200))], ids=["late", "sparse"])
+def test_cycles_under_a_fault_earn_nothing_although_their_rows_come_after_it(station, every, credited):
+    """The bath is too hot for 60 s of the 140, and no row is read from 20 s to 120 s."""
+    lab = FollowedLab(
+        station(logged_station('temperature = "bath.temperature"\ntarget_temperature = "37 degC"') + PROBE)
+    )
+    lab.mount(1)
+    lab.write(HEADER)
+    lab.restart()
+    for second in range(1, 141):
+        lab.seconds = second
+        lab.emit("bath", 80 if 40 <= second < 100 else 37)
+        lab.store()
+        if second <= 20 or (second > 120 and every == 1):
+            lab.write(rows(range(10 * second - 9, 10 * second + 1)))
+        elif second == 120:
+            lab.write(rows(range(200 + every, 1201, every)))
+        lab.look(after=0)
+    assert ("bench_fault", "temperature", None) in lab.findings()
+    assert credited[0] - 30 <= lab.exposure("S1")[0] <= credited[1]
+
+
+def test_a_rule_is_judged_in_the_backlog_of_a_log_with_no_time(station):
+    rule = '[rules.far]\nchannel = "rig.reach"\nabove = "3 mm"\nbench = "tester"\nkind = "bench_fault"\n'
+    lab = FollowedLab(station(logged_station() + rule))
+    lab.mount(1)
+    lab.feed(HEADER.replace("Total Time (s)", "Other") + rows(range(1, 201)))
+    lab.seconds += 120
+    lab.write(rows(range(201, 1401), reach=lambda n: 5 if 400 < n <= 1000 else 2))
+    lab.restart()
+    lab.look()
+    assert lab.findings() == [("bench_fault", "far", None)]
+    assert 790 <= lab.exposure("S1")[0] <= 800
+
+
+@pytest.mark.parametrize("bench", [FORCE, ""], ids=["force", "trend"])
+def test_a_cycle_that_is_half_written_is_not_judged(station, bench):
+    def wave(cycles):
+        return "".join(rows([n], share, 2 * share) for n in cycles for share in (0.1, 0.3, 0.6, 1, 0.6, 0.3))
+
+    text = logged_station(bench, 'cycle_column = "Total Cycles"', load='column = "Load", per_cycle = "max"')
+    lab = FollowedLab(station(text.replace('"Position",', '"Position", per_cycle = "max",')))
+    lab.mount(1)
+    last = wave([10_500])
+    lab.feed(HEADER + wave(SPARSE) + last[: len(last) // 3 + 9])
+    lab.fall_silent()
+    assert (lab.findings(), lab.exposure("S1")) == ([], (10_000, 0, 0))
+    assert "ends in an unfinished line" in lab.task.problem
+    lab.feed(last[len(last) // 3 + 9 :])
+    lab.fall_silent()
+    assert (lab.findings(), lab.exposure("S1")) == ([], (10_500, 0, 0))
+
+
+@pytest.mark.parametrize("zero", [0, 45])
+def test_a_displacement_that_counts_the_other_way_still_leaves_a_break_in_doubt(make_lab, zero):
+    lab = make_lab(FORCE, reach=zero - 2)
+    lab.feed(rows([10_001], 0.9, zero - 3) + rows([10_002, 10_003], 0, zero - 20))
+    lab.fall_silent()
+    assert lab.findings() == [IN_DOUBT]
+
+
+def test_a_crack_that_grows_over_hundreds_of_cycles_until_the_tester_stops_is_in_doubt(force):
+    force.feed(rows(after(10_000, 1000), reach=lambda n: 2 + 2 * ((n - 10_000) / 1000) ** 4))
+    force.fall_silent()
+    assert force.findings() == [IN_DOUBT]
+
+
+def test_a_break_is_found_after_the_tester_has_gone_on_at_a_lower_load(force):
+    force.feed(rows(range(10_500, 20_001, 500), 0.7, 1.4) + rows([20_001], 0.4, 3.4))
+    force.fall_silent()
+    assert force.findings() == [("bench_fault", "load_not_held", "1"), RUNAWAY]
+    assert (force.interval(), force.exposure("S1")[0]) == ((20_000, 20_001), 10_000)
 
 
 def test_rows_from_before_the_mount_are_not_the_specimens(station):

@@ -88,6 +88,15 @@ def test_a_ramp_after_a_pause_is_no_fracture_and_earns_nothing(make_lab):
     assert (lab.findings(), lab.exposure("S1")) == ([], (1260, 0, 240))
 
 
+def test_a_ramp_down_is_no_fracture(make_lab):
+    lab = make_lab()
+    lab.cycle(101, 10)
+    lab.cycle(10, lambda t: 111 - t)
+    lab.cycle(20, 0, hz=0)
+    lab.cycle(20, 10)
+    assert lab.findings() == []
+
+
 def slow_cycles(lab, count, load, seconds=20):
     for _ in range(count):
         lab.cycle(seconds - 1, load(lab.cycles - 500), hz=0)
