@@ -79,12 +79,14 @@ def judge(
 
     _check_before_the_work(files, plot, output)
     options = read_options(time_column, dates, timezone, decimal_mark)
-    tests = _judge_all(files, options, Named(cycles, load, displacement), control)
+    tests, causes = _judge_all(files, options, Named(cycles, load, displacement), control)
     results = [test.result for test in tests]
-    if as_json:
+    if as_json and not causes:
         print_json({"tests": [asdict(result) for result in results]})
-    else:
+    elif not as_json:
         _print_results(results)
+    if causes:  # A life table that lacks some tests would mislead.
+        raise BadInput("\n".join(causes))
     if output:
         _write_life_table(output, tests)
     if plot:
@@ -109,8 +111,10 @@ def _check_before_the_work(files: Sequence[Path], plot: Path | None, output: Pat
         seen.add(file.resolve())
 
 
-def _judge_all(files: Sequence[Path], options: "ReadOptions", named: "Named", control: Control | None) -> list[_Test]:
-    """Every file is tried, so that one run names all that cannot be judged."""
+def _judge_all(
+    files: Sequence[Path], options: "ReadOptions", named: "Named", control: Control | None
+) -> tuple[list[_Test], list[str]]:
+    """Gives the tests, and why each other file could not be judged."""
     sizes = []
     for file in files:
         with opening(file):
@@ -127,9 +131,7 @@ def _judge_all(files: Sequence[Path], options: "ReadOptions", named: "Named", co
                 tests.append(_judge_one(file, options, named, control, progress))
             except BadInput as cause:
                 causes.append(str(cause) if str(cause).startswith(str(file)) else f"{file}: {cause}")
-    if causes:
-        raise BadInput("\n".join(causes))
-    return tests
+    return tests, causes
 
 
 def _judge_one(

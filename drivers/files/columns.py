@@ -8,6 +8,8 @@ from config.errors import BadInput, unknown
 from drivers.files.rows import Column
 
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
+_HALVES = re.compile(r"half[\s_-]?cycle|halbzykl|reversals|segment(?:s|e|os)?[\s_]*(?:count|$)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"(?:cycl|zykl).*(?:[x\u00d7*]\s?1[,.]?000\b|\(k\))|\bkcycles|kilocycles", re.IGNORECASE)
 
 
 def find_column(columns: Sequence[Column], wanted: str) -> int:
@@ -60,3 +62,10 @@ def _no_such_column(columns: Sequence[Column], wanted: str) -> str:
         for short, column in zip(short_names, columns, strict=True)
     ]
     return unknown("column", wanted, dict.fromkeys(choices))
+
+
+def cycles_a_count(column: Column) -> float:
+    """What one count of a counter is worth: by its unit, or else by words such as `Half Cycles` or `(x1000)`."""
+    if column.known_unit in ("cycles", "segments"):
+        return 0.5 if column.known_unit == "segments" else 1.0
+    return 0.5 if _HALVES.search(column.heading) else 1000.0 if _THOUSANDS.search(column.heading) else 1.0

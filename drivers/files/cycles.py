@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 HIGH, LOW, TOTAL, LAST = range(4)
+_NEARLY_WHOLE = 0.9
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class OpenCycle:
     signals: list[list[float]] = field(default_factory=list)
     is_given: bool = False
     """Whether it has been given out as it stands."""
+    is_cut_short: bool = False
+    """Whether it is only the beginning of a cycle like the one before, and so has no peaks to go by."""
+    rows_before: float = 0.0
+    signals_before: list[list[float]] = field(default_factory=list)
+    """Of the cycle before."""
 
     def as_cycles(self) -> Cycles:
         return Cycles(np.array([self.count]), np.array([self.rows]), np.array(self.signals)[:, :, np.newaxis])
@@ -54,8 +60,10 @@ def joined(parts: Sequence[Cycles]) -> Cycles:
 class CycleGatherer:
     """Takes rows in batches of any size, and gives the same cycles however they were cut."""
 
-    def __init__(self, open_cycle: OpenCycle | None = None) -> None:
+    def __init__(self, waves: Sequence[int], open_cycle: OpenCycle | None = None) -> None:
+        """`waves` are the signals whose course within a cycle matters."""
         self.open = open_cycle
+        self._waves = waves
 
     def add(self, counts: Floats, signals: Sequence[Floats]) -> Cycles:
         """Gives the cycles that these rows have closed. Half cycles go with their whole one."""
@@ -66,12 +74,27 @@ class CycleGatherer:
         if not len(counts):
             return _none(len(signals))
         cycles = self._after_the_open_one(_gather(np.floor(counts), signals))
-        self.open = OpenCycle(float(cycles.counts[-1]), float(cycles.rows[-1]), cycles.signals[:, :, -1].tolist())
+        self.open = self._last_of(cycles)
         return cycles.part(slice(-1))
+
+    def _last_of(self, cycles: Cycles) -> OpenCycle:
+        last = OpenCycle(float(cycles.counts[-1]), float(cycles.rows[-1]), cycles.signals[:, :, -1].tolist())
+        if len(cycles) > 1:
+            last.rows_before = float(cycles.rows[-2])
+            last.signals_before = cycles.signals[:, :, -2].tolist()
+        elif self.open:
+            goes_on = self.open.count == last.count
+            last.rows_before = self.open.rows_before if goes_on else self.open.rows
+            last.signals_before = self.open.signals_before if goes_on else self.open.signals
+        is_short = bool(self._waves) and last.rows < _NEARLY_WHOLE * last.rows_before
+        last.is_cut_short = is_short and all(
+            _stays_within(last.signals[at], last.signals_before[at]) for at in self._waves
+        )
+        return last
 
     def flush(self) -> Cycles | None:
         """The open cycle, unless it has been given as it stands. Should it get more rows, it is given again, whole."""
-        if self.open is None or self.open.is_given:
+        if self.open is None or self.open.is_given or self.open.is_cut_short:
             return None
         self.open.is_given = True
         return self.open.as_cycles()
@@ -89,6 +112,12 @@ class CycleGatherer:
         first[:, TOTAL] += earlier[:, TOTAL]
         cycles.rows[0] += self.open.rows
         return cycles
+
+
+def _stays_within(signal: list[float], before: list[float]) -> bool:
+    """A tester that trips in the middle of a cycle has seen something new in it."""
+    margin = (before[HIGH] - before[LOW]) / 4
+    return before[LOW] - margin <= signal[LOW] and signal[HIGH] <= before[HIGH] + margin
 
 
 def _gather(counts: Floats, signals: Sequence[Floats]) -> Cycles:

@@ -1,15 +1,19 @@
 """What the tester held, and so which of a log's signals a bench would be given."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from daq.replay.logs.peaks import Extremes, Peaks
+from daq.replay.logs.peaks import Extremes, Peaks, usual
 from drivers.files.cycles import Floats
 
 Control = Literal["force", "displacement"]
 
+_THE_END, _STEADY_FROM_THE_END = 6, 30
+"""Readings."""
 _CLEARLY = 3
 _IN_STEP = 0.8
 """A displacement that falls about as far as the load was not being held. The tester was letting go."""
@@ -45,45 +49,80 @@ def guess_control(peaks: Peaks) -> Control:
     if max(load, displacement) < max(_CLEARLY * min(load, displacement), _HELD):  # Only the end tells them apart.
         load = _wander_to_the_end(peaks.load)
         displacement = min(map(_wander_to_the_end, peaks.displacements))
+        if max(load, displacement) < _CLEARLY * _HELD:  # Nothing does. A runaway would still get a second look.
+            return "displacement"
     return "force" if displacement > _IN_STEP * load else "displacement"
-
-
-def displacement_moves(peaks: Peaks) -> bool:
-    """Whether the log has a displacement that is plainly not held to the end."""
-    return bool(peaks.displacements) and min(map(_wander_to_the_end, peaks.displacements)) > _CLEARLY * _HELD
 
 
 def set_up(peaks: Peaks, control: Control) -> Setup:
     load = peaks.load
-    is_compressed = _usual(load.high) < 0.25 * -_usual(load.low)
-    peak = Trace(f"{load.name}, peak", load.unit, -load.low if is_compressed else load.high)
+    is_compressed = usual(load.high) < 0.25 * -usual(load.low)
     if control == "force":
-        return Setup(control, peak, _peak_displacement(peaks.displacements[0], is_compressed=is_compressed))
+        return _under_force(load, peaks.displacements[0], is_compressed=is_compressed, is_falling=is_compressed)
+    peak = _peak_load(load, is_compressed=is_compressed)
     held = min(peaks.displacements, key=_wander_while_running, default=None)
     stroke = _stroke(held) if held and _spread(_middle(_stroke(held).values), held) < _HELD else None
-    if load.has_range and _usual(load.high - load.low) < _usual(peak.values) / 2:  # A preload would hide a fracture.
+    if load.has_range and usual(load.high - load.low) < usual(peak.values) / 2:  # A preload would hide a fracture.
         return Setup(control, Trace(f"{load.name}, range", load.unit, load.high - load.low), stroke)
     # A crack closes in compression, so it is the peak in tension that falls.
     return Setup(control, peak, stroke)
 
 
-def _peak_displacement(signal: Extremes, *, is_compressed: bool) -> Trace:
-    """From where the actuator stood when the test began, so that its zero does not matter."""
-    far, near = (-signal.low, -signal.high) if is_compressed else (signal.high, signal.low)
-    starts = near[~np.isnan(near)][:1]
-    zero = float(starts[0]) if signal.has_range and starts.size else 0.0
-    return Trace(f"{signal.name}, peak", signal.unit, far - zero)
+def second_looks(peaks: Peaks) -> Iterator[Setup]:
+    """For a test that seems intact: each way in which a displacement leaves its course at the end, unexplained.
+
+    The guess of the control may be wrong, a reversed test may buckle, and a displacement may count the other way.
+    """
+    load = peaks.load
+    is_compressed = usual(load.high) < 0.25 * -usual(load.low)
+    is_reversed = usual(load.low) < 0 < usual(load.high)
+    for signal in peaks.displacements:
+        for is_falling in (False, True):
+            if _leaves_its_course(load, signal, is_falling=is_falling):
+                side = is_falling if is_reversed else is_compressed
+                yield _under_force(load, signal, is_compressed=side, is_falling=is_falling)
+
+
+def _leaves_its_course(load: Extremes, signal: Extremes, *, is_falling: bool) -> bool:
+    count = len(signal.high)
+    steady = slice(max(count - _STEADY_FROM_THE_END, count // 2), max(count - _THE_END, count // 2 + 1))
+    end = slice(steady.stop, None)
+    far = -signal.low if is_falling else signal.high
+    stroke = abs(usual(_stroke(signal).values[steady]))
+    load_change = max(_furthest(each[end] - usual(each[steady])) for each in (load.high, load.low))
+    explained = 2 * stroke * load_change / (abs(usual(_stroke(load).values[steady])) or math.inf)
+    scatter = _furthest(far[steady] - usual(far[steady]))
+    beyond = np.maximum(far[end] - usual(far[steady]), 0.0)
+    is_reversed = usual(load.low) < 0 < usual(load.high)  # Letting go then takes it to neither extreme.
+    return _furthest(beyond) > stroke / 4 + scatter + (0.0 if is_reversed else explained)
+
+
+def _furthest(differences: Floats) -> float:
+    return float(np.abs(np.nan_to_num(differences)).max(initial=0.0))
+
+
+def _peak_load(load: Extremes, *, is_compressed: bool) -> Trace:
+    if is_compressed:
+        return Trace(f"{load.name}, peak in compression", load.unit, -load.low)
+    return Trace(f"{load.name}, peak", load.unit, load.high)
+
+
+def _under_force(load: Extremes, signal: Extremes, *, is_compressed: bool, is_falling: bool) -> Setup:
+    """The displacement is counted from where the new specimen would be with no load, wherever its zero is."""
+    peak = _peak_load(load, is_compressed=is_compressed)
+    far = -signal.low if is_falling else signal.high
+    if not (signal.has_range and load.has_range):
+        return Setup("force", peak, Trace(f"{signal.name}, peak", signal.unit, far))
+    compliance = usual(signal.high - signal.low) / usual(load.high - load.low)
+    unloaded = far - compliance * peak.values
+    zero = usual(unloaded[~np.isnan(unloaded)][:3])
+    return Setup("force", peak, Trace(f"{signal.name}, peak from no load", signal.unit, far - zero))
 
 
 def _stroke(signal: Extremes) -> Trace:
     if signal.has_range:
         return Trace(f"{signal.name}, range", signal.unit, signal.high - signal.low)
     return Trace(signal.name, signal.unit, np.abs(signal.high))
-
-
-def _usual(values: Floats) -> float:
-    good = values[~np.isnan(values)]
-    return float(np.median(good)) if good.size else 0.0
 
 
 def _middle(values: Floats) -> Floats:
@@ -94,7 +133,7 @@ def _middle(values: Floats) -> Floats:
 def _spread(values: Floats, signal: Extremes, left_out: float = 5.0) -> float:
     """Against the signal's usual range, and without the most extreme percent at either end."""
     good = values[~np.isnan(values)]
-    size = abs(_usual(_stroke(signal).values))
+    size = abs(usual(_stroke(signal).values))
     if not (good.size and size):
         return float("inf")
     low, high = np.percentile(good, [left_out, 100 - left_out])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -17,7 +17,7 @@ from daq.monitors.exposure import Exposure, Mark
 from daq.monitors.findings import Finding
 from daq.monitors.kinds import make_monitor
 from daq.monitors.samples import LOG_CLOCK, Sample
-from daq.replay.logs.control import Control, Setup, displacement_moves, guess_control, set_up
+from daq.replay.logs.control import Control, Setup, guess_control, second_looks, set_up
 from daq.replay.logs.peaks import Peaks
 
 Word = Literal["fracture", "intact", "doubt"]
@@ -25,6 +25,8 @@ Word = Literal["fracture", "intact", "doubt"]
 _BENCH, _POSITION = "tester", "1"
 _RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE = 50, 0.002
 """So much at the end of a test may go by without its load."""
+_MOSTLY_AT_FULL_LOAD = 0.2
+"""With more than this share of its cycles under a lower load, a test is no plain runout."""
 _BACK_TO, _BACK_FOR = 0.9, 10
 """A load that is back at this share of its baseline for so many readings was not a broken specimen's."""
 
@@ -56,12 +58,13 @@ def judge_test(peaks: Peaks, control: Control | None) -> Judged:
         raise BadInput("under force control a break shows in the displacement; name its column with --displacement")
     setup = set_up(peaks, control or guess_control(peaks))
     outcome = _outcome(peaks, setup)
-    if control is None and (outcome.word, setup.control) == ("intact", "displacement") and displacement_moves(peaks):
-        # Where the guess is wrong, a runaway would pass for a sound specimen.
-        as_force = set_up(peaks, "force")
-        if (other := _outcome(peaks, as_force)).first_bad is not None:
-            reason = "The load holds, but the displacement moves at the end. Say how it was run with --control."
-            return Judged(peaks, as_force, other if other.word == "fracture" else replace(other, reason=reason))
+    if control == "displacement" or outcome.word == "fracture":
+        return Judged(peaks, setup, outcome)
+    for other_setup in second_looks(peaks):
+        other = _outcome(peaks, other_setup)
+        is_graver = other.word == "fracture" or (other.first_bad is not None and outcome.word == "intact")
+        if is_graver and (outcome.word == "intact" or setup.control == "force"):
+            return Judged(peaks, other_setup, other)
     return Judged(peaks, setup, outcome)
 
 
@@ -181,11 +184,16 @@ def _without_a_finding(peaks: Peaks, run: _Run) -> Outcome:
         unseen = "It was never seen to carry a steady load." if sound is None else "It ends without its load."
         doubt = f"{unseen} {fault}" if fault else unseen
         doubt = "The log has too few cycles to judge." if len(peaks.cycles) < 10 else doubt
+    elif run.last_sound.survived > _MOSTLY_AT_FULL_LOAD * (run.last_sound.exposure + run.last_sound.survived):
+        doubt = f"It is whole at the end, but {run.last_sound.survived:,.0f} of its cycles were not at its full load."
     elif peaks.damage:
         doubt = f"Line {peaks.damage.line} is damaged ({peaks.damage.cause}), so the record is not whole."
     if doubt:
         return Outcome("doubt", doubt, sound, None, last, before)
-    return Outcome("intact", "It carried its load to the end of the log.", sound, None, last, before)
+    reason = "It carried its load to the end of the log."
+    if not peaks.displacements:
+        reason += " No displacement was found; under force control, a break could be missed without one."
+    return Outcome("intact", reason, sound, None, last, before)
 
 
 def _is_sound_to_the_end(peaks: Peaks, sound: Mark) -> bool:

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import BadInput
-from config.units import cycles_in
 from daq.replay.logs.signals import Named, Signal, Signals, find_signals, shortened
 from daq.replay.logs.thinning import Thinner
+from drivers.files.columns import cycles_a_count
 from drivers.files.cycles import HIGH, LAST, LOW, CycleGatherer, Cycles, Floats
 from drivers.files.reader import LogReader
-from drivers.files.rows import Column, Damage, ReadOptions, Rows
+from drivers.files.rows import Damage, ReadOptions, Rows
 
 _OTHER_BLOCKS = 50
 """Batches at the start of a log that may lack the columns."""
@@ -31,6 +31,9 @@ class Extremes:
     @property
     def has_range(self) -> bool:
         return bool(np.count_nonzero(self.high > self.low) > len(self.high) / 2)
+
+    def mirrored(self) -> "Extremes":
+        return Extremes(f"minus {self.name}", self.unit, -self.low, -self.high)
 
 
 @dataclass
@@ -54,9 +57,9 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
     order = sorted(signals.columns)
     wanted = [first.columns[at] for at in order]
     reader = LogReader(path, options)
-    gatherer = CycleGatherer()
+    gatherer = CycleGatherer([at for at, column in enumerate(order) if column != signals.cycles])
     thinner = Thinner()
-    size_of_a_count = _size_of_a_count(first.columns[signals.cycles])
+    size_of_a_count = cycles_a_count(first.columns[signals.cycles])
     damage = None
 
     def keep(cycles: Cycles | None) -> None:
@@ -69,20 +72,23 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
         if all(column in rows.columns for column in wanted):
             values = [rows.values[rows.columns.index(column)] for column in wanted]
             seconds = np.full(len(rows), np.nan) if rows.seconds is None else rows.seconds
-            keep(gatherer.add(values[order.index(signals.cycles)] * size_of_a_count, [*values, seconds]))
+            counts = values[order.index(signals.cycles)] * size_of_a_count
+            keep(gatherer.add(counts.round(6) if size_of_a_count > 1 else counts, [*values, seconds]))
     keep(gatherer.flush())
     table = thinner.table()
     if not table.size:
         raise BadInput(f"{path}: column {first.columns[signals.cycles].heading!r} holds no count of cycles")
-    load, *displacements = _extremes(table, signals, first)
+    if np.count_nonzero(np.diff(table[0]) < 0) > max(len(table[0]) / 4, 2):
+        heading = first.columns[signals.cycles].heading
+        raise BadInput(f"{path}: {heading!r} does not count upwards; sort the rows, or name the counter with --cycles")
+    load, *others = _extremes(table, signals)
+    displacements = [
+        each.mirrored() if _opposes(signal, signals.load, first) or _creeps_against(each, load) else each
+        for each, signal in zip(others, signals.displacements, strict=True)
+    ]
     own_times = None if np.isnan(table[1]).all() else table[1]
     counter = first.columns[signals.cycles].name
     return Peaks(reader.format, counter, table[0], own_times, load, displacements, damage, reader.notes)
-
-
-def _size_of_a_count(column: Column) -> float:
-    is_of_segments = not column.unit and column.name.casefold().split()[-1:] in (["segment"], ["segments"])
-    return 0.5 if is_of_segments else cycles_in(column.known_unit)
 
 
 def _first_rows(path: Path, options: ReadOptions, named: Named) -> tuple[Rows, Signals]:
@@ -103,11 +109,11 @@ def _table(cycles: Cycles, signals: Signals, order: list[int]) -> Floats:
     return np.array(rows)
 
 
-def _extremes(table: Floats, signals: Signals, first: Rows) -> Iterator[Extremes]:
+def _extremes(table: Floats, signals: Signals) -> Iterator[Extremes]:
     for index, signal in enumerate((signals.load, *signals.displacements)):
         high, low = table[2 + 2 * index : 4 + 2 * index]
-        if _opposes(signal, signals.load, first):
-            high, low = -low, -high
+        if usual(high) < usual(low):  # In compression, some testers call the larger load the peak.
+            high, low = low, high
         yield Extremes(shortened(signal).name, signal.unit, high, low)
 
 
@@ -115,5 +121,22 @@ def _opposes(signal: Signal, load: Signal, rows: Rows) -> bool:
     """Whether the samples show it falling as the load rises, as some actuators' positions do."""
     if signal.high != signal.low or load.high != load.low or signal == load:
         return False
-    together = np.sign(np.diff(rows.values[signal.high]) * np.diff(rows.values[load.high]))
-    return bool(np.count_nonzero(together < 0) > 0.7 * len(together) > 50)
+    together = np.nan_to_num(np.diff(rows.values[signal.high]) * np.diff(rows.values[load.high]))
+    return bool(len(together) > 50 and -together.sum() > 0.5 * np.abs(together).sum())
+
+
+def _creeps_against(signal: Extremes, load: Extremes) -> bool:
+    """A specimen gives way towards its mean load. One that seems not to is measured the other way round."""
+    if not (signal.has_range and load.has_range):
+        return False
+    middles = (signal.high + signal.low) / 2
+    travel = usual(middles[-len(middles) // 4 :]) - usual(middles[: len(middles) // 4])
+    mean_load = usual(load.high + load.low) / 2
+    has_a_mean = abs(mean_load) > usual(load.high - load.low) / 4
+    return has_a_mean and travel * mean_load < 0 and abs(travel) > usual(signal.high - signal.low) / 2
+
+
+def usual(values: Floats) -> float:
+    """The median of those that are good, or 0."""
+    good = values[~np.isnan(values)]
+    return float(np.median(good)) if good.size else 0.0

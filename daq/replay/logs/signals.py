@@ -17,21 +17,29 @@ def _words(spellings: str) -> re.Pattern[str]:
     return re.compile("|".join(rf"(?<![a-z]){each}" for each in spellings.split()), re.IGNORECASE)
 
 
-_COUNTS = _words(r"cycl \w*zykl cicl \w*count \w*zähler recuento compteur segment n$ 循环 周期 周次 次数 サイクル цикл")
+_COUNTS = _words(
+    r"cycl \w*zykl cicl \w*count \w*zähler recuento compteur lastspiel lastwechsel schwingspiel "
+    r"reversals segment n$ 循环 周期 周次 次数 サイクル цикл"
+)
 _TOTAL = _words("total gesamt totaux 总 合計 累计")
 _PARTIAL = _words("elapsed verstrichen abgelaufen step schritt block loop")
 _TIME = _words(r"time \w*zeit tiempo temps tempo period freq 时间 時間")
 _FORCE = _words(r"load force \w*kraft last\b fuerza carga charge forza carico torque \w*moment 力 载荷 荷重 сила")
 _STRESS = _words("stress spannung contrainte esfuerzo tensión sigma 应力 応力")
-_TRAVEL = _words(r"disp position posici posiz \w*weg\b despla d[ée]plac spost stroke hub\b exten deflec lvdt 位移 変位")
+_TRAVEL = _words(
+    r"disp pos\b posi[tcz] \w*weg\b despla d[ée]plac spost stroke hub\b exten elong deflec lvdt travel "
+    r"angle rotation \w*winkel 位移 変位"
+)
 _STRAIN = _words("strain dehnung d[ée]forma 应变 ひずみ")
 _NOT_MEASURED = _words(r"command cmd set\s?point soll demand target error fehler limit rate\b ratio stiff energy 指令")
 _STATISTICS = {
-    "high": _words(r"max\w* máx\w* peak upper 最大 峰值"),
-    "low": _words(r"min(?:im\w*)?\b mín\w* valley trough lower 最小 谷值"),
+    "high": _words(r"max\w* máx\w* peak upper ober\b 最大 峰值"),
+    "low": _words(r"min(?:im\w*)?\b mín\w* valley trough lower unter\b 最小 谷值"),
     "size": _words(r"ampl\w* amp\b range bereich 幅"),
     "other": _words(r"mean mittel\w* average media moyen\w* rms 平均"),
 }
+_JOINED = re.compile(r"(?<=^[^\W\d])(?=(?:max|min)\b)|(?<=^ober)|(?<=^unter)", re.IGNORECASE)
+"""Where Fmax and Oberkraft are two words."""
 _FORCE_UNITS = {"mN", "N", "kN", "MN", "gf", "kgf", "lbf", "kip"}
 _LENGTH_UNITS = {"um", "mm", "cm", "in"}
 
@@ -129,7 +137,7 @@ def _signals(columns: Sequence[Column], indices: list[int]) -> list[Signal]:
 
 
 def _without_statistic(column: Column) -> tuple[str, str]:
-    name = column.name.replace("_", " ")
+    name = _JOINED.sub(" ", column.name.replace("_", " "))
     for part, pattern in _STATISTICS.items():
         if pattern.search(name):
             return " ".join(pattern.sub("", name).split()).strip(":-. "), part

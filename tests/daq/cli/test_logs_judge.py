@@ -121,7 +121,8 @@ def test_a_record_that_does_not_settle_it_is_doubt(judge, text, reason):
 
 
 def test_columns_and_control_can_be_named(judge):
-    test = next(each for seed in range(99) if (each := force_test(seed, breaks=True)).load[0][0] > 0)
+    test = forced()
+    test.displacement[0][-1] += 2
     text = "a,b,c\n" + "".join(
         f"{n},{f},{d}\n" for n, f, d in zip(test.cycles, test.load[0], test.displacement[0], strict=True)
     )
@@ -160,3 +161,80 @@ def test_the_life_table(runout, tmp_path):
     ]
     assert "exists already" in runout("logs", "judge", *files, "--output", table).err
     assert "named twice" in runout("logs", "judge", files[0], files[0], "--output", tmp_path / "b.csv").err
+
+
+def forced(count=3000, ratio=0.1):
+    """Under force control, with a tenth of creep."""
+    n, noise = np.arange(1, count + 1), np.random.default_rng(0).normal(0, 0.001, (4, count))
+    creep = 0.1 * n / count
+    return FatigueTest(
+        n, n / 10, (1 + noise[0], ratio + noise[1]), (1 + creep + noise[2], ratio + creep + noise[3]), None
+    )
+
+
+def outcome_of(judge, text):
+    (test,) = judge(text).json["tests"]
+    return test["outcome"], test["first_bad"]
+
+
+def test_a_position_that_counts_the_other_way(judge):
+    test = forced()
+    test.displacement[0][-1] += 2
+    mirrored = replace(test, displacement=(-test.displacement[1], -test.displacement[0]))
+    assert outcome_of(judge, mirrored.text()) == ("fracture", 3000)
+
+
+def test_a_reversed_test_that_buckles(judge):
+    test = forced(ratio=-1)
+    test.displacement[1][-1] -= 3
+    test.load[1][-1] = -0.15
+    assert outcome_of(judge, test.text()) == ("fracture", 3000)
+
+
+def test_an_unplugged_strain_gauge_is_not_taken_for_what_was_held(judge):
+    test = forced()
+    test.displacement[0][-1] += 2
+    header, *lines = test.text().splitlines()
+    text = "\n".join([f"{header},Strain (%)", *(f"{line},0.5" for line in lines), ""])
+    assert outcome_of(judge, text) == ("fracture", 3000)
+
+
+def test_an_overshoot_in_the_last_cycle_is_no_fracture(judge):
+    test = forced()
+    test.load[0][-1] *= 1.1
+    test.displacement[0][-1] += 0.1
+    assert outcome_of(judge, test.text())[0] != "fracture"
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_a_final_pull_does_not_undo_a_fracture(judge, rows):
+    test = steady(600)
+    test.load[0][540:-rows] *= np.linspace(1, 0.5, 60 - rows) ** 1.5
+    outcome, first_bad = outcome_of(judge, test.text(displacement=None))
+    assert (outcome, is_within(first_bad, 557)) == ("fracture", True)
+
+
+def test_hardening_after_a_rest_is_not_the_trend(judge):
+    test = steady(3000)
+    test.load[0][2400:] *= 1 + 0.3 * np.exp(-np.arange(600) / 15)
+    assert outcome_of(judge, test.text()) == ("intact", None)
+
+
+def test_a_break_in_the_first_cycles(judge):
+    test = steady(3000)
+    test.load[0][11:] *= 0.75
+    assert outcome_of(judge, test.text()) == ("fracture", 12)
+
+
+@pytest.mark.parametrize(("heading", "size"), [("Half Cycles", 0.5), ("Segment Count", 0.5), ("Cycles (x1000)", 1000)])
+def test_a_counter_whose_size_is_only_in_its_heading(judge, heading, size):
+    text = f"{heading},Fmax (N),Fmin (N)\n" + "".join(f"{n / size},{9 if n < 800 else 4},1\n" for n in range(1, 900))
+    assert outcome_of(judge, text) == ("fracture", 800)
+
+
+def test_a_table_with_its_newest_row_first_is_refused_and_the_others_are_still_shown(runout, tmp_path):
+    (tmp_path / "good.csv").write_text(steady(300).text())
+    (tmp_path / "sorted.csv").write_text(steady(300, 290).only(slice(None, None, -1)).text())
+    result = runout("logs", "judge", tmp_path / "good.csv", tmp_path / "sorted.csv", "--output", tmp_path / "lives.csv")
+    assert (result.code, "does not count upwards" in result.err, "intact" in result.out) == (2, True, True)
+    assert not (tmp_path / "lives.csv").exists()
