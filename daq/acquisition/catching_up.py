@@ -3,10 +3,11 @@
 import time
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import dataclass, field
 
 from config.errors import BadInput
 from config.station import Station
-from daq.acquisition.log_task import LogTask, first_mount_time
+from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.timeline import resume_timeline
 from daq.clock import Clock
 from daq.store.bookmarks import StoredBookmark, read_bookmarks
@@ -18,27 +19,45 @@ from daq.store.space import require_room
 from daq.studies.book import Book
 from drivers.files.following.bookmark import Bookmark, Version
 from drivers.files.following.folder import files_of
-from drivers.files.following.unread import EARLIER_TEST
 
 _WAIT_AT_MOST = 15.0
+_RUNNING_WITHIN = 60 * 10**6
+"""Microseconds. A log that was written this lately is of a test that is running."""
 
 
-def catch_up(station: Station, clock: Clock) -> dict[str, str]:
-    """Gives each device whose log may still have unread rows, with the cause."""
+@dataclass
+class CaughtUp:
+    """What became of the logs, by device."""
+
+    unread: dict[str, str] = field(default_factory=dict)
+    """Why rows may be missing."""
+    adopted: dict[str, str] = field(default_factory=dict)
+    """The log of a test that was running before Runout ever ran. It is left for the first specimen, from its start."""
+
+
+def catch_up(station: Station, clock: Clock) -> CaughtUp:
     names = [name for name in station.devices if station.is_logged(name)]
-    if not names:
-        return {}
-    if is_claimed(station.data_dir):
+    caught_up = CaughtUp()
+    if names and is_claimed(station.data_dir):
         causes = {name: _wait_for_the_service(station, name) for name in names}
-    else:
+    elif names:
         with claim(station.data_dir):
-            causes = {name: _read_here(station, name, clock) for name in names}
-    return {name: cause for name, cause in causes.items() if cause}
+            running = {name: _running_before_any_mount(station, name, clock) for name in names}
+            caught_up.adopted = {name: path for name, path in running.items() if path}
+            causes = {name: _read_here(station, name, clock) for name in names if name not in caught_up.adopted}
+    else:
+        causes = {}
+    caught_up.unread = {name: cause for name, cause in causes.items() if cause}
+    return caught_up
 
 
-def _stored(log: ReadingLog, name: str) -> StoredBookmark | None:
-    with log.session() as database:
-        return read_bookmarks(database).get(name)
+def _stored(station: Station, name: str) -> StoredBookmark | None:
+    with closing(ReadingLog(station.data_dir)) as log, log.session() as database:
+        return bookmark_of(station, name, read_bookmarks(database))
+
+
+def _gone(bookmark: Bookmark) -> str | None:
+    return f"{bookmark.logs[-1].path} went away while it was being written" if bookmark.is_missing else None
 
 
 def _files(station: Station, name: str) -> dict[str, Version]:
@@ -49,8 +68,7 @@ def _wait_for_the_service(station: Station, name: str) -> str | None:
     deadline = time.monotonic() + _WAIT_AT_MOST
 
     def bookmark() -> Bookmark:
-        with closing(ReadingLog(station.data_dir)) as log:
-            stored = _stored(log, name)
+        stored = _stored(station, name)
         return Bookmark.read(stored.text if stored else None)
 
     try:
@@ -63,8 +81,9 @@ def _wait_for_the_service(station: Station, name: str) -> str | None:
         is_late = time.monotonic() > deadline
         if behind and is_late:
             return f"the service has not read all of {behind[-1]}; runout status shows why"
-        if not behind and (is_late or not _holds_back_a_cycle(now, files)):
-            return None
+        is_unnoticed = bool(now.logs) and now.logs[-1].path not in files and not (now.has_stopped or now.is_missing)
+        if not behind and (is_late or not (is_unnoticed or _holds_back_a_cycle(now, files))):
+            return _gone(now)
         time.sleep(0.1)
 
 
@@ -78,7 +97,21 @@ def _has_read(bookmark: Bookmark, path: str, version: Version) -> bool:
 def _holds_back_a_cycle(bookmark: Bookmark, files: dict[str, Version]) -> bool:
     """The last cycle of a log that has just stopped may be the one in which the specimen broke."""
     has_grown = any(bookmark.seen.get(path, version) != version for path, version in files.items())
-    return bookmark.open_cycle is not None and not bookmark.open_cycle.is_given and not has_grown
+    cycle = bookmark.open_cycle
+    return cycle is not None and not (cycle.is_given or cycle.is_cut_short or has_grown)
+
+
+def _running_before_any_mount(station: Station, name: str, clock: Clock) -> str | None:
+    with closing(Ledger(station.data_dir)) as ledger, Book(ledger, clock).reading(live=False) as record:
+        has_had_a_mount = any(name in station.devices_of(mount.bench) for mount in record.mounts.values())
+    if has_had_a_mount or _stored(station, name):
+        return None
+    try:
+        files = _files(station, name)
+    except (OSError, BadInput):
+        return None
+    fresh = [path for path, version in files.items() if version.modified > clock.utc() - _RUNNING_WITHIN]
+    return ", ".join(fresh) or None
 
 
 def _read_here(station: Station, name: str, clock: Clock) -> str | None:
@@ -93,21 +126,13 @@ def _read_here(station: Station, name: str, clock: Clock) -> str | None:
         with Book(ledger, clock).reading() as record:
             timeline = resume_timeline(log, ledger, record, clock)
             wanted_from = first_mount_time(station, record, name, clock.utc())
-            is_first_mount = not any(name in station.devices_of(mount.bench) for mount in record.mounts.values())
-        stored = _stored(log, name)
-        if stored is None and is_first_mount and _is_being_written(station, name, clock):
-            return None  # The test that is running when Runout is set up is the first specimen's, from its start.
-        task = LogTask(station, name, clock, timeline, store, stored, wanted_from)
+        task = LogTask(station, name, clock, timeline, store, _stored(station, name), wanted_from)
+        task.tell = lambda problem: None  # What matters to the action is given as a cause.
         while task.step():
             pass
+        bookmark = task.follower.bookmark
         if not task.health.connected:
-            return task.problem if stored else None
-        task.conclude(has_stopped=not _is_being_written(station, name, clock))
-        return task.follower.refusal_of_the_newest
-
-
-def _is_being_written(station: Station, name: str, clock: Clock) -> bool:
-    try:
-        return any(version.modified > clock.utc() - EARLIER_TEST for version in _files(station, name).values())
-    except (OSError, BadInput):
-        return False
+            return task.problem if bookmark.logs else None
+        is_running = (bookmark.newest or 0) > clock.utc() - _RUNNING_WITHIN
+        task.conclude(has_stopped=not is_running)
+        return task.follower.refusal_of_the_newest or _gone(bookmark)

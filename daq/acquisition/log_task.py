@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from config.benches import FatigueBench
 from config.devices.file import LOG_TIME, FileDevice
@@ -14,7 +14,7 @@ from daq.store.bookmarks import StoredBookmark
 from daq.store.frames import Frame, Layout
 from daq.studies.record import Record
 from drivers.files.following.bookmark import Bookmark
-from drivers.files.following.follower import LogFollower, Now
+from drivers.files.following.follower import LogFollower, Now, Purpose
 from drivers.files.following.readings import Reading
 from drivers.health import LinkHealth
 from drivers.quality import Quality
@@ -43,6 +43,19 @@ def first_mount_time(station: Station, record: Record, name: str, now: int) -> i
     return min(times, default=now)
 
 
+def bookmark_of(station: Station, name: str, stored: Mapping[str, StoredBookmark]) -> StoredBookmark | None:
+    """A device that has none may have been renamed, and must not take again what it took under its old name."""
+    if name in stored:
+        return stored[name]
+    address = str(station.links[station.devices[name].link].address)
+    left_behind = [each for each in stored.values() if each.device not in station.devices]
+    return max(left_behind, key=lambda each: (Bookmark.read(each.text).address == address, each.serial), default=None)
+
+
+def _earns_hours(station: Station, name: str) -> bool:
+    return any(bench.exposure_unit == "h" and name in station.devices_of(at) for at, bench in station.benches.items())
+
+
 class LogTask:
     """It shows what a poller shows, so that the status treats the two alike."""
 
@@ -63,7 +76,6 @@ class LogTask:
         assert isinstance(device, FileDevice)
         self.recent: deque[Frame] = deque(maxlen=_RECENT_FRAMES)
         self.problem: str | None = None
-        self.last_good: int | None = None
         self.period = min(device.interval / clock.speed, _LOOK_AT_LEAST_EVERY)
         self._name = name
         self._device = device
@@ -72,15 +84,17 @@ class LogTask:
         self._timeline = timeline
         self._store = store
         self._stored = stored
-        self._wanted_from = wanted_from
+        self._purpose = Purpose(wanted_from, only_counts_cycles=not _earns_hours(station, name))
         self._untimed, self._timed = layouts_of(station, name)
         self._looking: Iterator[list[Reading]] | None = None
         self._trouble: Frame | None = None
         self.follower = self._follower_from_the_store()
+        self.last_good = self.follower.bookmark.last_stamp
+        self.tell: Callable[[str], None] = lambda problem: logger.warning("device %s: %s", name, problem)
 
     def _follower_from_the_store(self) -> LogFollower:
         bookmark = Bookmark.read(self._stored.text if self._stored else None)
-        return LogFollower(self._link, self._device, bookmark, self._now(), self._wanted_from)
+        return LogFollower(self._link, self._device, bookmark, self._now(), self._purpose)
 
     def _now(self) -> Now:
         return Now(self._clock.utc(), self._clock.steady())
@@ -132,7 +146,7 @@ class LogTask:
         fault = self.follower.fault
         problem = str(fault) if fault else self.follower.remark
         if problem != self.problem and problem:
-            logger.warning("device %s: %s", self._name, problem)
+            self.tell(problem)
         self.problem = problem
         self._trouble = None
         if fault:

@@ -1,5 +1,6 @@
 """What the commands that write to the ledger share."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,19 +16,38 @@ if TYPE_CHECKING:
 Specimen = Annotated[str, typer.Option(help="The specimen's name.")]
 Bench = Annotated[str, typer.Option(help="The bench's name in the station file.")]
 FindingNumber = Annotated[int | None, typer.Option(help="The finding's number, where there are several.")]
+WithoutLog = Annotated[
+    bool, typer.Option("--without-log", help="Go on although the tester's log cannot be read. This is recorded.")
+]
 
 
 @contextmanager
-def acting_on(path: Path, by: str | None, *, moves_specimens: bool = False) -> Iterator["Actions"]:
+def acting_on(path: Path, by: str | None) -> Iterator["Actions"]:
+    from config.loader import load_station
+    from daq.clock import Clock
+    from daq.studies.actions import acting
+
+    with acting(load_station(path), Clock(), who(by)) as actions:
+        yield actions
+
+
+@contextmanager
+def moving_specimens(path: Path, by: str | None, *, without_log: bool) -> Iterator["Actions"]:
+    """As `acting_on`, once the testers' logs have been read to their ends."""
     from config.loader import load_station
     from daq.acquisition.catching_up import catch_up
     from daq.clock import Clock
     from daq.studies.actions import acting
 
     station = load_station(path)
-    unread = catch_up(station, Clock()) if moves_specimens else None
-    with acting(station, Clock(), who(by), unread) as actions:
+    logs = catch_up(station, Clock())
+    with acting(station, Clock(), who(by), logs.unread) as actions:
+        actions.may_go_without_logs = without_log
         yield actions
+        adopted = [log for device, log in logs.adopted.items() if device in actions.devices_touched]
+    for log in adopted:
+        advice = "If it is another specimen's, move it out of the folder before you start the service"
+        print(f"{log} is being written, and is taken as this test from its first row. {advice}.", file=sys.stderr)
 
 
 def outcome(actions: "Actions", study: str) -> dict[str, Any]:

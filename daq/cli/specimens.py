@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from config.errors import BadInput
-from daq.cli.acting import Specimen, acting_on, outcome, show
+from daq.cli.acting import Specimen, WithoutLog, acting_on, moving_specimens, outcome, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
 from daq.clock import iso
 from daq.wording import local_text
@@ -33,6 +33,7 @@ def mount(
     earlier: Earlier = None,
     file: Annotated[Path | None, typer.Option(help="A table of many, with columns named as these options.")] = None,
     reason: Reason = "",
+    without_log: WithoutLog = False,
     by: By = None,
     as_json: AsJson = False,
 ) -> None:
@@ -43,7 +44,7 @@ def mount(
     wanted = [("", options := given | {"lot": lot, "level": level, "earlier": earlier})]
     if file:
         wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
-    with acting_on(path, by, moves_specimens=True) as actions:
+    with moving_specimens(path, by, without_log=without_log) as actions:
         mounted = [_mount_one(actions, place, fields, reason) for place, fields in wanted]
         benches = dict.fromkeys(each["bench"] for each in mounted)
         to_count = [name for name in benches if actions.is_manual(name)]
@@ -82,9 +83,16 @@ def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: s
         raise BadInput(f"{place}{error}" + ("\nNothing was mounted." if place else "")) from None
 
 
-def unmount(path: StationFile, specimen: Specimen, reason: Reason = "", by: By = None, as_json: AsJson = False) -> None:
+def unmount(
+    path: StationFile,
+    specimen: Specimen,
+    reason: Reason = "",
+    without_log: WithoutLog = False,
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
     """Record that a specimen is coming off. Do this before you touch it."""
-    with acting_on(path, by, moves_specimens=True) as actions:
+    with moving_specimens(path, by, without_log=without_log) as actions:
         known = actions.unmount(specimen, reason)
         result = outcome(actions, known.study)
     lines = [f"Unmounted {specimen}.", *_where_counting_ended(known.mounts[-1])]
@@ -97,11 +105,12 @@ def move(
     bench: Annotated[str | None, typer.Option(help="Unless told, the one that it is on.")] = None,
     position: Position = None,
     reason: Reason = "",
+    without_log: WithoutLog = False,
     by: By = None,
     as_json: AsJson = False,
 ) -> None:
     """Record that a specimen goes to another position, with its exposure."""
-    with acting_on(path, by, moves_specimens=True) as actions:
+    with moving_specimens(path, by, without_log=without_log) as actions:
         known = actions.move(specimen, bench, position, reason)
         place = {"specimen": known.name, "bench": known.mounts[-1].bench, "position": known.mounts[-1].position}
         result = place | outcome(actions, known.study)
@@ -112,9 +121,16 @@ def move(
     show("\n".join(lines), result, as_json)
 
 
-def withdraw(path: StationFile, specimen: Specimen, reason: Reason, by: By = None, as_json: AsJson = False) -> None:
+def withdraw(
+    path: StationFile,
+    specimen: Specimen,
+    reason: Reason,
+    without_log: WithoutLog = False,
+    by: By = None,
+    as_json: AsJson = False,
+) -> None:
     """Take a specimen out of its study for good, at its last good exposure."""
-    with acting_on(path, by, moves_specimens=True) as actions:
+    with moving_specimens(path, by, without_log=without_log) as actions:
         result = outcome(actions, actions.withdraw(specimen, reason).study)
     show(f"Withdrew {specimen}.", {"specimen": specimen} | result, as_json)
 

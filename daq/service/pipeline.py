@@ -10,7 +10,7 @@ from typing import Any
 
 from config.station import Station
 from daq.acquisition.committer import COMMIT_EVERY, Committer
-from daq.acquisition.log_task import LogTask, first_mount_time
+from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.poller import Poller
 from daq.acquisition.steward import Demands, Steward
 from daq.acquisition.timeline import Timeline
@@ -100,8 +100,10 @@ class Pipeline:
             bookmarks = read_bookmarks(database)
         for name in filter(station.is_logged, station.devices):
             wanted_from = first_mount_time(station, book.record, name, clock.utc())
-            store = self._committer.store_now
-            self._log_tasks[name] = LogTask(station, name, clock, timeline, store, bookmarks.get(name), wanted_from)
+            stored = bookmark_of(station, name, bookmarks)
+            task = LogTask(station, name, clock, timeline, self._committer.store_now, stored, wanted_from)
+            task.recent.extend(frame for frame in log.newest(5000) if frame.layout.device == name)
+            self._log_tasks[name] = task
 
     def _source(self, device: str) -> Poller | LogTask:
         return self.pollers.get(device) or self._log_tasks[device]
@@ -193,7 +195,8 @@ class Pipeline:
 
     def _look(self) -> Sight:
         status = self.status()
-        return Sight(status, conditions(status), all(each["state"] != "waiting" for each in status["devices"].values()))
+        has_polled_all = all(status["devices"][name]["state"] != "waiting" for name in self.pollers)
+        return Sight(status, conditions(status), has_polled_all)
 
     def _link_health(self) -> dict[str, LinkHealth]:
         """Each device on a file link reads the same rows, so one of them speaks for the link."""

@@ -59,8 +59,9 @@ class _Lab:
         for name in (name for name in self.bad if devices[name]["state"] in ("no data", "never seen")):
             by_link.setdefault(devices[name]["link"], []).append(name)
         for link, dead in list(by_link.items()):
-            is_a_log = self.status["links"].get(link, {}).get("protocol") == "file"  # Its device says it best.
-            if len(dead) == 1 and (is_a_log or sum(device["link"] == link for device in devices.values()) > 1):
+            if len(dead) == 1 and (
+                self._is_a_log(link) or sum(device["link"] == link for device in devices.values()) > 1
+            ):
                 del by_link[link]
                 continue
             lost, problem = counted(sum(len(self.bad[name]) for name in dead), "channel"), self._problem(dead[0])
@@ -70,9 +71,13 @@ class _Lab:
             yield self._of_devices(f"link:{link}", message, dead, dead)
         for name, bad in self.bad.items():
             covered = name in by_link.get(devices[name]["link"], ())
-            yield self._of_devices(
-                f"device:{name}", f"Device {name}: {self._problem(name)}.", [name], bad, covered=covered
-            )
+            # A log that was out of reach and has now stopped sends a person somewhere else, so that is news.
+            extent = [*bad, *bad.values()] if self._is_a_log(devices[name]["link"]) else list(bad)
+            message = f"Device {name}: {self._problem(name)}."
+            yield self._of_devices(f"device:{name}", message, [name], extent, covered=covered)
+
+    def _is_a_log(self, link: str) -> bool:
+        return bool(self.status["links"].get(link, {}).get("protocol") == "file")
 
     def _problem(self, device: str) -> str:
         bad = [f"{channel} is {quality}" for channel, quality in self.bad[device].items()]

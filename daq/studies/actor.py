@@ -26,6 +26,9 @@ class Actor:
         self._polled_at = polled_at
         self._by = by
         self._unread = unread or {}
+        self.may_go_without_logs = False
+        self.devices_touched: set[str] = set()
+        """Of the benches on which specimens have been mounted or unmounted."""
 
     def verdict(self, study: str) -> Verdict:
         return verdict_on(self._record, study, self._plan(study))

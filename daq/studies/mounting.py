@@ -28,7 +28,7 @@ class Mounting(Freezing, Counting):
         """Gives the position, which may be left out where the bench has only one."""
         specimen, plan = checked_line("the specimen's name", specimen), self._plan(study)
         position = self._free_position(bench, position)
-        self._require_its_logs_read(bench)
+        self._require_its_logs_read(bench, study)
         if (unit := self.station.benches[bench].exposure_unit) != plan["unit"]:
             raise BadInput(f"study {study} counts life in {plan['unit']}, but bench {bench} in {unit}; choose another")
         details = _details(lot, level, earlier, unit)
@@ -52,7 +52,7 @@ class Mounting(Freezing, Counting):
         known = self._specimen(specimen)
         if not (mount := known.mounted):
             raise BadInput(f"specimen {specimen} is not mounted")
-        self._require_its_logs_read(mount.bench)
+        self._require_its_logs_read(mount.bench, mount.study)
         body = {"mount": mount.number, "until_frame": max(self._frame, mount.after_frame)}
         self._enter("unmount", body, reason, required=False)
         return known
@@ -96,10 +96,18 @@ class Mounting(Freezing, Counting):
             return {"blind": True, "manual": True}
         return {"blind": True} if is_blind(self.station, bench, position) else {}
 
-    def _require_its_logs_read(self, bench: str) -> None:
-        for device in self.station.devices_of(bench) & self._unread.keys():
-            consequence = "its rows could be taken for another specimen's"
-            raise Unavailable(f"the log of {device} must be read first, or {consequence}: {self._unread[device]}")
+    def _require_its_logs_read(self, bench: str, study: str) -> None:
+        devices = self.station.devices_of(bench)
+        self.devices_touched |= devices
+        for device in sorted(devices & self._unread.keys()):
+            cause = self._unread[device]
+            if not self.may_go_without_logs:
+                raise Unavailable(
+                    f"the log of {device} must be read first, or its rows could be taken for another specimen's: "
+                    f"{cause}. Mend that; or if the log is lost for good, use the command line with --without-log"
+                )
+            text = f"A specimen was mounted or unmounted on {bench} with the log of {device} unread: {cause}."
+            self._enter("note", {"study": study, "specimen": None, "bench": None}, text)
 
     def _free_position(self, bench: str, position: str | None) -> str:
         positions = self._bench(bench).position_names

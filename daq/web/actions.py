@@ -102,7 +102,7 @@ def add_actions(site: Site) -> None:
         def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
             if getattr(form, "earlier", None):
                 check_role(user, "owner")
-            unread = catch_up(site.station, site.clock) if name in _MOVING_SPECIMENS else None
+            unread = catch_up(site.station, site.clock).unread if name in _MOVING_SPECIMENS else None
             with acting(site.station, site.clock, user.name, unread) as actions:
                 studies = _verdicts(actions, act(actions, form))
             return json_response({"by": user.name, "studies": studies})

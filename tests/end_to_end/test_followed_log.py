@@ -138,15 +138,28 @@ def test_a_finished_tests_log_earns_a_new_specimen_nothing(bench, spawn):
     assert bench.specimens() == {"S1": (100, False)}
 
 
-def test_a_specimen_is_not_taken_off_while_its_log_is_out_of_reach(bench, spawn, runout):
+@pytest.mark.parametrize("leaves_a_folder", [False, True])
+def test_a_specimen_is_not_taken_off_while_its_log_is_out_of_reach(bench, spawn, runout, leaves_a_folder):
     assert bench.mount("S1").code == 0
+    bench.path.write_text(bench.path.read_text().replace('link = "logs"', 'link = "logs"\nstale_after = "1 h"'))
     bench.write("1.csv", HEADER + rows(range(1, 101)))
     service = spawn(RUNOUT, "run", bench.path)
     until(lambda: bench.specimens()["S1"][0])
     away = bench.folder.rename(bench.folder.with_name("away"))
+    if leaves_a_folder:
+        bench.folder.mkdir()
     for _ in ("running", "stopped"):
         refusal = runout("unmount", bench.path, "--specimen", "S1")
         assert (refusal.code, "the log of rig must be read first" in refusal.err) == (1, True)
         service.stop()
-    away.rename(bench.folder)
-    assert runout("unmount", bench.path, "--specimen", "S1").code == 0
+    assert runout("unmount", bench.path, "--specimen", "S1", "--without-log").code == 0
+    assert "with the log of rig unread" in " ".join(runout("record", bench.path, "--study", "a").out.split())
+    away.replace(bench.folder)
+    assert bench.mount("S2").code == 0
+
+
+def test_a_test_that_is_running_at_the_very_first_mount_is_that_specimens_and_the_person_is_told(bench, spawn):
+    bench.write("running.csv", HEADER + rows(range(1, 101)))
+    assert "running.csv is being written, and is taken as this test" in bench.mount("S1").err
+    spawn(RUNOUT, "run", bench.path)
+    until(lambda: bench.specimens() == {"S1": (100, False)})

@@ -4,7 +4,7 @@ import os
 import random
 from contextlib import closing
 
-from daq.acquisition.log_task import LogTask, first_mount_time
+from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.timeline import resume_timeline
 from daq.store.bookmarks import read_bookmarks
 from daq.store.ledger import Ledger
@@ -55,7 +55,7 @@ class FollowedLab(Lab):
         self.clock.steady = lambda: self.seconds
         self.folder = station.links["logs"].folder
         self.folder.mkdir(exist_ok=True)
-        self.task = None
+        self.task, self.device = None, "rig"
 
     def write(self, text, name="a.csv", mode="a", age=0):
         path = self.folder / name
@@ -71,10 +71,10 @@ class FollowedLab(Lab):
         with closing(Ledger(folder, create=True)) as ledger, closing(ReadingLog(folder, create=True)) as log:
             with Book(ledger, self.clock).reading() as record:
                 timeline = resume_timeline(log, ledger, record, self.clock)
-                wanted_from = first_mount_time(self.station, record, "rig", self.clock.utc())
+                wanted_from = first_mount_time(self.station, record, self.device, self.clock.utc())
             with log.session() as database:
-                stored = read_bookmarks(database).get("rig")
-        self.task = LogTask(self.station, "rig", self.clock, timeline, self.keep, stored, wanted_from)
+                stored = bookmark_of(self.station, self.device, read_bookmarks(database))
+        self.task = LogTask(self.station, self.device, self.clock, timeline, self.keep, stored, wanted_from)
 
     def keep(self, frames, bookmark):
         with closing(ReadingLog(self.station.data_dir)) as log:

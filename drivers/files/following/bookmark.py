@@ -50,6 +50,8 @@ class Bookmark:
     """Of the last reading given out."""
     has_stopped: bool = False
     """Whether the readings end with a mark that says so."""
+    is_missing: bool = False
+    """Whether the log being followed went away before it was seen to stop."""
     usual_wait: float = 0.0
 
     @classmethod

@@ -7,9 +7,9 @@ import numpy as np
 
 from config.devices.file import FileChannel, FileDevice
 from config.errors import BadInput
-from config.units import conversion, cycles_in
+from config.units import conversion
 from drivers.converter import Converter
-from drivers.files.columns import find_column
+from drivers.files.columns import cycles_a_count, find_column
 from drivers.files.cycles import Floats
 from drivers.files.rows import Column, Rows
 from drivers.quality import Quality
@@ -45,7 +45,7 @@ class _Source:
     column: int
     converter: ColumnConverter
     factor: float = 1.0
-    """For a counter of half cycles whose channel names no unit."""
+    """For a counter of half cycles, or of thousands, that nothing else converts."""
 
 
 class Binding:
@@ -60,7 +60,7 @@ class Binding:
         """In cycles. None without a `cycle_column`."""
         if self._counter is None:
             return None
-        return rows.values[self._counter] * cycles_in(self.columns[self._counter].known_unit)
+        return np.round(rows.values[self._counter] * cycles_a_count(self.columns[self._counter]), 6)
 
     def channels(self, rows: Rows) -> list[Converted]:
         converted = []
@@ -80,8 +80,9 @@ def _source(name: str, channel: FileChannel, columns: Sequence[Column]) -> _Sour
         )
     except (BadInput, ValueError) as cause:
         raise BadInput(f"channel {name}: {cause}") from None
-    is_as_written = not (channel.unit or channel.source_unit) and channel.scale == 1
-    return _Source(at, converter, cycles_in(columns[at].known_unit) if is_as_written else 1.0)
+    is_converted = channel.source_unit or channel.scale != 1 or (channel.unit and columns[at].unit)
+    is_in_cycles = channel.unit in ("", "cycles") and not is_converted
+    return _Source(at, converter, cycles_a_count(columns[at]) if is_in_cycles else 1.0)
 
 
 def _unit_to_convert(channel: FileChannel, column: Column) -> str:

@@ -24,6 +24,8 @@ _LOGS_REMEMBERED = 100
 UNFIT_PIECES = 50
 """A log is given up on when this many pieces in a row lack the device's columns."""
 _DAMAGE_SHOWN_FOR = 300.0
+_BLANK_LINES = 4
+"""Bytes."""
 _LONGEST_CYCLE = 600.0
 """Seconds. A cycle that stays open for longer is given as it stands, and again when it has more rows."""
 
@@ -36,6 +38,16 @@ class Now:
     steady: float
 
 
+@dataclass(frozen=True)
+class Purpose:
+    """What the station wants of a device's logs."""
+
+    wanted_from: int
+    """At the first look, logs last written well before this are left alone, but for the newest."""
+    only_counts_cycles: bool
+    """Whether no bench earns hours by them."""
+
+
 def options_of(device: FileDevice) -> ReadOptions:
     return ReadOptions(device.time_column, device.zone, device.dates, device.decimal_mark)
 
@@ -46,8 +58,7 @@ class LogFollower:
     If that fails, or a look is broken off, make a new follower from the stored bookmark.
     """
 
-    def __init__(self, link: Link, device: FileDevice, bookmark: Bookmark, now: Now, wanted_from: int) -> None:
-        """Logs last written well before `wanted_from` are left alone, but for the newest."""
+    def __init__(self, link: Link, device: FileDevice, bookmark: Bookmark, now: Now, purpose: Purpose) -> None:
         self.bookmark = bookmark
         self.health = LinkHealth()
         self.fault: ReadError | None = None
@@ -56,7 +67,7 @@ class LogFollower:
         """What else a person should put right."""
         self._link = link
         self._device = device
-        self._wanted_from = wanted_from
+        self._purpose = purpose
         self._options = options_of(device)
         self._finder = UnreadFinder(bookmark, self._options, self._key_of)
         self._maker = ReadingMaker(device, bookmark)
@@ -81,6 +92,7 @@ class LogFollower:
         if not self.health.connected:
             self.health.note_connection()
         self._looked_at = now.utc
+        yield from self._mind_the_followed_log()
         yield from self._mind_the_silence(now)
         self._explain(files, now)
 
@@ -102,7 +114,7 @@ class LogFollower:
 
     def _read_files(self, files: dict[Path, Version], now: Now) -> Iterator[list[Reading]]:
         self._refused = {path: each for path, each in self._refused.items() if files.get(path) == each[0]}
-        for path, version in self._finder.changed(files, self._wanted_from):
+        for path, version in self._finder.changed(files, self._purpose.wanted_from):
             if path in self._refused:
                 continue
             try:
@@ -138,6 +150,8 @@ class LogFollower:
             names = f"{unread.path} and {bookmark.logs[-1].path}"
             raise BadInput(f"{names} are both being written; give the link an address that matches only one tester")
         written = min(max(unread.version.modified, self._looked_at or bookmark.last_stamp or 0), now.utc)
+        if self._purpose.only_counts_cycles:
+            stamper.spread(self._looked_at or bookmark.last_stamp, written)
         stamper.plan(written, now.utc)
         log = None
         for piece, binding in self._fitting_pieces(unread):
@@ -212,6 +226,20 @@ class LogFollower:
         if rows.damage:
             self._damage = now.steady, f"{unread.path}, line {rows.damage[0].line}: {rows.damage[0].cause}"
 
+    def _mind_the_followed_log(self) -> Iterator[list[Reading]]:
+        """A share that is not mounted looks like an empty folder."""
+        bookmark = self.bookmark
+        is_gone = bool(bookmark.logs) and not Path(bookmark.logs[-1].path).exists() and not self._finder.has_moved()
+        is_missing = is_gone and (bookmark.is_missing or not bookmark.has_stopped)
+        if is_missing != bookmark.is_missing:
+            bookmark.is_missing = is_missing
+            yield []
+
+    def _has_an_unread_line(self) -> bool:
+        log = self.bookmark.logs[-1] if self.bookmark.logs else None
+        seen = self.bookmark.seen.get(log.path) if log else None
+        return bool(log and log.place and seen and seen.size > log.place.offset + _BLANK_LINES)
+
     def _mind_the_silence(self, now: Now) -> Iterator[list[Reading]]:
         silence = self._silence.seconds(now.steady)
         is_standing = now.steady - self._cycle_given_at > _LONGEST_CYCLE  # Rows come, but the counter stands.
@@ -242,4 +270,5 @@ class LogFollower:
         elif bookmark.has_stopped or self._silence.seconds(now.steady) >= self._silence.limit:
             name = bookmark.logs[-1].path if bookmark.logs else self._link.address
             advice = "look at the tester; if it only writes seldom, give the device a longer stale_after"
-            self.fault = ReadError(Quality.STALE, f"{name} has stopped growing; {advice}")
+            unread = ", and ends in an unfinished line that is not read" * self._has_an_unread_line()
+            self.fault = ReadError(Quality.STALE, f"{name} has stopped growing{unread}; {advice}")

@@ -40,7 +40,7 @@ class ReadingMaker:
         if wiring != bookmark.wiring:
             bookmark.wiring = wiring
             bookmark.open_cycle = None
-        self._gatherer = CycleGatherer(bookmark.open_cycle)
+        self._gatherer = CycleGatherer([at for at, name in enumerate(self._statistics) if name], bookmark.open_cycle)
 
     def of_rows(self, rows: Rows, binding: Binding, stamps: Floats) -> list[Reading]:
         channels = binding.channels(rows)

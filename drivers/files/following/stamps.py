@@ -1,7 +1,8 @@
 """When each row of a log was written, on this PC's clock.
 
 A log with dates says so itself. One with elapsed times keeps their spacing, and ends at the moment when it was last
-written. One with no time is stamped with that moment alone, so that it never seems to have lasted.
+written. One with no time is stamped with that moment alone, so that it never seems to have lasted; or, where it only
+counts cycles, spread over the time in which it came, so that a rule's delay can pass in it.
 """
 
 import math
@@ -15,6 +16,7 @@ from drivers.files.rows import Rows
 _AHEAD, _BEHIND = 2 * 10**6, 10 * 10**6
 """Microseconds by which a log's own clock may drift from this PC's before it is set again."""
 _DATES_AHEAD = 60 * 10**6
+_FIRST_ROWS_APART = 10**5
 
 
 @dataclass
@@ -30,6 +32,8 @@ class Stamper:
 
     def __init__(self, last: LastRow) -> None:
         self.last = last
+        self._untimed_rows = 0
+        self._untimed_step = 0.0
         self._surveyed = LastRow(seconds=last.seconds)
         self._length = 0.0
         self._latest_date = -math.inf
@@ -39,13 +43,22 @@ class Stamper:
 
     def survey(self, rows: Rows) -> None:
         self._length += float(_steps(rows, self._surveyed).sum())
+        if rows.seconds is None:
+            self._untimed_rows += len(rows)
         if rows.is_dated and rows.seconds is not None:
             self._latest_date = max(self._latest_date, float(np.nan_to_num(rows.seconds).max()) * 1e6)
+
+    def spread(self, since: float | None, written: int) -> None:
+        """Before `plan`. `since` is when the rows were last known not to be there."""
+        if self._untimed_rows and not self._length:
+            since = written - self._untimed_rows * _FIRST_ROWS_APART if since is None else since
+            self._length = max(written - max(since, self.last.stamp or since), 0.0)
+            self._untimed_step = self._length / self._untimed_rows
 
     def plan(self, written: int, now: int) -> None:
         self._keeps_dates = self._latest_date <= now + _DATES_AHEAD
         last = self.last.stamp
-        if last is None or last + self._length < written - (_BEHIND if self._length else 0):
+        if last is None or last + self._length < written - (_BEHIND if self._length and not self._untimed_step else 0):
             self._stamp = written - self._length
             return
         self._stamp = last
@@ -54,7 +67,7 @@ class Stamper:
 
     def stamps(self, rows: Rows) -> Floats:
         """Microseconds of UTC."""
-        stamps = self._stamp + np.cumsum(_steps(rows, self.last)) * self._scale
+        stamps = self._stamp + np.cumsum(_steps(rows, self.last) + self._untimed_step) * self._scale
         self._stamp = float(stamps[-1])
         if rows.is_dated and rows.seconds is not None and self._keeps_dates:
             stamps = _filled(rows.seconds * 1e6, self.last.stamp or self._stamp)

@@ -110,6 +110,11 @@ class UnreadFinder:
                 return [] if self._bookmark.seen.get(str(each)) == version else [(each, version)]
         return []
 
+    def has_moved(self) -> bool:
+        """Whether the followed log, which is not where it was, is among the files that have been read to their end."""
+        fingerprint = self._bookmark.logs[-1].fingerprint
+        return fingerprint is not None and any(_fits(fingerprint, Path(path)) for path in self._bookmark.seen)
+
     def unread(self, path: Path, version: Version) -> Unread | None:
         """None where the file holds nothing new."""
         bookmark = self._bookmark
