@@ -60,7 +60,7 @@ class CourseJudge(Judge):
         else:
             self._come_back(slot, course, course.low, of_the_hold)
             return
-        course.low.readings_without_load += motion.moved and share < STILL_A_LOAD
+        course.low.readings_without_load += motion.moved and share < STILL_A_LOAD / 2
         is_rising = share > course.low.lowest + _RISING + self._noise_share(slot, course)
         if is_rising:  # That is a tester's ramp, so the wait begins again.
             slot.drop.wait_again()

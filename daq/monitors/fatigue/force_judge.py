@@ -38,17 +38,23 @@ class ForceJudge(CourseJudge):
         course.latest = now
         course.judged_time = motion.time
         if course.runaway or slot.drop.onset:
-            slot.state = "out of condition" if course.low and course.low.is_told and not course.runaway else "suspect"
+            is_the_testers = course.low is not None and course.low.is_told and not course.runaway
+            slot.state = "out of condition" if is_the_testers else "suspect"
             return finding
-        was_lowered = self._is_lowered(course, course.last_carried)
+        finding = self._see_it_carry(slot, course, motion, now) or finding
+        self._learn_direction(slot, course, signed_load)
+        return finding
+
+    def _see_it_carry(self, slot: FatigueSlot, course: Course, motion: Motion, now: Peak) -> Finding | None:
+        """Under a lowered load it is seen sound too, but earns nothing."""
+        is_lowered = self._is_lowered(course, now)
+        if is_lowered or self._is_lowered(course, course.last_carried):
+            slot.account.lose_condition()
         course.last_carried = now
         self._learn(slot, course, motion, now.load)
-        self._learn_direction(slot, course, signed_load)
-        is_lowered = self._is_lowered(course, now)
-        if is_lowered or was_lowered:
-            slot.account.lose_condition()
-        finding = self._see_sound(slot, motion) or finding
-        slot.state = "out of condition" if is_lowered else slot.state
+        finding = self._see_sound(slot, motion)
+        if is_lowered:
+            slot.state = "out of condition"
         return finding
 
     def _is_lowered(self, course: Course, peak: Peak | None) -> bool:
@@ -73,32 +79,39 @@ class ForceJudge(CourseJudge):
     def _follow_displacement(
         self, slot: FatigueSlot, course: Course, motion: Motion, now: Peak, of_the_hold: float
     ) -> Finding | None:
-        creep = course.creep
-        before = creep.start_of_window(now.cycles)
-        is_running_away = before is not None and self._runs_away(slot, course, before, now)
-        if before and is_running_away and course.runaway is None:
-            onset = slot.drop.onset if course.low and course.low.readings <= 3 else None
-            onset = onset or slot.account.at_most(motion.time)
-            course.runaway = Runaway(onset, before, now.displacement, creep.times_the_pace(before, now))
+        before = course.creep.start_of_window(now.cycles)
+        is_running_away = False
+        if before and self._runs_away(slot, course, before, now):
+            is_running_away = True
+            course.runaway = course.runaway or self._new_runaway(slot, course, before, now, motion.time)
+            course.runaway.is_a_break |= course.creep.is_a_break(before, now)
         runaway = course.runaway
         if runaway is None:
             return None
         if abs(now.displacement - runaway.before.displacement) > self._distance(runaway):
             runaway.furthest = now.displacement
-        if before and is_running_away:
-            runaway.is_a_break |= creep.is_a_break(before, now)
         self._credit_while_it_holds(slot, course, runaway, now, motion.time)
         if is_running_away or slot.drop.onset:
             runaway.calm = 0.0
             return None
+        if not self._has_calmed_down(runaway, now, of_the_hold):
+            return None
+        course.runaway = None
+        course.creep.recent.clear()  # The way back from a spike is no new movement.
+        return self._explain_step(slot, course, runaway, now)
+
+    def _new_runaway(self, slot: FatigueSlot, course: Course, before: Peak, now: Peak, time: int) -> Runaway:
+        """It dates from the fall of the load, if that came just before."""
+        has_just_dropped = course.low is not None and course.low.readings <= READINGS_BACK
+        onset = slot.drop.onset if has_just_dropped and slot.drop.onset else slot.account.at_most(time)
+        return Runaway(onset, before, now.displacement, course.creep.times_the_pace(before, now))
+
+    def _has_calmed_down(self, runaway: Runaway, now: Peak, of_the_hold: float) -> bool:
+        """After the hold; or sooner, if the displacement is back where it was."""
         runaway.calm += of_the_hold
         is_back = abs(now.displacement - runaway.before.displacement) < self._distance(runaway) / 10
         runaway.readings_back = runaway.readings_back + 1 if is_back else 0
-        if runaway.calm < 1 - 1e-9 and runaway.readings_back < READINGS_BACK:
-            return None
-        course.runaway = None
-        creep.recent.clear()  # The way back from a spike is no new movement.
-        return self._explain_step(slot, course, runaway, now)
+        return runaway.calm >= 1 - 1e-9 or runaway.readings_back >= READINGS_BACK
 
     def _credit_while_it_holds(self, slot: FatigueSlot, course: Course, runaway: Runaway, now: Peak, time: int) -> None:
         """A runaway may build up for many cycles. A reading was before the break if a later one moved faster still."""

@@ -93,11 +93,11 @@ class Trend:
         return level < (1 - allowed) * line
 
     def _fit(self, cycles: float) -> None:
-        early = [point for point in self.points[:-2] if point[0] < _SLOPE_UNTIL * cycles]
+        early = [point for point in self.points if point[0] < _SLOPE_UNTIL * cycles]
         late = self.points[len(early) :]
-        sloping = [point for point in early if point[0] >= _SLOPE_FROM * cycles]
-        if len(sloping) < 2:  # The log is sparse.
-            sloping = early[-2:]
+        # In a sparse log the early points may end long ago, and be few.
+        since = early[-1][0] * _SLOPE_FROM / _SLOPE_UNTIL if early else 0.0
+        sloping = max([point for point in early if point[0] >= since], early[-2:], key=len)
         self.points = sloping + late
         self.slope = min(_median_slope(sloping), 0.0)
         self.intercept = _highest_that_lasts([load - self.slope * _log(at) for at, load in late])
