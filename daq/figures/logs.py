@@ -1,5 +1,6 @@
 """Finished tests, each with the decision marked: the whole life, and a closer look at where it was made."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,11 +86,12 @@ def _draw(axes: "Axes", test: PlottedTest, rows: slice) -> None:
         own = axes.twinx() if index else axes
         colour = COLOURS[6] if index else COLOURS[0]
         own.plot(test.cycles[rows], curve.values[rows], ".-", color=colour, markersize=2.5, linewidth=0.7)
-        own.set_ylabel(curve.label, color=colour, fontsize=8)
+        own.set_ylabel(textwrap.fill(curve.label, 28), color=colour, fontsize=8)
         own.tick_params(labelsize=8)
         own.update_datalim([(test.cycles[rows][0], 0.0)])  # From zero, so that noise does not look like a change.
         own.autoscale_view()
         if index:
+            own.set_ylim(top=own.get_ylim()[1] * 1.25)  # Or two steady signals would be drawn on each other.
             own.grid(visible=False)
             own.spines["right"].set_visible(True)
     if test.last_good is not None:
