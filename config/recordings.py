@@ -14,6 +14,7 @@ from config.devices.file import LOG_TIME
 from config.errors import BadInput
 from config.formulas.recorded import RecordedFormula, computable
 from config.numbers import decimal_mark, read_number
+from config.overloads import OVERLOAD
 from config.station import Station
 from config.table_stream import TableStream
 from config.tables import Row, plain
@@ -182,7 +183,7 @@ class Recording:
         if (cell := cells[at].strip().lower()) in _NO_VALUE or cell.startswith("#"):
             return math.nan
         value = read_number(self._row(number, cells), self.table.header[at], self._mark)
-        return value if abs(value) < 9.8e37 else math.nan
+        return value if abs(value) < OVERLOAD else math.nan
 
     def readings(self) -> Iterator[Reading]:
         if self.is_export:
@@ -224,7 +225,7 @@ class Recording:
                         if comma
                         else list(map(float, picked))
                     )
-                    if not sum(map(abs, values)) < 9.8e37:
+                    if not sum(map(abs, values)) < OVERLOAD:
                         raise ValueError
                 except ValueError:
                     values = [self._value(number, cells, at) for at in places]
@@ -300,7 +301,7 @@ class Recording:
             for formula in formulas[device]:
                 if f"{device}.{formula.channel}" not in self._recorded:
                     formula.fill(values)
-            yield time, layouts[device], values, bytes([not abs(value) < 9.8e37 for value in values])
+            yield time, layouts[device], values, bytes([not abs(value) < OVERLOAD for value in values])
 
 
 def _as_stored(station: Station, device: str) -> Columns:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from config.errors import BadInput
 
@@ -95,3 +96,11 @@ class _Placer:
             time = (moment.replace(tzinfo=self._zone, fold=1) - _EPOCH) // _MICROSECOND
         self._last = time
         return time
+
+
+def zone_named(name: str) -> tzinfo | None:
+    """None if there is no such time zone."""
+    try:
+        return UTC if name == "UTC" else ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None

@@ -10,10 +10,10 @@ from fractions import Fraction
 
 from config.devices import Channel
 from config.devices.calibration import Calibration, Table
+from config.overloads import OVERLOAD
 from config.units import conversion
 from drivers.quality import Quality
 
-OVERLOAD = 9.8e37  # Instruments send 9.9E37 for an overload and 9.91E37 for "not a number".
 _LARGEST_EXACT_INTEGER = 2**53
 
 

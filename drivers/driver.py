@@ -56,14 +56,18 @@ class Driver(ABC):
 
     async def poll(self) -> Poll:
         """A reading of each of the device's channels."""
+        poll = await self._poll_measured()
+        if self._derived is None:
+            return poll
+        return self._derived.complete(poll, asyncio.get_running_loop().time())
+
+    async def _poll_measured(self) -> Poll:
         poll = Poll.blank(len(self._names))
         try:
             await self._read(poll)
         except ReadError as error:
             poll.fail_all(error)
-        if self._derived is None:
-            return poll
-        return self._derived.complete(poll, asyncio.get_running_loop().time())
+        return poll
 
     @abstractmethod
     async def _read(self, poll: Poll) -> None:
@@ -99,12 +103,7 @@ class Driver(ABC):
 
     async def _read_back(self) -> Poll:
         """Of the measured channels only. It is out of turn, so it is no part of any cycle's statistic."""
-        poll = Poll.blank(len(self._names))
-        try:
-            await self._read(poll)
-        except ReadError as error:
-            poll.fail_all(error)
-        return poll
+        return await self._poll_measured()
 
     def _judge(self, index: int, sent: float, poll: Poll, trouble: str | None) -> Written:
         if poll.qualities[index]:

@@ -18,6 +18,8 @@ from config.section import Name, Names, source_of
 
 _BY_POSITION = dict[Name, ChannelRef]
 MANUAL = "manual"
+NEEDS_A_LIVE_COUNTER = ("inside", "target_temperature", "fault", "continuity", "resistance", "fault_bits")
+"""These bar or fail a specimen at some moment, and a person's counts cannot tell which cycles came before it."""
 
 
 def _counter(reference: str, info: ValidationInfo) -> str:
@@ -120,8 +122,7 @@ class FatigueBench(SpecimenBench):
 
     @model_validator(mode="after")
     def _counts_can_honour_it(self) -> Self:
-        conditions = ("inside", "target_temperature", "fault", "continuity", "resistance", "fault_bits")
-        given = [key for key in conditions if getattr(self, key) not in (None, {})]
+        given = [key for key in NEEDS_A_LIVE_COUNTER if getattr(self, key) not in (None, {})]
         if self.is_manual and given:
             raise ValueError(f'with cycles = "manual" nothing tells which cycles {given[0]} applies to; remove it')
         return self

@@ -1,8 +1,7 @@
 """A tester whose readings come from the log that it writes."""
 
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -12,7 +11,7 @@ from config.devices.channel import Channel, ChannelName
 from config.devices.formula import OrFormula, measured_among
 from config.devices.refusals import refuse
 from config.quantities import Seconds
-from config.time_spellings import DayOrder
+from config.time_spellings import DayOrder, zone_named
 
 LOG_TIME = "log_time"
 """The channel in which the log's own time is stored."""
@@ -44,15 +43,9 @@ def _is_a_mark(mark: object) -> object:
     return mark
 
 
-def _zone(name: str) -> tzinfo:
-    try:
-        return UTC if name == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f'{name[:60]!r} is not a known time zone; write it as in "Europe/Berlin"') from None
-
-
 def _zone_name(name: str) -> str:
-    _zone(name)
+    if zone_named(name) is None:
+        raise ValueError(f'{name[:60]!r} is not a known time zone; write it as in "Europe/Berlin"')
     return name
 
 
@@ -94,7 +87,7 @@ class FileDevice(Device):
     @property
     def zone(self) -> tzinfo | None:
         """None is this PC's."""
-        return None if self.timezone is None else _zone(self.timezone)
+        return None if self.timezone is None else zone_named(self.timezone)
 
     @model_validator(mode="after")
     def _cycles_can_be_told_apart(self) -> Self:

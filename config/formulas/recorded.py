@@ -5,9 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from config.formulas.arithmetic import calculation
 from config.formulas.plan import Formula
-
-_OVERLOAD = 9.8e37
-"""From here on a number is an instrument's code for an overload."""
+from config.overloads import OVERLOAD
 
 
 class RecordedFormula:
@@ -25,13 +23,13 @@ class RecordedFormula:
         values[self._place] = self._result(values)
 
     def _result(self, values: list[float]) -> float:
-        if not all(abs(values[place]) < _OVERLOAD for place in self._inputs):
+        if not all(abs(values[place]) < OVERLOAD for place in self._inputs):
             return math.nan
         try:
             result = self._calculate(values)
         except (ArithmeticError, ValueError):
             return math.nan
-        return result if abs(result) < _OVERLOAD else math.nan
+        return result if abs(result) < OVERLOAD else math.nan
 
 
 def computable(formulas: Mapping[str, Formula], recorded: Collection[str]) -> list[Formula]:

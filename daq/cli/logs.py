@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import UTC, datetime, tzinfo
-from enum import StrEnum
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +11,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, print_json, print_table, progress_bar
+from daq.cli.time_options import DateOrder, Dates, read_zone
 
 if TYPE_CHECKING:
     from drivers.files.rows import ReadOptions
@@ -20,19 +20,11 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
 
-class Dates(StrEnum):
-    """Which comes first in a date: the day or the month."""
-
-    DMY = "dmy"
-    MDY = "mdy"
-
-
 LogFile = Annotated[Path, typer.Argument(metavar="FILE", help="A log, as the tester wrote it.", show_default=False)]
 TimeColumn = Annotated[
     str | None,
     typer.Option(metavar="HEADING", help="The column of the time. One with no unit is in seconds, or as in 't (ms)'."),
 ]
-DateOrder = Annotated[Dates | None, typer.Option(help="Whether 01/02/2027 has the day or the month first.")]
 Timezone = Annotated[
     str | None,
     typer.Option(metavar="ZONE", help="Of times that name none, such as Europe/Berlin. By default, this PC's."),
@@ -52,18 +44,8 @@ def read_options(
 
     if decimal_mark not in (None, ".", ","):
         raise BadInput(f"--decimal-mark: {decimal_mark!r} is neither '.' nor ','")
-    return ReadOptions(time_column, _zone(timezone), dates.value if dates else None, decimal_mark)
-
-
-def _zone(name: str | None) -> tzinfo | None:
-    from zoneinfo import ZoneInfo
-
-    if name is None:
-        return None
-    try:
-        return UTC if name == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise BadInput(f"--timezone: {name!r} is not known; write it as in Europe/Berlin") from None
+    zone = None if timezone is None else read_zone(timezone)
+    return ReadOptions(time_column, zone, dates.value if dates else None, decimal_mark)
 
 
 @contextmanager

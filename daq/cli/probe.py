@@ -199,7 +199,7 @@ class _Prober:
 
 def _logs(name: str, found: dict[str, Any]) -> Iterator["RenderableType"]:
     if found["files"]:
-        others = f", the newest of {found['file_count']:,} files" * (found["file_count"] > 1)
+        others = f", the newest of {found['file_count']:,} files" if found["file_count"] > 1 else ""
         yield f"{name}: the last reading of {found['files'][-1]}{others}"
     rows = [
         (label, "" if each["value"] is None else f"{each['value']:.7g}", each["unit"], each["quality"])

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from enum import StrEnum
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +10,7 @@ import typer
 
 from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, StationFile, print_json, print_table, progress_bar
+from daq.cli.time_options import DateOrder, Dates, read_zone
 from daq.wording import exposure_text, testers_cycles
 
 if TYPE_CHECKING:
@@ -19,30 +19,17 @@ if TYPE_CHECKING:
     from daq.replay.testers_logs import LogRecording
 
 
-class Dates(StrEnum):
-    DMY = "dmy"
-    MDY = "mdy"
-
-
 File = Annotated[
     Path,
     typer.Argument(metavar="FILE", help="An export, a tester's log, or a time column and a column for each channel."),
 ]
-DateOrder = Annotated[Dates | None, typer.Option(help="Whether 01/02/2027 has the day or the month first.")]
 Zone = Annotated[str, typer.Option(help="Of times without an offset, such as Europe/Berlin.")]
 
 
 def _open(file: Path, station: "Station", zone: str, dates: Dates | None) -> "Recording":
-    from datetime import UTC
-    from zoneinfo import ZoneInfo
-
     from config.recordings import Recording
 
-    try:
-        place = UTC if zone == "UTC" else ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        raise BadInput(f"--timezone: {zone!r} is not known; write it as in Europe/Berlin") from None
-    return Recording(file, station, place, dates.value if dates else None)
+    return Recording(file, station, read_zone(zone), dates.value if dates else None)
 
 
 def _log_or_recording(file: Path, station: "Station", zone: str, dates: Dates | None) -> "LogRecording | Recording":

@@ -48,9 +48,9 @@ class Replayer:
                     self._note(name, event)
 
     def _mark(self, device: str, *, is_next_log: bool) -> None:
-        for name in (
-            name for name, _, _ in self._by_device.get(device, ()) if device in self._station.devices_of(name)
-        ):
+        for name, _, _ in self._by_device.get(device, ()):
+            if device not in self._station.devices_of(name):
+                continue
             monitor = self._monitors[name]
             for finding in monitor.next_log() if is_next_log else monitor.end_of_log():
                 self._note(name, finding)

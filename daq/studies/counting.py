@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from config.benches import FatigueBench
+from config.benches.fatigue import NEEDS_A_LIVE_COUNTER
 from config.criteria import Criteria, criteria_of
 from config.errors import BadInput
 from daq.clock import iso, read_time
@@ -22,8 +23,6 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([, '_.])[0-9]{3}(\1[0-9]{3})*")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _TIME_TO_ENTER = 300.0
 """Seconds that may pass between reading a counter and entering it, for which the check of its rate allows."""
-_NEEDS_A_LIVE_COUNTER = ("inside", "target_temperature", "fault", "continuity", "resistance", "fault_bits")
-"""These bar or fail a specimen at some moment, and counts cannot tell which cycles came before it."""
 
 Effect = Literal["earned", "starts", "reset", "failed", "not yet mounted", "unmounted", "mount again"]
 
@@ -193,7 +192,7 @@ def _check_not_lower(previous: Count, reading: int) -> None:
 
 def _beyond_counts(criteria: Criteria) -> str | None:
     """The first of these criteria that needs a counter which Runout reads itself."""
-    settings = [key for key in _NEEDS_A_LIVE_COUNTER if key in criteria["limits"]]
+    settings = [key for key in NEEDS_A_LIVE_COUNTER if key in criteria["limits"]]
     settings += [f"rule {name}" for name in criteria["rules"]]
     if criteria["measures_load"] or criteria["limits"].keys() & {"target_amplitude", "valid_cycles"}:
         settings.append("criteria for its load or amplitude")

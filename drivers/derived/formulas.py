@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from config.devices import Device
 from config.formulas.arithmetic import Calculation, calculation
-from drivers.converter import OVERLOAD
+from config.overloads import OVERLOAD
 from drivers.quality import Quality
 
 _CAUSES: dict[int, str] = {

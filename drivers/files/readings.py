@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from config.overloads import OVERLOAD
+
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-
-OVERLOAD = 9.8e37
-"""Instruments write 9.9E+37 for a reading out of range, and 9.91E+37 for none."""
 
 
 def without_overloads(

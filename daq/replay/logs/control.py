@@ -56,7 +56,7 @@ def guess_control(peaks: Peaks) -> Control:
 
 def set_up(peaks: Peaks, control: Control) -> Setup:
     load = peaks.load
-    is_compressed = usual(load.high) < 0.25 * -usual(load.low)
+    is_compressed = _is_compressed(load)
     if control == "force":
         return _under_force(load, peaks.displacements[0], is_compressed=is_compressed, is_falling=is_compressed)
     peak = _peak_load(load, is_compressed=is_compressed)
@@ -74,8 +74,8 @@ def second_looks(peaks: Peaks) -> Iterator[Setup]:
     The guess of the control may be wrong, a reversed test may buckle, and a displacement may count the other way.
     """
     load = peaks.load
-    is_compressed = usual(load.high) < 0.25 * -usual(load.low)
-    is_reversed = usual(load.low) < 0 < usual(load.high)
+    is_compressed = _is_compressed(load)
+    is_reversed = _is_reversed(load)
     for signal in peaks.displacements:
         for is_falling in (False, True):
             if _leaves_its_course(load, signal, is_falling=is_falling):
@@ -93,8 +93,16 @@ def _leaves_its_course(load: Extremes, signal: Extremes, *, is_falling: bool) ->
     explained = 2 * stroke * load_change / (abs(usual(_stroke(load).values[steady])) or math.inf)
     scatter = _furthest(far[steady] - usual(far[steady]))
     beyond = np.maximum(far[end] - usual(far[steady]), 0.0)
-    is_reversed = usual(load.low) < 0 < usual(load.high)  # Letting go then takes it to neither extreme.
+    is_reversed = _is_reversed(load)  # Letting go then takes it to neither extreme.
     return _furthest(beyond) > stroke / 4 + scatter + (0.0 if is_reversed else explained)
+
+
+def _is_compressed(load: Extremes) -> bool:
+    return usual(load.high) < 0.25 * -usual(load.low)
+
+
+def _is_reversed(load: Extremes) -> bool:
+    return usual(load.low) < 0 < usual(load.high)
 
 
 def _furthest(differences: Floats) -> float:

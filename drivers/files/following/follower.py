@@ -270,5 +270,5 @@ class LogFollower:
         elif bookmark.has_stopped or self._silence.seconds(now.steady) >= self._silence.limit:
             name = bookmark.logs[-1].path if bookmark.logs else self._link.address
             advice = "look at the tester; if it only writes seldom, give the device a longer stale_after"
-            unread = ", and ends in an unfinished line that is not read" * self._has_an_unread_line()
+            unread = ", and ends in an unfinished line that is not read" if self._has_an_unread_line() else ""
             self.fault = ReadError(Quality.STALE, f"{name} has stopped growing{unread}; {advice}")

@@ -5,8 +5,9 @@ from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 
+from config.overloads import OVERLOAD
 from config.time_spellings import DayOrder
-from drivers.files.readings import OVERLOAD, Flags, Floats
+from drivers.files.readings import Flags, Floats
 from drivers.files.request import Request
 from drivers.files.rows import Damage
 from drivers.files.text.cells import Cell, sort_of, split_cells

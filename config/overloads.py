@@ -1,0 +1,4 @@
+"""The numbers by which an instrument says that it has no reading."""
+
+OVERLOAD = 9.8e37
+"""From here on a number is a code: instruments send 9.9E37 for an overload, and 9.91E37 for "not a number"."""
