@@ -140,13 +140,20 @@ def _outcome(peaks: Peaks, setup: Setup) -> Outcome:
         disproved = disproved or failure
         run = _run(peaks, setup, back)
     if failure:
-        return _of_finding("fracture", failure.message, failure, peaks)
+        return _of_finding("fracture", failure.message + _warning_of(disproved), failure, peaks)
     if disproved:
         reason = f"{disproved.message} But later it carries its load again: it may have been set up anew, or replaced."
         return _of_finding("doubt", reason, disproved, peaks)
     if stop := _first(run, "stop"):
         return _of_finding("doubt", stop.message, stop, peaks)
     return _without_a_finding(peaks, run)
+
+
+def _warning_of(disproved: Finding | None) -> str:
+    """A second specimen in the same log would otherwise pass, unremarked, for a long life of the first."""
+    if disproved is None or disproved.first_bad is None:
+        return ""
+    return f" It had also lost its load at cycle {disproved.first_bad.cycle:,.0f}: check that this is one specimen."
 
 
 def _first(run: _Run, kind: str) -> Finding | None:
@@ -188,6 +195,11 @@ def _without_a_finding(peaks: Peaks, run: _Run) -> Outcome:
         doubt = f"It is whole at the end, but {run.last_sound.survived:,.0f} of its cycles were not at its full load."
     elif peaks.damage:
         doubt = f"Line {peaks.damage.line} is damaged ({peaks.damage.cause}), so the record is not whole."
+    elif peaks.last_unread_cycle - last > _ramp_down_cycles(last):
+        doubt = (
+            f"The log goes on to cycle {peaks.last_unread_cycle:,.0f} under other headings, and those rows were not "
+            "judged. Give all its parts the same headings."
+        )
     if doubt:
         return Outcome("doubt", doubt, sound, None, last, before)
     reason = "It carried its load to the end of the log."
@@ -202,7 +214,11 @@ def _is_sound_to_the_end(peaks: Peaks, sound: Mark) -> bool:
         return False
     last = float(peaks.cycles[-1])
     rows_after = len(peaks.cycles) - sound.time
-    return rows_after <= 1 or 0 <= last - sound.cycle <= max(_RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE * last)
+    return rows_after <= 1 or 0 <= last - sound.cycle <= _ramp_down_cycles(last)
+
+
+def _ramp_down_cycles(last_cycle: float) -> float:
+    return max(_RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE * last_cycle)
 
 
 def _cycles_before(peaks: Peaks, row: int) -> float:

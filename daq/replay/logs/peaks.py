@@ -49,6 +49,8 @@ class Peaks:
     damage: Damage | None
     """The first."""
     notes: list[str] = field(default_factory=list)
+    last_unread_cycle: float = 0.0
+    """The highest count among the rows that lack one of these signals."""
 
 
 def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callable[[int], None]) -> Peaks:
@@ -59,8 +61,10 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
     reader = LogReader(path, options)
     gatherer = CycleGatherer([at for at, column in enumerate(order) if column != signals.cycles])
     thinner = Thinner()
-    size_of_a_count = cycles_a_count(first.columns[signals.cycles])
+    counter = first.columns[signals.cycles]
+    size_of_a_count = cycles_a_count(counter)
     damage = None
+    last_unread_cycle = 0.0
 
     def keep(cycles: Cycles | None) -> None:
         if cycles is not None:
@@ -74,12 +78,15 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
             seconds = np.full(len(rows), np.nan) if rows.seconds is None else rows.seconds
             counts = values[order.index(signals.cycles)] * size_of_a_count
             keep(gatherer.add(counts.round(6) if size_of_a_count > 1 else counts, [*values, seconds]))
+        elif counter in rows.columns:
+            counts = rows.values[rows.columns.index(counter)] * size_of_a_count
+            last_unread_cycle = float(np.fmax.reduce(counts, initial=last_unread_cycle))
     keep(gatherer.flush())
     table = thinner.table()
     if not table.size:
-        raise BadInput(f"{path}: column {first.columns[signals.cycles].heading!r} holds no count of cycles")
+        raise BadInput(f"{path}: column {counter.heading!r} holds no count of cycles")
     if np.count_nonzero(np.diff(table[0]) < 0) > max(len(table[0]) / 4, 2):
-        heading = first.columns[signals.cycles].heading
+        heading = counter.heading
         raise BadInput(f"{path}: {heading!r} does not count upwards; sort the rows, or name the counter with --cycles")
     load, *others = _extremes(table, signals)
     displacements = [
@@ -87,8 +94,9 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
         for each, signal in zip(others, signals.displacements, strict=True)
     ]
     own_times = None if np.isnan(table[1]).all() else table[1]
-    counter = first.columns[signals.cycles].name
-    return Peaks(reader.format, counter, table[0], own_times, load, displacements, damage, reader.notes)
+    return Peaks(
+        reader.format, counter.name, table[0], own_times, load, displacements, damage, reader.notes, last_unread_cycle
+    )
 
 
 def _first_rows(path: Path, options: ReadOptions, named: Named) -> tuple[Rows, Signals]:

@@ -238,3 +238,25 @@ def test_a_table_with_its_newest_row_first_is_refused_and_the_others_are_still_s
     result = runout("logs", "judge", tmp_path / "good.csv", tmp_path / "sorted.csv", "--output", tmp_path / "lives.csv")
     assert (result.code, "does not count upwards" in result.err, "intact" in result.out) == (2, True, True)
     assert not (tmp_path / "lives.csv").exists()
+
+
+def rows_under(headings, cycles, load):
+    return headings + "\n" + "".join(f"{cycle},{load + cycle % 7 / 1000}\n" for cycle in cycles)
+
+
+def test_a_log_that_goes_on_under_other_headings_is_not_intact(judge):
+    first_part = rows_under("Cycles,Load (kN)", range(1, 2001), 5)
+    second_part = rows_under("Cycles,Force (kN)", range(2001, 3001), 0.1)
+    whole, renamed = judge(first_part, first_part + second_part).json["tests"]
+    assert whole["outcome"] == "intact"
+    assert (renamed["outcome"], renamed["last_good"]) == ("doubt", 2000)
+    assert "goes on to cycle 3,000 under other headings" in renamed["reason"]
+
+
+def test_a_fracture_names_an_earlier_loss_of_load(judge):
+    test = steady(3000)
+    test.load[0][1000:1100] *= 0.5
+    test.load[0][2500:] *= 0.1
+    (found,) = judge(test.text()).json["tests"]
+    assert found["outcome"] == "fracture"
+    assert "also lost its load at cycle 1,001" in found["reason"]
