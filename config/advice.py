@@ -26,6 +26,7 @@ def advise(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Proble
     yield from _benches(station)
     yield from _accuracies(station)
     yield from _studies(station)
+    yield from _clashing_interlocks(station)
 
 
 def _outputs(station: Station) -> Iterator[Problem]:
@@ -141,3 +142,14 @@ def _studies(station: Station) -> Iterator[Problem]:
     for name, study in station.studies.items():
         if study.stations and station.name not in study.stations:
             yield Problem(("studies", name, "stations"), f"this station, {station.name}, is not among them")
+
+
+def _clashing_interlocks(station: Station) -> Iterator[Problem]:
+    first: dict[str, tuple[str, float]] = {}
+    for name, interlock in station.interlocks.items():
+        for channel, value in interlock.safe_values.items():
+            other, its_value = first.setdefault(channel, (name, value))
+            if its_value != value:
+                winner = "the wider opening" if station.is_a_valve(channel) else "the lower value"
+                advice = f"interlock {other} sets {channel} to {its_value:g}; while both are tripped, {winner} holds"
+                yield Problem(("interlocks", name, "set"), advice)

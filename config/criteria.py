@@ -17,7 +17,7 @@ from config.station import Station
 
 Criteria = dict[str, Any]
 
-_NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoint_step", "reference_curve"}
+_NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoint_step", "reference_curve", "at_end"}
 
 
 def _limit_keys(bench: BenchBase) -> list[str]:

@@ -8,6 +8,7 @@ from config.advice import advise
 from config.errors import BadInput
 from config.problems import Problem, problems_in
 from config.profiles import Profile, ProfileError, apply_profile, in_profile
+from config.safeguards import unsafe_settings
 from config.section import Source
 from config.station import Station
 from config.toml_files import NotToml, Remark, TomlFile
@@ -51,6 +52,8 @@ def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]])
     except ValidationError as failure:
         errors += placed(problems_in(failure, source))
     if errors:
+        return Checked(None, _in_order(errors))
+    if errors := placed(unsafe_settings(station)):
         return Checked(None, _in_order(errors))
     advice = [*advise(station, profiles), *(problem for adviser in advisers for problem in adviser(station))]
     return Checked(station, warnings=_in_order(placed(advice)))

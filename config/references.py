@@ -2,11 +2,14 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, ValidationInfo
+from pydantic import AfterValidator, ValidationInfo, WithJsonSchema
 
 from config.errors import unknown
+from config.quantities import read_difference, read_value
 from config.section import Source, source_of
 from config.units import conversion, parse_unit
+
+NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 
 
 def declared_unit(reference: str, source: Source) -> str | None:
@@ -45,6 +48,30 @@ def check_settable(reference: str, value: float, unit: str, source: Source) -> N
 def is_writable(reference: str, source: Source) -> bool:
     device, _, channel = reference.partition(".")
     return device in source.unreadable_devices or "writable" in source.table("devices", device, "channels", channel)
+
+
+def in_channel_unit(value: object, reference: object, info: ValidationInfo, per: str | None = None) -> float:
+    """With `per`, a difference over that unit, or a plain one for the empty text."""
+    unit = declared_unit(reference, source_of(info)) if isinstance(reference, str) else None
+    if unit is None:
+        return 1.0  # The channel has an error of its own.
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | str)
+        or ((unit or per) and not isinstance(value, str))
+    ):
+        raise ValueError(f'{value!r} is not a number with its unit; write it as in "5 {unit or 1}{"/min" * bool(per)}"')
+    return read_value(str(value), unit) if per is None else read_difference(str(value), unit, per)
+
+
+def value_to_write(reference: str, value: object, info: ValidationInfo) -> float:
+    """In the channel's unit. It must be one that the channel may be set to."""
+    source = source_of(info)
+    if not is_writable(reference, source):
+        raise ValueError(f"{reference} is not declared writable")
+    number = in_channel_unit(value, reference, info)
+    check_settable(reference, number, declared_unit(reference, source) or "", source)
+    return number
 
 
 def check_channel(reference: str, info: ValidationInfo) -> str:

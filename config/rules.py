@@ -1,12 +1,12 @@
 """Limits on any channel, and the interlocks that findings trip."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
-from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, field_validator, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from config.errors import unknown
-from config.quantities import Seconds, read_difference, read_value
-from config.references import BenchRef, ChannelRef, check_settable, declared_unit, is_writable
+from config.quantities import Seconds, read_difference
+from config.references import NUMBER_OR_TEXT, BenchRef, ChannelRef, in_channel_unit, value_to_write
 from config.section import Section, source_of
 
 Kind = Literal["failure", "bench_fault", "stop", "warning"]
@@ -19,31 +19,16 @@ CRITERIA = (
     *("step_not_reached", "temperature", "humidity", "ramp_rate", "check_due", "no_data", "unmounted_in_doubt"),
     *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency", "new_test"),
 )
-_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
-
-
-def _in_channel_unit(value: object, reference: object, info: ValidationInfo, per: str | None = None) -> float:
-    """With `per`, a difference over that unit, or a plain one for the empty text."""
-    unit = declared_unit(reference, source_of(info)) if isinstance(reference, str) else None
-    if unit is None:
-        return 1.0  # The channel has an error of its own.
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | str)
-        or ((unit or per) and not isinstance(value, str))
-    ):
-        raise ValueError(f'{value!r} is not a number with its unit; write it as in "5 {unit or 1}{"/min" * bool(per)}"')
-    return read_value(str(value), unit) if per is None else read_difference(str(value), unit, per)
 
 
 Level = Annotated[
-    float, PlainValidator(lambda v, info: _in_channel_unit(v, info.data.get("channel"), info)), _NUMBER_OR_TEXT
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info)), NUMBER_OR_TEXT
 ]
 Band = Annotated[
-    float, PlainValidator(lambda v, info: _in_channel_unit(v, info.data.get("channel"), info, "")), _NUMBER_OR_TEXT
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "")), NUMBER_OR_TEXT
 ]
 Rate = Annotated[
-    float, PlainValidator(lambda v, info: _in_channel_unit(v, info.data.get("channel"), info, "s")), _NUMBER_OR_TEXT
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "s")), NUMBER_OR_TEXT
 ]
 
 
@@ -70,7 +55,7 @@ class Rule(Section):
     frozen: bool = False
     """The value does not change by more than the deadband for the whole delay."""
     bit: int | None = Field(None, ge=0, le=52)
-    delay: Annotated[float, PlainValidator(lambda v: read_difference(str(v), "s", "")), _NUMBER_OR_TEXT] | None = None
+    delay: Annotated[float, PlainValidator(lambda v: read_difference(str(v), "s", "")), NUMBER_OR_TEXT] | None = None
     """Unless told, the bench's hold, or 10 s."""
     deadband: Band = 0.0
     """How far back within its limit the value must come to end an episode."""
@@ -113,7 +98,7 @@ class Interlock(Section):
     kind: Kind | None = None
     criterion: str | None = None
     """One of Runout's, or a rule's name."""
-    values: dict[ChannelRef, Annotated[object, _NUMBER_OR_TEXT]] = Field(alias="set", min_length=1)
+    values: dict[ChannelRef, Annotated[object, NUMBER_OR_TEXT]] = Field(alias="set", min_length=1)
     """The safe value of each channel, in the order of writing."""
 
     @field_validator("criterion")
@@ -126,19 +111,18 @@ class Interlock(Section):
     @field_validator("values")
     @classmethod
     def _can_be_written(cls, values: dict[str, object], info: ValidationInfo) -> dict[str, float]:
-        source, numbers = source_of(info), {}
-        for channel, value in values.items():
-            if not is_writable(channel, source):
-                raise ValueError(f"{channel} is not declared writable")
-            numbers[channel] = _in_channel_unit(value, channel, info)
-            check_settable(channel, numbers[channel], declared_unit(channel, source) or "", source)
-        return numbers
+        return {channel: value_to_write(channel, value, info) for channel, value in values.items()}
 
     @model_validator(mode="after")
     def _is_choosy(self) -> Self:
         if not (self.kind or self.criterion):
             raise ValueError("name the kind or the criterion of the findings that trip it")
         return self
+
+    @property
+    def safe_values(self) -> dict[str, float]:
+        """By channel, in its own unit."""
+        return cast("dict[str, float]", self.values)
 
     def is_tripped_by(self, bench: str | None, kind: str, criterion: str) -> bool:
         return self.bench in (None, bench) and self.kind in (None, kind) and self.criterion in (None, criterion)

@@ -92,6 +92,13 @@ class Station(Section):
         device, _, channel = reference.partition(".")
         return self.devices[device].channels[channel]
 
+    def driven_by(self, bench: str) -> list[str]:
+        """The channels that a bench's program may write. There are none where it is only watched."""
+        return [channel for channel in self.benches[bench].driven_channels if self.channel(channel).writable]
+
+    def is_a_valve(self, reference: str) -> bool:
+        return any(isinstance(bench, PumpBench) and bench.valve == reference for bench in self.benches.values())
+
     def interval_at(self, reference: str) -> float:
         return self.devices[reference.partition(".")[0]].interval
 

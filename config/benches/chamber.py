@@ -2,6 +2,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from config.benches.at_end import AtEnd
 from config.benches.base import BenchBase, Role, built_in
 from config.quantities import Celsius, Kelvins, KelvinsASecond, Seconds, Share
 from config.references import check_settable
@@ -77,6 +78,8 @@ class ChamberBench(BenchBase):
     """After a ramp, the time that the chamber has to come within tolerance."""
     setpoint_step: Kelvins = Field("1 K", validate_default=True)
     """A ramp is written in steps of this, to spare the controller's memory."""
+    at_end: AtEnd = Field({})
+    """What its program leaves behind: a value or "keep" for each set point, or "keep" for all."""
     positions: Names = Field([])
     """For specimens that are only stored or powered in it."""
 

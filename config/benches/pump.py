@@ -10,6 +10,7 @@ from pydantic import (
     model_validator,
 )
 
+from config.benches.at_end import AtEnd
 from config.benches.base import Role, SpecimenBench, built_in
 from config.curves import CurveTable, read_curve
 from config.errors import BadInput
@@ -47,6 +48,15 @@ class PumpProgram(Section):
     """Of the run."""
     ceiling: MmHg = Field("220 mmHg", validate_default=True)
     """The outlet pressure that is never asked for, and above which the valve opens."""
+
+    @property
+    def moves_the_valve(self) -> bool:
+        return any(step.pressure or step.flow for step in self.steps)
+
+    @property
+    def speeds(self) -> list[float]:
+        """Those that its steps ask for."""
+        return [step.speed for step in self.steps if step.speed]
 
     @model_validator(mode="after")
     def _under_the_ceiling(self) -> Self:
@@ -94,6 +104,8 @@ class PumpBench(SpecimenBench):
     """The valve's writable opening; more is more open."""
     speed_setpoint: Role | None = None
     program: Program | None = None
+    at_end: AtEnd = Field({})
+    """What its program leaves behind: a value or "keep" for the valve and the speed, or "keep" for both."""
 
     @property
     def roles(self) -> dict[str, str]:
@@ -135,13 +147,10 @@ class PumpBench(SpecimenBench):
     @field_validator("program")
     @classmethod
     def _can_be_run(cls, program: PumpProgram, info: ValidationInfo) -> PumpProgram:
-        needs = {
-            "valve": any(s.pressure or s.flow for s in program.steps),
-            "speed_setpoint": any(s.speed for s in program.steps),
-        }
+        needs = {"valve": program.moves_the_valve, "speed_setpoint": bool(program.speeds)}
         for role in (role for role, needed in needs.items() if needed and role in info.data):
             if not (info.data[role] and is_writable(info.data[role], source_of(info))):
                 raise ValueError(f"the program needs a writable channel as the bench's {role}")
-        for speed in (step.speed for step in program.steps if step.speed and info.data.get("speed_setpoint")):
+        for speed in program.speeds if info.data.get("speed_setpoint") else ():
             check_settable(info.data["speed_setpoint"], speed, "rpm", source_of(info))
         return program

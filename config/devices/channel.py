@@ -1,5 +1,6 @@
 """What channels have in common, whatever their protocol."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -94,6 +95,11 @@ class Channel(Section):
     def sticks_at(self) -> float | None:
         """As a counter."""
         return None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value that it can carry, as far as the station file tells."""
+        return -math.inf, math.inf
 
     def meaning(self) -> dict[str, Any]:
         """What gives its numbers their size. Its name, limits and paperwork are no part of that."""

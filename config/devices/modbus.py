@@ -141,6 +141,19 @@ class ModbusChannel(Channel, Register):
         return (highest * self.scale + self.offset) * factor + offset
 
     @property
+    def is_one_bit(self) -> bool:
+        return self.table in BIT_TABLES or self.bit is not None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        if self.calibration or self.decimals or self.per_cycle or isinstance(self.source_unit, UnitRegister):
+            return super().span
+        factor, offset = self._to_unit
+        raws = (0, 1) if self.is_one_bit else raw_range(self.type)
+        ends = [(raw * self.scale + self.offset) * factor + offset for raw in raws]
+        return min(ends), max(ends)
+
+    @property
     def _to_unit(self) -> Conversion:
         """From the source unit, where the station file fixes one."""
         if isinstance(self.source_unit, str) and self.source_unit:
