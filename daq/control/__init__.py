@@ -1,0 +1,1 @@
+"""Programs, interlocks, and the one gate that every write to an instrument passes."""
