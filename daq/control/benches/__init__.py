@@ -1,0 +1,1 @@
+"""What a bench's program asks for, and what is known of its feedback."""
