@@ -103,6 +103,20 @@ def size_text(size: float) -> str:
     return f"{figure(size / 1e9, 3)} GB" if size >= 1e9 else f"{figure(size / 1e6, 3)} MB"
 
 
+def settings_text(settings: Mapping[str, Mapping[str, Any] | None]) -> str:
+    """By channel: a `value` and its `unit`, or None for one that is left as it is."""
+    texts = [
+        f"{channel} at {each['value']:g} {each['unit']}".strip() if each else f"{channel} as it is"
+        for channel, each in settings.items()
+    ]
+    return " and ".join(texts)
+
+
+def interlock_state(interlock: Mapping[str, Any]) -> str:
+    states = {"tripped": interlock["tripped"], "bypassed": interlock["bypassed_until"], "blind": interlock["blind"]}
+    return next((state for state, holds in states.items() if holds), "armed")
+
+
 def program_text(program: Mapping[str, Any]) -> str:
     if program["state"] in ("idle", "finished"):
         return "program not started" if program["state"] == "idle" else "program finished"

@@ -157,6 +157,11 @@ class LogTask:
             )
 
     @property
+    def trouble(self) -> Frame | None:
+        """Bad readings, for as long as the log cannot be read."""
+        return self._trouble
+
+    @property
     def latest(self) -> Frame | None:
         """What the device shows now."""
         return self._trouble or (self.recent[-1] if self.recent else None)

@@ -7,6 +7,7 @@ from daq.clock import iso
 from daq.store.ledger import Entry
 from daq.studies.history import verdict_word
 from daq.studies.record import Record
+from daq.studies.resetting import bench_of_trip
 from daq.studies.specimens import Found
 from daq.wording import duration_text, exposure_text, local_text
 
@@ -29,14 +30,27 @@ def events_of(record: Record, entries: Sequence[Entry]) -> Iterator[Event]:
     for entry in entries:
         if entry.kind == "verdict" and _is_the_last(record, entry):
             yield from _of_a_verdict(record, entry, told=entry.body["study"] in in_doubt)
-        elif entry.kind == "interlock" and (found := record.findings.get(entry.body["finding"])):
-            name, bench = entry.body["name"], found.entry.body["bench"]
-            message = f"Interlock {name} has tripped, and is setting {', '.join(entry.body['values'])} to safe values."
-            yield Event(
-                f"tripped:{name}", "critical", message, page_of("findings", found.entry.number), _on(record, bench)
-            )
+        elif entry.kind == "interlock":
+            yield _of_a_trip(record, entry)
         elif entry.kind == "service" and "away_since" in entry.body:
             yield away(entry)
+
+
+def _of_a_trip(record: Record, entry: Entry) -> Event:
+    """A new trip is news, whatever became of the last one's alarm."""
+    name = entry.body["name"]
+    bench = bench_of_trip(record, entry)
+    channels = ", ".join(entry.body["values"])
+    message = f"Interlock {name} has tripped, and holds {channels} at safe values until it is reset. {entry.reason}"
+    return Event(
+        f"tripped:{name}",
+        "critical",
+        message.strip(),
+        "#interlocks",
+        _on(record, bench),
+        explains=f"latched:{name}",
+        replaces=True,
+    )
 
 
 def away(entry: Entry) -> Event:

@@ -50,6 +50,10 @@ def moving_specimens(path: Path, by: str | None, *, without_log: bool) -> Iterat
         print(f"{log} is being written, and is taken as this test from its first row. {advice}.", file=sys.stderr)
 
 
+def paused_text(bench: str) -> str:
+    return f"The program of {bench} is paused; only runout start lets it go on."
+
+
 def outcome(actions: "Actions", study: str) -> dict[str, Any]:
     verdict = actions.verdict(study)
     return {"study": study, "verdict": verdict.verdict, "reason": verdict.reason, "more_needed": verdict.more_needed}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from config.errors import BadInput
-from daq.cli.acting import Bench, acting_on, outcome, show
+from daq.cli.acting import Bench, acting_on, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, reading
 from daq.wording import counted, duration_text
 
@@ -95,7 +95,7 @@ def maintain(
     by: By = None,
     as_json: AsJson = False,
 ) -> None:
-    """Record planned maintenance, before it begins. A stop during it needs no explaining."""
+    """Record planned maintenance, before it begins. A stop during it needs no explaining. Its program is paused."""
     from config.quantities import read_difference
 
     if end == (length is not None):
@@ -105,4 +105,6 @@ def maintain(
     with acting_on(path, by) as actions:
         entry = actions.end_maintenance(bench, reason) if end else actions.begin_maintenance(bench, seconds, reason)
     state = "is over" if end else f"may take {duration_text(seconds)} from now"
-    show(f"The maintenance of {bench} {state}.", {"bench": bench, "entry": entry.number, "studies": []}, as_json)
+    lines = [f"The maintenance of {bench} {state}.", *map(paused_text, actions.programs_paused)]
+    result = {"bench": bench, "entry": entry.number, "paused": actions.programs_paused, "studies": []}
+    show("\n".join(lines), result, as_json)

@@ -8,6 +8,7 @@ import typer
 from config.errors import BadInput, unknown
 from daq.cli.acting import Bench, acting_on
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json, print_table, reading
+from daq.wording import settings_text
 
 if TYPE_CHECKING:
     from daq.monitors.base import Command
@@ -37,25 +38,29 @@ def pause(path: StationFile, bench: Bench, reason: Reason = "", by: By = None, a
 
 
 def stop(path: StationFile, bench: Bench, reason: Reason = "", by: By = None, as_json: AsJson = False) -> None:
-    """End a bench's program. Its set points stay as they are."""
+    """End a bench's program. Its set points go to what the bench's at_end says."""
     _command(path, bench, "stop", reason, by, as_json)
 
 
 def _command(
     path: Any, bench: str, command: "Command", reason: str, by: str | None, as_json: bool, seconds: float = 0.0
 ) -> None:
+    from daq.status.control import settings_of
     from daq.store.folder import read_note
 
     with acting_on(path, by) as actions:
-        actions.command_program(bench, command, reason, seconds)
+        ending = actions.command_program(bench, command, reason, seconds)
     service_runs = read_note(actions.station.data_dir) is not None
     if as_json:
         print_json({"bench": bench, "command": command, "service_running": service_runs})
     else:
         done = {"start": "started", "pause": "paused", "stop": "stopped"}[command]
-        print(
-            f"The program of {bench} is {done}." + ("" if service_runs else " That takes effect when the service runs.")
-        )
+        sentences = [f"The program of {bench} is {done}."]
+        if ending:
+            sentences.append(f"It leaves {settings_text(settings_of(actions.station, ending))}.")
+        if not service_runs:
+            sentences.append("That takes effect when the service runs.")
+        print(*sentences)
 
 
 def cycles(path: StationFile, bench: Bench, as_json: AsJson = False) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from config.errors import BadInput
-from daq.cli.acting import Specimen, WithoutLog, acting_on, moving_specimens, outcome, show
+from daq.cli.acting import Specimen, WithoutLog, acting_on, moving_specimens, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
 from daq.clock import iso
 from daq.wording import local_text
@@ -95,8 +95,12 @@ def unmount(
     with moving_specimens(path, by, without_log=without_log) as actions:
         known = actions.unmount(specimen, reason)
         result = outcome(actions, known.study)
-    lines = [f"Unmounted {specimen}.", *_where_counting_ended(known.mounts[-1])]
-    show("\n".join(lines), {"specimen": specimen} | result, as_json)
+    lines = [
+        f"Unmounted {specimen}.",
+        *_where_counting_ended(known.mounts[-1]),
+        *map(paused_text, actions.programs_paused),
+    ]
+    show("\n".join(lines), {"specimen": specimen, "paused": actions.programs_paused} | result, as_json)
 
 
 def move(
@@ -118,7 +122,8 @@ def move(
     lines += _where_counting_ended(known.mounts[-2])
     if known.mounts[-1].tally:
         lines.append(_ask_for_a_count(path, place["bench"]))
-    show("\n".join(lines), result, as_json)
+    lines += map(paused_text, actions.programs_paused)
+    show("\n".join(lines), result | {"paused": actions.programs_paused}, as_json)
 
 
 def withdraw(
@@ -132,7 +137,8 @@ def withdraw(
     """Take a specimen out of its study for good, at its last good exposure."""
     with moving_specimens(path, by, without_log=without_log) as actions:
         result = outcome(actions, actions.withdraw(specimen, reason).study)
-    show(f"Withdrew {specimen}.", {"specimen": specimen} | result, as_json)
+    lines = [f"Withdrew {specimen}.", *map(paused_text, actions.programs_paused)]
+    show("\n".join(lines), {"specimen": specimen, "paused": actions.programs_paused} | result, as_json)
 
 
 def correct(

@@ -10,7 +10,17 @@ import typer
 from config.errors import BadInput
 from daq.cli.common import AsJson, StationFile, make_console, make_table, print_json
 from daq.cli.studies import class_of
-from daq.wording import chance_text, counted, figure, link_texts, local_text, program_text, size_text
+from daq.wording import (
+    chance_text,
+    counted,
+    figure,
+    interlock_state,
+    link_texts,
+    local_text,
+    program_text,
+    settings_text,
+    size_text,
+)
 
 if TYPE_CHECKING:
     from rich.console import Group
@@ -93,6 +103,13 @@ def _tables(found: Any) -> Iterator["Table"]:
         ((name, _bench_state(bench), _positions(bench)) for name, bench in found["benches"].items()),
     )
     yield make_table(
+        ("Interlock", "State", "Sets"),
+        (
+            (name, _interlock_state(found, each), settings_text(each["set"]))
+            for name, each in found["interlocks"].items()
+        ),
+    )
+    yield make_table(
         ("Device", "State", "Readings"), ((n, d["state"], _readings(d)) for n, d in found["devices"].items())
     )
     yield make_table(
@@ -128,9 +145,18 @@ def _bench_state(bench: dict[str, Any]) -> str:
     parts = [bench["state"]]
     if bench["program"]:
         parts.append(program_text(bench["program"]))
+    if bench["control"]:
+        parts.append(f"at its end it leaves {settings_text(bench['control']['at_end'])}")
     if count := bench["last_count"]:
         parts.append(f"{count['cycles']:,} at {local_text(count['time'])}, by {count['by']}")
     return "; ".join(parts)
+
+
+def _interlock_state(found: Any, interlock: dict[str, Any]) -> str:
+    state = interlock_state(interlock)
+    if found["service"]["state"] != "running" and state != "tripped":
+        return "not watched"
+    return f"{state}; {interlock['obstacle']}" if interlock["obstacle"] else state
 
 
 def _positions(bench: dict[str, Any]) -> str:

@@ -5,9 +5,9 @@ from typing import Any, Generic, Literal, TypeVar
 from config.benches import BenchBase
 from config.station import Station
 from daq.monitors.exposure import Account, Bar, Exposure
-from daq.monitors.findings import Event, Finding
+from daq.monitors.findings import Event, Finding, Standing
 from daq.monitors.guard import Guard
-from daq.monitors.rules import Episode, rules_of
+from daq.monitors.rules import Check, Episode, rules_of
 from daq.monitors.samples import Sample
 from daq.monitors.slots import Slot
 
@@ -38,6 +38,12 @@ class State:
 StateT = TypeVar("StateT", bound=State)
 
 
+def checks_of(station: Station, name: str) -> list[Check]:
+    """A bench's rules, each with its delay."""
+    hold = station.watched()[name].hold_seconds
+    return rules_of(station, name, hold or QUICK_HOLD, hold or DEFAULT_HOLD)
+
+
 class Monitor(Generic[StateT]):
     """By itself it judges only rules. Each kind of bench adds its own criteria in `step`."""
 
@@ -45,9 +51,7 @@ class Monitor(Generic[StateT]):
         self.state = state
         self.hold = bench.hold_seconds or DEFAULT_HOLD
         self.max_gap = station.max_gap_of(name)
-        self.guard = Guard(
-            rules_of(station, name, bench.hold_seconds or QUICK_HOLD, self.hold), state.episodes, state.slots
-        )
+        self.guard = Guard(checks_of(station, name), state.episodes, state.slots)
         self.roles = bench.roles | {channel: channel for channel in self.guard.channels}
         self.observe: Callable[[Sample], Iterator[Event]] = self._guarded if self.guard.is_needed(bench) else self.step
 
@@ -92,9 +96,11 @@ class Monitor(Generic[StateT]):
     def begin_run(self) -> None:
         """Forgets the last one."""
 
-    def demands(self) -> dict[str, float]:
-        """What its program wants each role to be now."""
-        return {}
+    def standing(self) -> Iterator[Standing]:
+        """The faults that go on, apart from the rules that are met."""
+        slots: Iterable[Slot] = self.state.slots.values()
+        if self.guard.is_blind() or any(slot.blind.confirmed and not slot.failed for slot in slots):
+            yield Standing("bench_fault", "no_data")
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> Slot:
         return Slot()

@@ -10,7 +10,7 @@ from config.station import Station
 from daq.monitors.base import Monitor, State
 from daq.monitors.chamber_program import Schedule, Transition
 from daq.monitors.exposure import Bar, Mark
-from daq.monitors.findings import CycleResult, Event, Finding
+from daq.monitors.findings import CycleResult, Event, Finding, Standing
 from daq.monitors.persistence import Persistence
 from daq.monitors.samples import Sample
 from daq.monitors.slots import Slot
@@ -53,11 +53,9 @@ class ChamberMonitor(Monitor[ChamberState]):
         super().__init__(station, name, bench, state)
         self._bench = bench
         self._schedule = bench.profile and Schedule(bench, bench.profile)
-        self._driven = [
-            role
-            for role in ("setpoint", "humidity_setpoint")
-            if role in bench.roles and station.channel(bench.roles[role]).writable
-        ]
+        self._is_driven = bool(station.driven_by(name))
+        self._drives_temperature = bench.setpoint in station.driven_by(name)
+        self._is_still_too_hot = False
 
     def begin_run(self) -> None:
         self.state.way, self.state.tally = Transition(), Tally()
@@ -69,7 +67,7 @@ class ChamberMonitor(Monitor[ChamberState]):
         """A chamber that is only watched at one temperature has no phase to be told, so it needs no start."""
         run = self.state.run.state
         return run == "running" or bool(
-            run == "idle" and self._schedule and self._schedule.is_constant and not self._driven
+            run == "idle" and self._schedule and self._schedule.is_constant and not self._is_driven
         )
 
     def step(self, sample: Sample) -> Iterator[Event]:
@@ -84,9 +82,11 @@ class ChamberMonitor(Monitor[ChamberState]):
                 "bench_fault", "no_data", f"No good reading of {' or '.join(missing)}.", state.blind.onset.time
             )
         if self._schedule and self._is_judged():
-            yield from self._follow(self._schedule, sample, elapsed, seen=not (missing or gap))
+            yield from self._follow(self._schedule, sample, elapsed, seen=not (state.blind.confirmed or gap))
         else:
             state.interrupted, state.rate_anchor = True, None
+            state.too_fast = False
+            self._note_whether_still_too_hot(values.get("temperature"))
             off = (
                 abs(values.get("temperature", 0.0) - values.get("setpoint", values.get("temperature", 0.0)))
                 > self._bench.tolerance
@@ -117,20 +117,18 @@ class ChamberMonitor(Monitor[ChamberState]):
     def _follow(self, schedule: Schedule, sample: Sample, elapsed: float, *, seen: bool) -> Iterator[Event]:
         state, run, temperature = self.state, self.state.run, sample.values.get("temperature")
         # A program that Runout drives keeps its place while nothing is seen. One that the chamber runs goes on.
-        step = (
-            0.0
-            if "setpoint" in self._driven and (not seen or state.interrupted)
-            else elapsed * (state.way.segment >= 0)
-        )
-        earlier, run.seconds = run.seconds, run.seconds + step
-        if "setpoint" in self._driven and self._lags(schedule, sample, earlier, step):
-            state.way.ramp_at += step
+        waits = self._drives_temperature and (not seen or state.interrupted)
+        earlier = run.seconds
+        if state.way.segment >= 0 and not waits:
+            run.seconds += elapsed
         if temperature is not None:
             schedule.enter(state.way, run.seconds, temperature)
             if state.interrupted or not seen:
-                state.way.ramp_from, state.way.ramp_at, state.rate_anchor = temperature, run.seconds, None
+                state.rate_anchor = None
             yield from self._judge(schedule, sample, temperature, elapsed * seen)
-        state.interrupted = temperature is None
+        if state.blind.onset:  # A poll or two that are lost hold nothing up.
+            state.condition = state.condition or "in doubt"
+        state.interrupted = state.blind.confirmed
         for cycle, hour in schedule.checks(earlier, run.seconds) if run.state == "running" else ():
             yield Finding(
                 "warning", "check_due", f"The functional check at {hour:g} h of cycle {cycle} is due.", sample.time
@@ -140,12 +138,6 @@ class ChamberMonitor(Monitor[ChamberState]):
             self._tally(state.condition if seen else "unobserved", until - earlier)
             if (earlier := until) % DAY == 0:
                 yield self._close_cycle(int(until // DAY), sample.time)
-
-    def _lags(self, schedule: Schedule, sample: Sample, seconds: float, step: float) -> bool:
-        """Whether the set point is not being taken. The ramp then waits, or it would leap when writes work again."""
-        wanted = schedule.setpoint(self.state.way, seconds)
-        slack = max(self._bench.setpoint_step, 1.0) + 2 * schedule.profile.ramp * step
-        return abs(sample.values.get("setpoint", wanted) - wanted) > slack
 
     def _judge(self, schedule: Schedule, sample: Sample, temperature: float, elapsed: float) -> Iterator[Finding]:
         state, seconds, bench = self.state, self.state.run.seconds, self._bench
@@ -218,16 +210,26 @@ class ChamberMonitor(Monitor[ChamberState]):
             cycle, time, {"conforms": conforms, **{k: v / 3600 for k, v in hours.items()}, "worst_k": tally.worst}
         )
 
-    def demands(self) -> dict[str, float]:
-        state, schedule = self.state, self._schedule
-        if not schedule or state.run.state != "running" or state.interrupted or state.way.segment < 0:
-            return {}
-        humidity = schedule.segment(state.run.seconds).humidity
-        wanted = {
-            "setpoint": schedule.setpoint(state.way, state.run.seconds),
-            "humidity_setpoint": humidity and 100 * humidity,
-        }
-        return {role: value for role, value in wanted.items() if role in self._driven and value is not None}
+    def standing(self) -> Iterator[Standing]:
+        yield from super().standing()
+        state = self.state
+        if state.blind.confirmed:
+            yield Standing("bench_fault", "no_data")
+        if self._is_judged():
+            yield from (Standing("bench_fault", name) for name, each in state.excursions.items() if each.confirmed)
+            if state.too_fast:
+                yield Standing("bench_fault", "ramp_rate")
+        elif self._is_still_too_hot:
+            yield Standing("bench_fault", "temperature")
+
+    def _note_whether_still_too_hot(self, temperature: float | None) -> None:
+        """A pause takes away the profile's place, but not the heat that led to the pause."""
+        excursion = self.state.excursions.get("temperature")
+        if not (self._schedule and excursion and excursion.confirmed):
+            self._is_still_too_hot = False
+        elif temperature is not None:
+            hottest = max(segment.temperature for segment in self._schedule.profile.segments)
+            self._is_still_too_hot = temperature > hottest + self._bench.tolerance
 
     def view(self, values: Mapping[str, float]) -> dict[str, Any]:
         state, run, schedule = self.state, self.state.run, self._schedule

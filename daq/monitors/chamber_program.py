@@ -18,8 +18,6 @@ class Transition:
     """Counted from the start of the run."""
     origin: float = 0.0
     settled_at: float = 0.0
-    ramp_from: float = 0.0
-    ramp_at: float = 0.0
 
 
 class Schedule:
@@ -44,13 +42,9 @@ class Schedule:
         origin = self.profile.segments[index - 1].temperature if number else temperature
         ramp = abs(self.profile.segments[index].temperature - origin) / self.profile.ramp
         settled_at = 0.0 if self.is_constant else cycle * DAY + self._starts[index] + ramp + self._bench.stabilise
-        way.segment, way.origin, way.settled_at, way.ramp_from, way.ramp_at = (
-            number,
-            origin,
-            settled_at,
-            temperature,
-            seconds,
-        )
+        way.segment = number
+        way.origin = origin
+        way.settled_at = settled_at
 
     def band(self, way: Transition, seconds: float) -> tuple[float, float]:
         """Until it should have settled, anywhere on the way will do."""
@@ -58,15 +52,13 @@ class Schedule:
         origin = way.origin if seconds < way.settled_at else target
         return min(origin, target) - self._bench.tolerance, max(origin, target) + self._bench.tolerance
 
-    def setpoint(self, way: Transition, seconds: float) -> float:
-        """In steps that never run ahead of the ramp."""
-        target, step = self.segment(seconds).temperature, self._bench.setpoint_step
-        allowed = self.profile.ramp * (seconds - way.ramp_at)
-        if abs(target - way.ramp_from) <= max(allowed, self._bench.tolerance / 4):
-            return target
-        # Noise about the temperature last held is not worth a write, or a step backwards.
-        start = way.origin if abs(way.ramp_from - way.origin) <= self._bench.tolerance / 4 else way.ramp_from
-        return round(start + math.copysign(allowed // step * step, target - start), 1)
+    def course(self, seconds: float) -> float:
+        """The temperature that the profile describes, with its ramps."""
+        index = self.place(seconds)[1]
+        origin = self.profile.segments[index - 1].temperature
+        change = self.profile.segments[index].temperature - origin
+        covered = self.profile.ramp * (seconds % DAY - self._starts[index])
+        return origin + math.copysign(min(covered, abs(change)), change)
 
     def checks(self, after: float, until: float) -> Iterator[tuple[int, float]]:
         """The cycle, from 1, and the hour of each that falls in this time."""

@@ -31,4 +31,14 @@ class CycleResult:
     body: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Standing:
+    """A fault that goes on. A finding is made once, but an interlock must know for how long its cause stands."""
+
+    kind: Kind
+    criterion: str
+    has_no_finding: bool = False
+    """It has lasted long enough to be one, but there is no specimen whose finding it could be."""
+
+
 Event = Finding | CycleResult

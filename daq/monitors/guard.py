@@ -28,6 +28,11 @@ class Guard:
     def is_needed(self, bench: BenchBase) -> bool:
         return bool(self._checks or getattr(bench, "inside", None))
 
+    def is_blind(self) -> bool:
+        """Whether a rule that is being applied has long had no readings."""
+        sound = {None, *(at for at, slot in self._slots.items() if not slot.failed)}
+        return any(self._episode(check).blind for check in self._checks if check.position in sound)
+
     def channels_at(self, position: str | None) -> list[str]:
         return [check.channel for check in self._checks if check.position in (None, position)]
 

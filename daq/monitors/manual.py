@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 
 from config.benches import BenchBase
 from config.station import Station
-from daq.monitors.base import QUICK_HOLD, Monitor, State
+from daq.monitors.base import Monitor, State, checks_of
 from daq.monitors.guard import Guard
-from daq.monitors.rules import rules_of
 from daq.monitors.slots import Slot
 
 
@@ -24,5 +23,4 @@ class ManualMonitor(Monitor[ManualState]):
         super().__init__(station, name, bench, state)
         # It is not told of counted specimens, so a rule for one position holds whether or not that is taken.
         positions = {position: Slot() for position in bench.position_names}
-        rules = rules_of(station, name, bench.hold_seconds or QUICK_HOLD, self.hold)
-        self.guard = Guard(rules, state.episodes, positions)
+        self.guard = Guard(checks_of(station, name), state.episodes, positions)

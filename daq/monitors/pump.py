@@ -2,29 +2,50 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import AliasChoices, Field
+
+from analysis.pump_curve import PumpCurves
 from config.benches import PumpBench
+from config.rules import Kind
 from config.station import Station
-from daq.monitors.base import QUICK_HOLD, Monitor, State
-from daq.monitors.exposure import Mark
-from daq.monitors.findings import Event, Finding
+from daq.monitors.base import QUICK_HOLD, Command, Monitor, State
+from daq.monitors.ceiling import CeilingWatch
+from daq.monitors.exposure import Exposure, Mark
+from daq.monitors.findings import Event, Finding, Standing
 from daq.monitors.pump_blocks import Block
 from daq.monitors.pump_position import PumpJudge, PumpSlot
-from daq.monitors.pump_program import PumpDriver, Steering
+from daq.monitors.pump_program import CycleState, PumpCycle
 from daq.monitors.samples import Sample
 from daq.monitors.swings import Swings
 
 _STOPPED_BELOW = 0.1
 """Of the slowest reference curve's speed."""
+_UNCLAIMED_FOR = 3
+"""In holds: for how long a fault without a specimen stands after it was last found."""
+
+
+def stopped_below(curves: PumpCurves | None) -> float:
+    """The speed under which a pump counts as standing still, in rpm."""
+    return _STOPPED_BELOW * (curves.speeds[0] if curves else 1000)
 
 
 @dataclass
 class PumpState(State):
     slots: dict[str, PumpSlot] = field(default_factory=dict)
     empty: PumpSlot = field(default_factory=PumpSlot)
-    """Gathers the readings for the program while no sound specimen is mounted."""
-    steering: Steering = field(default_factory=Steering)
+    """Stands in while no sound specimen is mounted, for the sake of the program and the interlocks."""
+    unclaimed: dict[str, tuple[Kind, float]] = field(default_factory=dict)
+    """By criterion: the kind of each fault found meanwhile, and its steady time."""
+    cycle: Annotated[CycleState, Field(validation_alias=AliasChoices("cycle", "steering"))] = field(
+        default_factory=CycleState
+    )
+    """Stores of the first release have it as `steering`."""
+    ceiling: CeilingWatch = field(default_factory=CeilingWatch)
+    over_ceiling_at: float | None = None
+    has_just_ended: bool = False
+    """Whether the program is over, and the pump has not stood still since."""
 
 
 class PumpMonitor(Monitor[PumpState]):
@@ -34,19 +55,59 @@ class PumpMonitor(Monitor[PumpState]):
         self._judge = PumpJudge(bench, self.hold)
         self._needed = bench.judged_roles
         self._one_device = len({channel.partition(".")[0] for channel in self._needed.values()}) == 1
-        self._stopped_below = _STOPPED_BELOW * (self._judge.curves.speeds[0] if self._judge.curves else 1000)
+        self._stopped_below = stopped_below(self._judge.curves)
         self._speed_tolerance = bench.speed_tolerance
-        valve = station.channel(bench.valve).writable if bench.valve else None
-        self._driver = bench.program and PumpDriver(bench.program, valve)
+        self._cycle = bench.program and PumpCycle(bench.program)
+        self._serves_an_interlock = any(each.bench in (None, name) for each in station.interlocks.values())
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> PumpSlot:
         return PumpSlot()
 
+    def mount(
+        self, position: str, earlier: Exposure, memory: Mapping[str, Any] | None = None, *, failed: bool = False
+    ) -> None:
+        super().mount(position, earlier, memory, failed=failed)
+        self.state.empty = PumpSlot()
+
+    def _sound_slot(self) -> PumpSlot | None:
+        slot = self.state.slots.get("1")
+        return slot if slot and not slot.failed else None
+
     def step(self, sample: Sample) -> Iterator[Event]:
-        elapsed, slot, values = self.tick(sample), self.state.slots.get("1"), sample.values
-        if slot is None or slot.failed:
-            slot = self.state.empty
-        mounted, was_turning = slot is not self.state.empty, slot.turning
+        if self._bench.program and "outlet_pressure" in sample.fresh:
+            yield from self._watch_ceiling(sample, self._bench.program.ceiling)
+        if slot := self._sound_slot():
+            yield from self._follow(slot, sample, is_judged=True)
+        else:
+            yield from self._follow_without_a_specimen(sample)
+
+    def _watch_ceiling(self, sample: Sample, ceiling: float) -> Iterator[Finding]:
+        state = self.state
+        state.ceiling.add(sample.values["outlet_pressure"], sample.steady, ceiling)
+        if not state.ceiling.is_over:
+            return
+        is_new = state.over_ceiling_at is None or sample.steady - state.over_ceiling_at > self.max_gap
+        state.over_ceiling_at = sample.steady
+        if is_new:
+            pressure = state.ceiling.mean
+            message = f"The outlet pressure is {pressure:.0f} mmHg, over the ceiling of {ceiling:g}."
+            yield Finding("warning", "ceiling", message, sample.time, None, pressure, ceiling, "mmHg")
+
+    def _follow_without_a_specimen(self, sample: Sample) -> Iterator[Event]:
+        """Whatever turns in the loop is judged if an interlock may need that, but no finding is made of it."""
+        state = self.state
+        for event in self._follow(state.empty, sample, is_judged=self._serves_an_interlock):
+            if isinstance(event, Finding) and event.position:
+                state.unclaimed[event.criterion] = event.kind, sample.steady
+            else:
+                yield event
+        if state.empty.failed:
+            state.empty = PumpSlot()
+
+    def _follow(self, slot: PumpSlot, sample: Sample, *, is_judged: bool) -> Iterator[Event]:
+        elapsed = self.tick(sample)
+        values = sample.values
+        was_turning = slot.turning
         elapsed, slot.counting = elapsed * slot.counting, True
         speed = values.get("speed")
         turning = slot.turning = was_turning if speed is None else abs(speed) >= self._stopped_below
@@ -59,11 +120,11 @@ class PumpMonitor(Monitor[PumpState]):
                 slot.block.seconds += elapsed
             else:
                 slot.account.add(elapsed / 3600)
-        if mounted and not (complete and turning and not slot.blind.onset and not slot.stopped.onset):
+        if is_judged and not (complete and turning and not slot.blind.onset and not slot.stopped.onset):
             yield from self._attend(slot, sample, elapsed)
         if not (complete and turning) or speed is None:
             return
-        if mounted and slot.swings.is_new(abs(speed), sample.steady, self._speed_tolerance, self.hold):
+        if is_judged and slot.swings.is_new(abs(speed), sample.steady, self._speed_tolerance, self.hold):
             yield from self._note_swing(slot, sample.time)
         # Roles on several devices are taken when each has been read anew: an old flow would make a load step a loss.
         if not self._one_device:
@@ -72,12 +133,12 @@ class PumpMonitor(Monitor[PumpState]):
             return
         slot.block.add(values)
         if slot.block.is_full() or not elapsed:
-            yield from self._close_block(slot, sample, mounted)
+            yield from self._close_block(slot, sample, is_judged)
 
-    def _close_block(self, slot: PumpSlot, sample: Sample, mounted: bool) -> Iterator[Event]:
+    def _close_block(self, slot: PumpSlot, sample: Sample, is_judged: bool) -> Iterator[Event]:
         means, slot.block = slot.block.means(), Block()
         expected = self._judge.expected(means)
-        if mounted:
+        if is_judged:
             # The time between a block outside the curves and one inside may have been either.
             outside, slot.was_outside = expected is None or slot.was_outside, expected is None
             (slot.account.add_out_of_condition if outside else slot.account.add)(means.seconds / 3600)
@@ -88,9 +149,9 @@ class PumpMonitor(Monitor[PumpState]):
                 slot.earlier = [*slot.earlier[-1:], (sample.time, slot.account.credited)]
             began = sample.time - round(means.seconds * (means.readings - 1) / means.readings * 1e6)
             yield from self._judge.judge(slot, means, expected, slot.account.at_most(began), sample.time)
-        if self._driver and self.state.run.state == "running":
-            opening = sample.values.get("valve")
-            yield from self._driver.advance(self.state.run, self.state.steering, means, expected, opening, sample.time)
+        if self._cycle and self.state.run.state == "running":
+            yield from self._cycle.advance(self.state.run, self.state.cycle, means, expected, sample.time)
+            self.state.has_just_ended = self.state.run.state != "running"
 
     def _note_swing(self, slot: PumpSlot, time: int) -> Iterator[Finding]:
         swings = slot.swings
@@ -133,21 +194,39 @@ class PumpMonitor(Monitor[PumpState]):
                 onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, 0.8 * usual_current, "A")
             )
         elif slot.stopped.update(True, elapsed, now, self.hold) and (onset := slot.stopped.onset):
+            has_just_ended, self.state.has_just_ended = self.state.has_just_ended, False
+            was_told_to_stop = values.get("speed_setpoint", self._stopped_below) < self._stopped_below
+            if has_just_ended and was_told_to_stop and not pumps:  # That is what its program leaves behind.
+                return
             dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
             stop = Finding("stop", "pump_stopped", "The pump stopped, and nobody has said why.", onset.time, "1")
             yield slot.conclude(onset, dead if pumps else stop)
 
-    def begin_run(self) -> None:
-        self.state.steering = Steering()
+    def command(self, command: Command, seconds: float = 0.0) -> None:
+        if command == "start":
+            self.state.has_just_ended = False
+        elif command == "stop" and self.state.run.state in ("running", "paused"):
+            self.state.has_just_ended = True
+        super().command(command, seconds)
 
-    def demands(self) -> dict[str, float]:
-        if not self._driver or self.state.run.state != "running":
-            return {}
-        wanted = {
-            "speed_setpoint": self._driver.step_at(self.state.run.seconds).speed,
-            "valve": self.state.steering.opening,
-        }
-        return {role: value for role, value in wanted.items() if value is not None}
+    def begin_run(self) -> None:
+        self.state.cycle = CycleState()
+
+    def standing(self) -> Iterator[Standing]:
+        yield from super().standing()
+        state = self.state
+        slot = self._sound_slot() or state.empty
+        if state.ceiling.is_over:
+            yield Standing("warning", "ceiling")
+        if slot.blind.confirmed:
+            yield Standing("bench_fault", "no_data")
+        if slot.turning:
+            yield from (Standing("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
+        if slot.turning and slot.outside.confirmed:
+            yield Standing("warning", "outside_curves")
+        for criterion, (kind, found_at) in state.unclaimed.items():
+            if (state.steady or 0.0) - found_at <= _UNCLAIMED_FOR * self.hold:
+                yield Standing(kind, criterion, has_no_finding=True)
 
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         shown: dict[str, float | None] = {"head": None, "reference_head": None}
@@ -159,7 +238,7 @@ class PumpMonitor(Monitor[PumpState]):
             state = "running" if abs(values["speed"]) >= self._stopped_below else "stopped"
         positions = {position: {"state": slot.shown_state} for position, slot in self.state.slots.items()}
         view: dict[str, Any] = {"state": state, "values": shown, "positions": positions}
-        if self._driver:
-            cycle, step, _ = self._driver.place(run.seconds)
+        if self._cycle:
+            cycle, step, _ = self._cycle.place(run.seconds)
             view["program"] = {"state": run.state, "hours": run.seconds / 3600, "cycle": cycle + 1, "step": step + 1}
         return view

@@ -12,17 +12,17 @@ from config.station import Station
 from daq.acquisition.committer import COMMIT_EVERY, Committer
 from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.poller import Poller
-from daq.acquisition.steward import Demands, Steward
 from daq.acquisition.timeline import Timeline
-from daq.acquisition.writes import WriteDesk
 from daq.alarms.sentry import Sight
 from daq.clock import Clock, iso
+from daq.control.writer import Writer
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, follower_name
 from daq.forwarding.ledger_forwarder import LedgerForwarder
 from daq.housekeeping.housekeeper import Housekeeper
 from daq.service.alerting import Alerting
 from daq.service.crew import Crew
+from daq.service.plant import LivePlant
 from daq.service.resuming import resume, sign_off
 from daq.status.board import Board
 from daq.status.conditions import conditions
@@ -54,7 +54,8 @@ class Pipeline:
         self._instruments = Instruments(station)
         self.pollers = {n: Poller(n, station.devices[n], d, clock) for n, d in self._instruments.drivers.items()}
         self._log_tasks: dict[str, LogTask] = {}
-        self._steward: Steward | None = None
+        self._writer: Writer | None = None
+        self._has_control = bool(station.interlocks) or any(b.driven_channels for b in station.benches.values())
         # A poll may wait for every other device on its link to time out.
         sharing = Counter(device.link for device in station.devices.values())
         self._slowest_poll = max(
@@ -74,7 +75,7 @@ class Pipeline:
         watcher = Watcher(self._station, watcher_log, book, partial(self._committer.after, watcher_log))
         self._start_followers()
         self._alerting.start_publisher(lambda: (self.status(), self.board.parts()))
-        watcher.recorded = self._alerting.start(self._look, self.tasks).wake
+        wake_alarms = watcher.recorded = self._alerting.start(self._look, self.tasks).wake
         stack.callback(self._sign_off, book, watcher)
         self._committer.gathered = self._crew.spawn("monitor", watcher.step, 0.5).wake
         self._committing = self._crew.spawn("reading log", self._committer.step, COMMIT_EVERY)
@@ -89,10 +90,11 @@ class Pipeline:
             for index, poller in enumerate(self.pollers.values())
         ]
         stack.push_async_callback(_cancel, polling)
-        desk = WriteDesk(self._crew.open_book(), self._instruments, asyncio.get_running_loop())
-        self._crew.spawn("writer", desk.step, 0.25, slowest=self._slowest_poll)
-        if self._station.interlocks or any(bench.driven_channels for bench in self._station.benches.values()):
-            self._start_steward(stack, watcher)
+        sources = {name: self._source(name) for name in self._station.devices}
+        plant = LivePlant(self._instruments, sources, timeline, self._committer, watcher)
+        self._writer = Writer(self._station, self._crew.open_book(), plant)
+        self._writer.recorded = wake_alarms
+        self._crew.spawn("writer", self._writer.step, 0.1 if self._has_control else 0.25, slowest=self._slowest_poll)
 
     def _make_log_tasks(self, log: ReadingLog, book: Book, timeline: Timeline) -> None:
         station, clock = self._station, self._clock
@@ -107,20 +109,6 @@ class Pipeline:
 
     def _source(self, device: str) -> Poller | LogTask:
         return self.pollers.get(device) or self._log_tasks[device]
-
-    def _start_steward(self, stack: AsyncExitStack, watcher: Watcher) -> None:
-        def demands() -> Demands:
-            """None while the monitors are catching up: what a program wanted an hour ago must not be written now."""
-            return watcher.demands if self._committer.stored - watcher.frame < 500 and watcher.frame > first else {}
-
-        first, book = self._committer.stored, self._crew.open_book()
-        self._steward = Steward(self._station, book, self._instruments, self._clock, demands, self._latest)
-        self._crew.spawn("steward", self._steward.step, 0.1, slowest=8 * self._slowest_poll)
-
-    def _latest(self, reference: str) -> float | None:
-        device, _, name = reference.partition(".")
-        recent = self._source(device).recent
-        return next((value for channel, value, _ in recent[-1].readings() if channel == name), None) if recent else None
 
     def _open_log(self, stack: AsyncExitStack | ExitStack) -> ReadingLog:
         return stack.enter_context(closing(ReadingLog(self._station.data_dir, create=True)))
@@ -187,7 +175,10 @@ class Pipeline:
         return list(self._source(device).recent)
 
     def tasks(self) -> dict[str, dict[str, Any]]:
-        return {"polling": self._polling_status()} | self._crew.tasks()
+        tasks = {"polling": self._polling_status()} | self._crew.tasks()
+        if self._has_control and "writer" in tasks:  # Programs written against the first release look for this name.
+            tasks["steward"] = tasks["writer"]
+        return tasks
 
     def status(self, max_age: float = 0.2) -> dict[str, Any]:
         status = self.board.latest(self.live, max_age)
@@ -214,7 +205,7 @@ class Pipeline:
                 "tasks": self.tasks(),
                 "reload_error": self.reload_error,
                 "dropped_frames": self._committer.dropped,
-                "warnings": [*(self._steward.troubles if self._steward else []), *self._housekeeper.warnings],
+                "warnings": [*(self._writer.troubles if self._writer else []), *self._housekeeper.warnings],
             },
             "devices": {name: polled_status(self._source(name)) for name in self._station.devices},
             "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._link_health().items()},

@@ -6,9 +6,9 @@ from config.station import Station
 from daq.acquisition.calibrations import record_calibrations
 from daq.acquisition.log_task import layouts_of
 from daq.acquisition.timeline import Timeline, resume_timeline
-from daq.acquisition.writes import abandon_writes
 from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
+from daq.control.journal import abandon_writes
 from daq.store.folder import last_note
 from daq.store.frames import Layout
 from daq.store.reading_log import ReadingLog

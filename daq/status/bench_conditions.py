@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from daq.alarms.causes import Condition, page_of
-from daq.wording import counted
+from daq.wording import counted, local_text
 
 Status = Mapping[str, Any]
 
@@ -29,7 +29,7 @@ _A_PAUSE = 6
 
 def bench_conditions(status: Status) -> list[Condition]:
     lab = _Lab(status)
-    return [*lab.links(), *lab.benches(), *lab.calibrations(), *lab.safeguards()]
+    return [*lab.links(), *lab.benches(), *lab.calibrations(), *lab.safeguards(), *lab.interlocks(), *lab.holds()]
 
 
 class _Lab:
@@ -115,7 +115,8 @@ class _Lab:
             explained = name in blind and set(causes) <= {_EARNING_NOTHING["no data"]}
             if bench.get("inside") in (*blind, *troubled):
                 explained = set(causes) <= {_EARNING_NOTHING[state] for state in ("no data", "out of condition")}
-            covered = explained or bench.get("maintenance_until")
+            is_paused = (bench.get("program") or {}).get("state") == "paused"  # That outlasts whatever else is amiss.
+            covered = (explained and not is_paused) or bench.get("maintenance_until")
             yield Condition(
                 f"bench:{name}",
                 "warning",
@@ -160,11 +161,33 @@ class _Lab:
                 message = f"The accuracy of {channel} is coarser than a third of its tolerance."
                 yield Condition(f"coarse:{channel}", "info", message, "", studies)
 
-    def safeguards(self) -> Iterator[Condition]:
+    def interlocks(self) -> Iterator[Condition]:
+        """No maintenance covers these."""
         for name, interlock in self.status["interlocks"].items():
+            where = "#interlocks", self.studies_on(interlock["benches"])
             if interlock["tripped"]:
+                yield Condition(
+                    f"latched:{name}", "critical", f"Interlock {name} is tripped, until it is reset.", *where
+                )
+            if interlock["tripped"] and interlock["in_place"] is False:
                 message = f"Interlock {name} has tripped, and its safe values have not read back yet."
-                yield Condition(f"interlock:{name}", "critical", message)
+                yield Condition(f"interlock:{name}", "critical", message, *where)
+            if blind := interlock["blind"]:
+                message = f"Interlock {name} cannot do its job: there is no good reading of {', '.join(blind[:8])}."
+                yield Condition(f"blind:{name}", "critical", message, *where, extent=frozenset(blind))
+            if until := interlock["bypassed_until"]:
+                message = f"Interlock {name} is bypassed, and cannot trip until {local_text(until)}."
+                yield Condition(f"bypass:{name}", "warning", message, *where)
+
+    def holds(self) -> Iterator[Condition]:
+        for name, bench in self.all_benches.items():
+            if held := (bench["control"] or {}).get("held"):
+                message = f"The set points of {name} are being held: {held}."
+                where = page_of("benches", name), self.studies_on([name])
+                covered = bool(bench["maintenance_until"]) and (bench["program"] or {}).get("state") != "running"
+                yield Condition(f"held:{name}", "warning", message, *where, {"bench": name}, covered=covered)
+
+    def safeguards(self) -> Iterator[Condition]:
         for name, bench in self.all_benches.items():
             if due := bench["checks_due"]:
                 message, page = f"{name}: {due[-1]} Record its result.", page_of("benches", name)
@@ -180,4 +203,6 @@ class _Lab:
 def _trouble(name: str, bench: Status) -> str | None:
     if bench["state"] == "off profile":
         return f"{name} is off its profile."
-    return f"The program of {name} is paused." if (bench["program"] or {}).get("state") == "paused" else None
+    if (bench["program"] or {}).get("state") != "paused":
+        return None
+    return f"The program of {name} is paused. {(bench['control'] or {}).get('paused_because') or ''}".strip()

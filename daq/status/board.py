@@ -13,6 +13,7 @@ from daq.forwarding.forwarder import forwarding_status
 from daq.status.calibrations import calibration_status
 from daq.status.concerns import concerns_status
 from daq.status.conditions import conditions
+from daq.status.control import bench_control_status, interlocks_status, refusals_status
 from daq.status.equipment import benches_status, device_status, earning_rates, wear_status
 from daq.status.findings import finding_status
 from daq.status.storage import storage_status
@@ -21,6 +22,7 @@ from daq.store.folder import read_note
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
+from daq.studies.control_view import ControlView
 from daq.studies.criteria import InForce
 from daq.studies.lives import doubt_about, lives_of
 from daq.studies.record import Record
@@ -104,6 +106,9 @@ class Board:
             watched, (entries, head) = self._book.views(), ledger.head()
             latest = list(record.findings.values())[: -_FINDINGS_SHOWN - 1 : -1]
             benches = benches_status(station, record, watched, now, live=running)
+            control = ControlView.load(ledger) if running else ControlView()
+            for name, bench in benches.items():
+                bench["control"] = bench_control_status(station, record, control, name)
             outlooks, rates = live.get("outlooks"), earning_rates(benches)
             status: dict[str, Any] = {
                 "station": station.name,
@@ -120,7 +125,8 @@ class Board:
                 },
                 "benches": benches,
                 "findings": [finding_status(record, found) for found in latest],
-                "interlocks": {name: {"tripped": name in record.open_interlocks} for name in station.interlocks},
+                "interlocks": interlocks_status(station, record, control, now),
+                "refusals": refusals_status(record),
                 "wear": wear_status(station, record),
                 "calibrations": calibration_status(station, benches, date.fromisoformat(live["time"][:10])),
                 "storage": storage_status(self._log, record, watched.get("frame", 0))

@@ -29,8 +29,9 @@ def service_conditions(status: Status) -> Iterator[Condition]:
         yield Condition("service", "critical", f"The service is {service['state']}: nothing is being recorded.")
     failing = {name: task["error"] for name, task in service["tasks"].items() if task["error"]}
     for name, error in failing.items():
-        if name != "event forwarder" or "forwarder" not in failing:
-            is_vital, key = name in VITAL_TASKS, f"task:{name.removeprefix('event ')}"
+        if name != "steward" and (name != "event forwarder" or "forwarder" not in failing):
+            guards = name == "writer" and "steward" in failing  # It runs programs or interlocks.
+            is_vital, key = name in VITAL_TASKS or guards, f"task:{name.removeprefix('event ')}"
             severity: Severity = "critical" if is_vital else "warning"
             yield Condition(key, severity, f"The {name} has a problem: {error}.", patience=1 if is_vital else _PATIENT)
     if error := service["reload_error"]:

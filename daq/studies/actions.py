@@ -7,15 +7,16 @@ from config.station import Station
 from daq.clock import Clock
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
-from daq.studies.actor import checked_author
+from daq.studies.actor import RefusedAction, checked_author
 from daq.studies.bench_actions import BenchActions
 from daq.studies.book import Book
 from daq.studies.checks import Checks
 from daq.studies.decisions import Decisions
 from daq.studies.mounting import Mounting
+from daq.studies.resetting import Resetting
 
 
-class Actions(Mounting, Checks, Decisions, BenchActions):
+class Actions(Mounting, Checks, Decisions, BenchActions, Resetting):
     def note_restore(self, stores: list[str]) -> None:
         self._enter("restore", {"stores": stores}, "", required=False)
 
@@ -26,11 +27,20 @@ def acting(station: Station, clock: Clock, by: str, unread: Mapping[str, str] | 
     by = checked_author(by)
     with closing(Ledger(station.data_dir, create=True)) as ledger, closing(ReadingLog(station.data_dir)) as log:
         book = Book(ledger, clock)
-        with book.writing():
-            # Read under the ledger's lock, so that no monitor has judged a frame beyond it.
-            watched, newest = ledger.checkpoint("monitors"), log.newest(1)
-            frame = max(log.head(), watched.get("frame", 0))
-            if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
-                book.chain_exposure()
-            polled_at = newest[0].time if newest else watched.get("time", 0)
-            yield Actions(station, book, frame, polled_at, by, unread)
+        try:
+            with book.writing():
+                yield _actions(station, book, log, by, unread)
+        except RefusedAction as refusal:
+            with book.locked():
+                book.append("refusal", {"source": "person", "name": by, **refusal.body}, reason=str(refusal))
+            raise
+
+
+def _actions(station: Station, book: Book, log: ReadingLog, by: str, unread: Mapping[str, str] | None) -> Actions:
+    """Under the ledger's lock, so that no monitor has judged a frame beyond the newest that this reads."""
+    watched, newest = book.ledger.checkpoint("monitors"), log.newest(1)
+    frame = max(log.head(), watched.get("frame", 0))
+    if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
+        book.chain_exposure()
+    polled_at = newest[0].time if newest else watched.get("time", 0)
+    return Actions(station, book, frame, polled_at, by, unread)

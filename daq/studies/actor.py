@@ -9,9 +9,18 @@ from config.station import Station
 from daq.store.ledger import SERVICE, Entry
 from daq.studies.book import Book
 from daq.studies.lives import verdict_on
+from daq.studies.programs import pause_if_running
 from daq.studies.specimens import Specimen
 from daq.verdicts.rule import Verdict
 from daq.verdicts.terms import acceleration_factor, terms_of
+
+
+class RefusedAction(BadInput):
+    """It would not be safe. Nothing of the action stands, but the refusal goes on the record."""
+
+    def __init__(self, reason: str, body: Mapping[str, Any]) -> None:
+        super().__init__(reason)
+        self.body = body
 
 
 class Actor:
@@ -29,6 +38,8 @@ class Actor:
         self.may_go_without_logs = False
         self.devices_touched: set[str] = set()
         """Of the benches on which specimens have been mounted or unmounted."""
+        self.programs_paused: list[str] = []
+        """The benches whose program has given way to what was done."""
 
     def verdict(self, study: str) -> Verdict:
         return verdict_on(self._record, study, self._plan(study))
@@ -38,6 +49,12 @@ class Actor:
 
     def _enter(self, kind: str, body: Mapping[str, Any], reason: str, *, required: bool = True) -> Entry:
         return self._book.append(kind, body, self._by, checked_reason(reason, required=required))
+
+    def _pause_program(self, bench: str, reason: str) -> None:
+        """A person outranks a program. One that the instrument runs by itself goes on, and so is not paused."""
+        is_driven = bench in self.station.benches and self.station.driven_by(bench)
+        if is_driven and pause_if_running(self._book, bench, self._frame, reason, self._by):
+            self.programs_paused.append(bench)
 
     def _bench(self, name: str) -> BenchBase:
         if name not in self.station.benches:

@@ -1,32 +1,27 @@
 """What people do to a bench as a whole."""
 
+from config.endings import ending_of
 from config.errors import BadInput
 from daq.monitors.base import Command
 from daq.store.ledger import Entry
-from daq.studies.actor import Actor
+from daq.studies.actor import Actor, RefusedAction
+from daq.studies.programs import program_state
+from daq.studies.resetting import benches_barred_by
 from drivers.driver import check_write
 
 _LONGEST_MAINTENANCE = 7 * 86400
 
 
 class BenchActions(Actor):
-    def command_program(self, bench: str, command: Command, reason: str = "", seconds: float = 0.0) -> None:
+    def command_program(self, bench: str, command: Command, reason: str = "", seconds: float = 0.0) -> dict[str, float]:
+        """Gives the values to which it makes the program go, if it ends it."""
         if not self._bench(bench).has_program:
             raise BadInput(f"bench {bench} has no program; give it a profile or a program in the station file")
-        last, saved = (
-            self._record.programs.get(bench),
-            self._book.ledger.checkpoint("monitors").get("benches", {}).get(bench, {}),
-        )
-        taken = not last or saved.get("command") == last[-1].number
-        state = (
-            "finished"
-            if taken and saved.get("state", {}).get("run", {}).get("state") == "finished"
-            else self._record.program_of(bench)
-        )
+        state = program_state(self._book, bench)
         if command == "start" and state == "start":
             raise BadInput(f"the program of {bench} is running already; stop it first to begin again")
-        if command == "start" and (tripped := next(iter(self._record.open_interlocks), None)):
-            raise BadInput(f"interlock {tripped} has yet to set its safe values; see runout status")
+        if command == "start":
+            self._require_no_interlock(bench)
         if command == "pause" and state != "start":
             raise BadInput(f"the program of {bench} is not running")
         if seconds and state == "pause":
@@ -35,6 +30,13 @@ class BenchActions(Actor):
             )
         body = {"bench": bench, "command": command, "after_frame": self._frame, "seconds": seconds}
         self._enter("program", body, reason, required=False)
+        return ending_of(self.station, bench) if command == "stop" and state in ("start", "pause") else {}
+
+    def _require_no_interlock(self, bench: str) -> None:
+        for name, trip in self._record.open_interlocks.items():
+            if bench in benches_barred_by(self.station, self._record, trip):
+                reason = f"interlock {name} has tripped; once its cause is mended, reset it (runout reset)"
+                raise RefusedAction(reason, {"action": "start", "bench": bench, "check": "interlock"})
 
     def begin_maintenance(self, bench: str, seconds: float, reason: str) -> Entry:
         """Until it is ended, or that long at most, the bench's stops are explained."""
@@ -42,9 +44,10 @@ class BenchActions(Actor):
         if not 0 < seconds <= _LONGEST_MAINTENANCE:
             raise BadInput("--for: give a time of at most 7 days")
         until = self._now() + round(seconds * 1e6)
-        return self._enter(
-            "maintenance", {"bench": bench, "from": self._polled_at or self._now(), "until": until}, reason
-        )
+        body = {"bench": bench, "from": self._polled_at or self._now(), "until": until}
+        entry = self._enter("maintenance", body, reason)
+        self._pause_program(bench, "Maintenance began.")
+        return entry
 
     def end_maintenance(self, bench: str, reason: str = "") -> Entry:
         self._bench(bench)
@@ -57,9 +60,19 @@ class BenchActions(Actor):
     def _now(self) -> int:
         return max(self._polled_at, self._book.clock.utc())
 
-    def ask_to_write(self, reference: str, value: float, reason: str, expires: int) -> int:
+    def ask_to_write(
+        self, reference: str, value: float, reason: str, expires: int, *, without_feedback: bool = False
+    ) -> int:
         """The request goes on the record before anything goes to the instrument. Gives its number."""
         device, _, channel = reference.partition(".")
-        check_write(self.station.devices[device], channel, value)
+        try:
+            check_write(self.station.devices[device], channel, value)
+        except BadInput as error:
+            refused = {"action": "write", "channel": reference, "value": value, "check": "limits"}
+            raise RefusedAction(str(error), refused) from None
+        for bench in self.station.benches:
+            if reference in self.station.driven_by(bench):
+                self._pause_program(bench, f"{reference} was set by hand.")
         body = {"channel": reference, "value": value, "unit": self.station.channel(reference).unit, "expires": expires}
-        return self._enter("write", body, reason, required=False).number
+        body |= {"without_feedback": True} if without_feedback else {}
+        return self._enter("write", body, reason, required=without_feedback).number

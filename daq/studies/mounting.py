@@ -10,7 +10,7 @@ from daq.errors import Unavailable
 from daq.studies.actor import checked_line
 from daq.studies.counting import Counting
 from daq.studies.freezing import Freezing
-from daq.studies.specimens import Specimen
+from daq.studies.specimens import Mount, Specimen
 
 
 class Mounting(Freezing, Counting):
@@ -49,6 +49,16 @@ class Mounting(Freezing, Counting):
         return position
 
     def unmount(self, specimen: str, reason: str = "") -> Specimen:
+        known = self._take_off(specimen, reason)
+        self._pause_what_is_left_empty(known.mounts[-1])
+        return known
+
+    def _pause_what_is_left_empty(self, mount: Mount) -> None:
+        for bench in self._record.benches_around(mount):
+            if not self._record.mounted_within(bench):
+                self._pause_program(bench, f"Its last specimen, {mount.specimen}, was unmounted.")
+
+    def _take_off(self, specimen: str, reason: str) -> Specimen:
         known = self._specimen(specimen)
         if not (mount := known.mounted):
             raise BadInput(f"specimen {specimen} is not mounted")
@@ -61,12 +71,13 @@ class Mounting(Freezing, Counting):
         """Within its bench, unless told."""
         if not (mount := self._specimen(specimen).mounted):
             raise BadInput(f"specimen {specimen} is not mounted; mount it")
-        known = self.unmount(specimen, reason)
+        known = self._take_off(specimen, reason)
         if (bench or mount.bench, self.mount(known.study, bench or mount.bench, position, known.name, reason)) == (
             mount.bench,
             mount.position,
         ):
             raise BadInput(f"{known.name} is there already")
+        self._pause_what_is_left_empty(mount)
         return known
 
     def withdraw(self, specimen: str, reason: str) -> Specimen:

@@ -1,6 +1,6 @@
 """The ledger's entries, folded into the present state of studies, specimens and benches."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +13,7 @@ from daq.studies.specimens import Found, Mount, Sighting, Specimen
 
 RETRACTABLE = ("acceptance", "withdrawal", "check", "count", "maintenance", "analysis", "note", "sign_off")
 DETAILS = ("lot", "level", "earlier")
+_REFUSALS_KEPT = 20
 
 
 @dataclass
@@ -49,6 +50,14 @@ class Record:
     last_cycles: dict[str, dict[str, Any]] = field(default_factory=dict)
     checks_due: dict[str, list[Entry]] = field(default_factory=dict)
     open_interlocks: dict[str, Entry] = field(default_factory=dict)
+    """Those that have tripped, and that nobody has reset."""
+    settled_interlocks: set[str] = field(default_factory=set)
+    """Of those, the ones whose safe values have read back."""
+    resets: dict[str, Entry] = field(default_factory=dict)
+    """By interlock, the last."""
+    set_by_hand: dict[str, int] = field(default_factory=dict)
+    """By channel: the number of a person's last request to write it."""
+    refusals: deque[Entry] = field(default_factory=lambda: deque(maxlen=_REFUSALS_KEPT))
     configuration: dict[str, Any] | None = None
     pruned: dict[str, Any] = field(default_factory=dict)
     notices: list[Entry] = field(default_factory=list)
@@ -62,6 +71,12 @@ class Record:
     def program_of(self, bench: str) -> str:
         """The last command."""
         return str(self.programs[bench][-1].body["command"]) if bench in self.programs else "stop"
+
+    def bypass_of(self, interlock: str, time: int) -> Entry | None:
+        """The reset by which it may not trip at this time."""
+        reset = self.resets.get(interlock)
+        until = reset and reset.body["bypass_until"]
+        return reset if reset and until and reset.time <= time < until else None
 
     def verdict_of(self, study: str) -> str | None:
         """The last on record."""
@@ -105,7 +120,7 @@ class Record:
 
     def apply(self, entry: Entry) -> None:
         self.last = entry.number
-        self.moved = self.moved if entry.kind in ("alarm", "alert") else entry.number
+        self.moved = self.moved if entry.kind in ("alarm", "alert", "refusal") else entry.number
         if (fold := _FOLDS.get(entry.kind)) is None:  # Passing over it could leave a wrong verdict standing.
             raise Unavailable(f"ledger entry {entry.number} is of a newer Runout ({entry.kind}); upgrade Runout")
         for study in dict.fromkeys(fold(self, entry, entry.body) or ()):
@@ -311,6 +326,7 @@ def _station(record: Record, entry: Entry, body: Body) -> Studies:
             record.calibrations[body["channel"]] = body["calibration"]
         case "write":
             record.open_writes[entry.number] = entry
+            record.set_by_hand[body["channel"]] = entry.number
             record.writes[body["channel"]] += 1
         case "write_result":
             record.open_writes.pop(body["write"], None)
@@ -320,12 +336,24 @@ def _station(record: Record, entry: Entry, body: Body) -> Studies:
             record.programs.setdefault(body["bench"], []).append(entry)
         case "cycle":
             record.last_cycles[body["bench"]] = body
-        case "interlock":
-            record.open_interlocks[body["name"]] = entry
-        case "interlock_done":
-            record.open_interlocks.pop(body["name"], None)
+        case "refusal":
+            record.refusals.append(entry)
         case "pruning":
             record.pruned = body
+    return None
+
+
+def _interlock(record: Record, entry: Entry, body: Body) -> Studies:
+    name = body["name"]
+    record.settled_interlocks.discard(name)
+    if entry.kind == "interlock":
+        record.open_interlocks[name] = entry
+    elif entry.kind == "interlock_done" and body.get("held"):
+        record.settled_interlocks.add(name)
+    else:  # In ledgers of the first release, an interlock is over once its values are in place.
+        record.open_interlocks.pop(name, None)
+    if entry.kind == "interlock_reset":
+        record.resets[name] = entry
     return None
 
 
@@ -351,7 +379,8 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _maintenance: "maintenance maintenance_end",
     _remark: "note sign_off",
     _retraction: "retraction",
-    _station: "configuration calibration write write_result order program cycle interlock interlock_done pruning",
+    _station: "configuration calibration write write_result order program cycle refusal pruning",
+    _interlock: "interlock interlock_done interlock_reset",
     _notice: "salvage clock_step loss",
     lambda *_: None: "service restore trace order_result alarm alert user station_forgotten",
 }

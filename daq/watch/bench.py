@@ -5,9 +5,8 @@ from typing import Any
 
 import orjson
 
-from config.benches import ROLE_UNITS
 from config.station import Station
-from config.units import conversion
+from daq.control.situation import Progress
 from daq.monitors.findings import Event, Finding
 from daq.monitors.kinds import make_monitor, save_state
 from daq.monitors.samples import Sampler
@@ -44,15 +43,9 @@ class WatchedBench:
                 self.monitor.command(entry.body["command"], entry.body["seconds"])
                 self.last_command = entry.number
 
-    def demands(self, station: Station) -> dict[str, float]:
-        """By channel, in its own unit and within its limits."""
-        wanted = {}
-        for role, value in self.monitor.demands().items():
-            channel = station.channel(reference := self._config.roles[role])
-            factor, offset = conversion(ROLE_UNITS.get(role, channel.unit), channel.unit)
-            if limits := channel.writable:
-                wanted[reference] = min(max(round(value * factor + offset, 6), limits.min), limits.max)
-        return wanted
+    def progress(self) -> Progress:
+        run = self.monitor.state.run
+        return Progress(self.last_command, run.state, run.seconds, frozenset(self.monitor.standing()))
 
     def channels_at(self, position: str | None) -> list[str]:
         """Without those of other positions."""

@@ -9,6 +9,8 @@ from typing import Any
 
 from config.criteria import is_blind
 from config.station import Station
+from daq.control.situation import Progress
+from daq.control.trips import trip_interlocks
 from daq.errors import Unavailable
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.kinds import place_in_chambers
@@ -19,7 +21,6 @@ from daq.studies.book import Book
 from daq.studies.criteria import InForce
 from daq.studies.specimens import Mount
 from daq.watch.bench import WatchedBench
-from daq.watch.interlocks import trip_interlocks
 from daq.watch.traces import trace
 
 _BATCH = 1000
@@ -44,8 +45,8 @@ class Watcher:
         self._frames_after = source or log.after
         self._log = log
         self._book = book
-        self.demands: dict[str, tuple[float, str]] = {}
-        """What the programs want, as of the last frame judged."""
+        self.progress: dict[str, Progress] = {}
+        """By bench, as of the last frame judged: what programs and interlocks go by."""
         self.recorded: Callable[[], None] = lambda: None
         """Called when it has put something into the ledger."""
         self._load()
@@ -101,13 +102,13 @@ class Watcher:
             self.recorded()
         self._broken, self._entries_seen = False, record.moved
         if frames:
-            wanted = (
-                (name, self._benches[name].demands(self._station)) for name in record.programs if name in self._benches
-            )
-            self.demands = {channel: (value, name) for name, each in wanted for channel, value in each.items()}
+            self.progress = {name: bench.progress() for name, bench in self._benches.items() if self._is_needed(name)}
         while self._to_log:
             logger.warning("%s", self._to_log.pop(0))
         return len(frames) == _BATCH or (bool(frames) and save_now)
+
+    def _is_needed(self, bench: str) -> bool:
+        return bool(self._station.interlocks) or bench in self._book.record.programs
 
     def _follow_criteria(self) -> None:
         """A mount, an unmount or an amendment may have changed which are in force."""

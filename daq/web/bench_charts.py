@@ -95,7 +95,7 @@ def chamber_chart(
     for second in range(int(DAY), 2 * int(DAY), 120):
         schedule.enter(way, second, schedule.segment(second - 1).temperature)
         low, high = schedule.band(way, second)
-        rows.append(((second - DAY) / 3600, schedule.setpoint(way, second), low, high))
+        rows.append(((second - DAY) / 3600, schedule.course(second), low, high))
     chart = dict(zip(("hours", "profile", "low", "high"), map(list, zip(*rows, strict=True)), strict=True))
     if program["state"] != "running" and not schedule.is_constant:
         return chart | {"actual": None}

@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import closing
 
+from config.loader import load_station
 from daq.clock import Clock, FastClock
 from daq.service.lifecycle import running
 from daq.status.board import Board
@@ -55,7 +56,9 @@ def entries(station, *kinds):
 
 def test_a_program_writes_only_once_started_and_keeps_its_place_across_a_kill(spawn, station_file, runout):
     address = spawn(RUNOUT, "simulate", "--port", 0, "--speed", 0).wait_for(r"TCP at (\S+),")[1]
-    path = station_file(OVEN.format(address=address, timeout="20 s", interval="100 ms"))
+    segments = '{ duration = "2 h", temperature = "5 degC" }, { duration = "22 h", temperature = "25 degC" }'
+    text = OVEN.format(address=address, timeout="20 s", interval="100 ms")
+    path = station_file(text.replace('"yyt-class-3"', f'{{ segments = [{segments}], ramp = "30 K/min" }}'))
     service = spawn(RUNOUT, "run", path)
 
     def oven():
@@ -66,7 +69,9 @@ def test_a_program_writes_only_once_started_and_keeps_its_place_across_a_kill(sp
     assert oven() == ({"state": "idle", "hours": 0, "cycle": 1, "step": 1}, 5)
     assert "is not running" in runout("pause", path, "--bench", "oven").err
     assert runout("start", path, "--bench", "oven", "--at", "3 h").out == "The program of oven is started.\n"
-    assert 21.5 < until(lambda: oven()[1] != 5 and oven()[1]) < 24, "the ramp begins at the present temperature"
+    until(lambda: oven()[1] != 5)
+    first = entries(load_station(path), "order")[0].body["value"]
+    assert 6 <= first <= 11, "the ramp begins at the set point, and not at the 22 degC that the chamber is at"
     assert "running already" in runout("start", path, "--bench", "oven").err
     before = until(lambda: oven()[0]["hours"] > 3 and oven()[0]["hours"])
     service.kill()
@@ -75,7 +80,7 @@ def test_a_program_writes_only_once_started_and_keeps_its_place_across_a_kill(sp
     runout("pause", path, "--bench", "oven")
     until(lambda: "The program of oven is paused." in service.status()["attention"])
     assert "program paused: cycle 1, step 2, 3.0 h in" in runout("status", path).out
-    runout("stop", path, "--bench", "oven")
+    assert runout("stop", path, "--bench", "oven").out == "The program of oven is stopped. It leaves c.sp at 23 degC.\n"
     until(lambda: oven()[0]["state"] == "idle")
     assert runout("cycles", path, "--bench", "oven").out == "No cycle has finished yet.\n"
 
@@ -90,7 +95,7 @@ async def test_a_driven_cycle_is_written_judged_and_recorded(station, runout, tm
         async with running(loaded, clock):
             await eventually(lambda: entries(loaded, "cycle"))
     values = [entry.body["value"] for entry in entries(loaded, "order")]
-    assert (min(values), 25 in values, max(values) > 25) == (5, True, True)
+    assert (min(values), 25 in values, 25 < max(values) <= 40) == (5, True, True)
     assert {entry.body["outcome"] for entry in entries(loaded, "order_result")} == {"confirmed"}
     path = tmp_path / "station.toml"
     (cycle,) = runout("cycles", path, "--bench", "oven", "--json").json["cycles"]
@@ -103,6 +108,7 @@ async def test_a_driven_cycle_is_written_judged_and_recorded(station, runout, tm
 
 async def test_an_interlock_keeps_trying_alarms_and_survives_a_restart(station):
     chamber = Chamber("x")
+    chamber.set(5, 0)
     async with SocketPort(lambda: Responder({3: chamber}, "modbus-tcp", lambda: 0)) as port:
         loaded = station(OVEN.format(address=port.address, timeout="20 s", interval="50 ms") + INTERLOCK)
         with acting(loaded, Clock(), "tester") as actions:
@@ -120,5 +126,9 @@ async def test_an_interlock_keeps_trying_alarms_and_survives_a_restart(station):
             (done,) = await eventually(lambda: entries(loaded, "interlock_done"))
             written = chamber.requests[16]
             await asyncio.sleep(0.5)
-    assert (done.body, chamber.setpoint(0), chamber.requests[16]) == ({"name": "dry", "safe": True}, 30, written)
+    assert (done.body, chamber.setpoint(0), chamber.requests[16]) == (
+        {"name": "dry", "safe": True, "held": True},
+        30,
+        written,
+    )
     assert len(entries(loaded, "interlock")) == 1

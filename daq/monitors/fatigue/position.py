@@ -141,6 +141,17 @@ class FatigueSlot(Slot):
         runaway = self.course and self.course.runaway
         return runaway.onset if runaway else self.drop.onset or self.rule_onset
 
+    def bench_faults(self) -> list[str]:
+        """The criteria of those that have been found at this position, and go on."""
+        is_low = bool(self.drop.onset and self.course and self.course.low and self.course.low.is_told)
+        faults = {
+            "no_load": self.state == "no load",
+            "common_drop": self.in_common_drop,
+            "dead_load_cell": self.dead_cell,
+            "load_not_held": is_low,
+        }
+        return [criterion for criterion, stands in faults.items() if stands]
+
     def forget_drop(self) -> None:
         """It was the tester's doing, so the cycles under it earn nothing."""
         self.drop.clear()
