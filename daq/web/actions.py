@@ -10,9 +10,11 @@ from config.check_results import read_result
 from config.errors import BadInput
 from daq.access.users import Role, User
 from daq.acquisition.catching_up import catch_up
+from daq.control.by_hand import Wish, read_setting, set_through_the_service
 from daq.monitors.base import Command
 from daq.status.equipment import count_status
 from daq.studies.actions import Actions, acting
+from daq.studies.resetting import read_bypass
 from daq.web import forms
 from daq.web.gate import check_role
 from daq.web.site import Site, json_response
@@ -79,6 +81,11 @@ def _program(command: Command) -> Callable[[Actions, forms.OfABench], Studies]:
     return give
 
 
+def _reset(actions: Actions, form: forms.Reset) -> Studies:
+    actions.reset_interlock(form.interlock, form.reason, read_bypass(form.bypass))
+    return []
+
+
 def _verdicts(actions: Actions, studies: Studies) -> list[dict[str, str]]:
     verdicts = {study: actions.verdict(study) for study in studies}
     return [{"study": name, "verdict": each.verdict, "reason": each.reason} for name, each in verdicts.items()]
@@ -97,15 +104,34 @@ def _add_count(site: Site) -> None:
         return json_response(count_status(recorded.count) | {"specimens": specimens, "studies": studies})
 
 
+def _add_set(site: Site) -> None:
+    """It waits for the instrument's answer."""
+
+    @site.app.post("/api/set", name="set", tags=["Acting"])
+    def set_value(form: forms.Setting, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+        """As `runout set`. For the role of operator. Unless the value reads back, the status is 409."""
+        if form.without_feedback:
+            check_role(user, "owner")
+        value = read_setting(site.station, form.channel, form.value)
+        wish = Wish(form.channel, value, user.name, form.reason, form.without_feedback)
+        answer = set_through_the_service(site.station, site.clock, wish)
+        written = answer.written
+        result = {"channel": form.channel, "write": answer.write, **asdict(written), "paused": answer.paused}
+        if written.outcome == "confirmed":
+            return json_response(result)
+        detail = f"{written.outcome}: {written.message}".replace("add --without-feedback", "an owner can say so")
+        return json_response(result | {"detail": detail}, 409)
+
+
 def add_actions(site: Site) -> None:
     def route(name: str, kind: type[FormT], act: Callable[[Actions, FormT], Studies], role: Role = "operator") -> None:
         def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
-            if getattr(form, "earlier", None):
+            if getattr(form, "earlier", None) or getattr(form, "bypass", None):
                 check_role(user, "owner")
             unread = catch_up(site.station, site.clock).unread if name in _MOVING_SPECIMENS else None
             with acting(site.station, site.clock, user.name, unread) as actions:
                 studies = _verdicts(actions, act(actions, form))
-            return json_response({"by": user.name, "studies": studies})
+            return json_response({"by": user.name, "studies": studies, "paused": actions.programs_paused})
 
         answer.__annotations__["form"] = kind
         site.app.post(
@@ -124,6 +150,8 @@ def add_actions(site: Site) -> None:
     route("start", forms.OfABench, _program("start"))
     route("pause", forms.OfABench, _program("pause"))
     route("stop", forms.OfABench, _program("stop"))
+    route("reset", forms.Reset, _reset)
+    _add_set(site)
     route(
         "withdraw",
         forms.OfASpecimen,

@@ -100,6 +100,9 @@ class _Pages:
             "load_drop": None if bench["manual"] else getattr(settings, "load_drop", None),
             "has_reference": bench["kind"] == "pump" or (bench["kind"] == "chamber" and settings.has_program),
             "has_program": settings.has_program,
+            "settable": {
+                channel: each for channel in settings.roles.values() if (each := in_force.channel(channel)).writable
+            },
             "interval": self._trend_interval(name),
         }
 

@@ -81,6 +81,22 @@ class Count(OfABench):
     """It was reset, or has rolled over, since the last count."""
 
 
+class Setting(Form):
+    channel: Annotated[str, Field(max_length=200)]
+    value: Name
+    """A number in the channel's unit, or text with a unit of its own."""
+    without_feedback: bool = False
+    """Go towards more heat, pressure or speed although the bench's sensors are blind. Only an owner may."""
+    reason: Reason = ""
+
+
+class Reset(Form):
+    interlock: Name
+    reason: Reason
+    bypass: Name | None = None
+    """For how long it may not trip, as in "2 min". Only an owner may give this."""
+
+
 class Maintenance(OfABench):
     hours: float = Field(ge=0, le=168)
     """0 ends it."""

@@ -15,8 +15,20 @@ from daq.studies.history import verdict_word
 from daq.verdicts.texts import outlook_texts, plan_text
 
 _TONES = {
-    "good": ("pass", "finished", "runout", "ok", "on profile", "connected", "at set point", "online"),
-    "bad": ("fail", "failed", "failure", "no data", "never seen", "disconnected", "critical", "silent", "offline"),
+    "good": ("pass", "finished", "runout", "ok", "on profile", "connected", "at set point", "online", "armed"),
+    "bad": (
+        "fail",
+        "failed",
+        "failure",
+        "no data",
+        "never seen",
+        "disconnected",
+        "critical",
+        "silent",
+        "offline",
+        "tripped",
+        "blind",
+    ),
     "busy": ("running", "settling", "info", "counted"),
     "quiet": (
         *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point", "counted by hand"),
@@ -66,6 +78,8 @@ _PAGES.filters |= {
     "duration": wording.duration_text,
     "link": wording.link_texts,
     "program": wording.program_text,
+    "settings": wording.settings_text,
+    "interlock_state": wording.interlock_state,
     "size": wording.size_text,
 }
 

@@ -51,7 +51,9 @@ async function post(action, { subject, ...body }) {
   const verdicts = (answer.studies ?? []).map((study) => ` ${study.study}: ${study.verdict}.`);
   const failed = action === "record-check" && body.failed?.length ? ` Failed: ${body.failed.join(", ")}.` : "";
   const earned = action === "count" ? earnings(answer.specimens) : "";
-  if (action !== "login") tell(`Recorded.${failed}${earned}${verdicts.join("")}`);
+  const readBack = action === "set" ? ` ${answer.channel}: ${answer.message}.` : "";
+  const paused = (answer.paused ?? []).map((bench) => ` The program of ${bench} is paused.`);
+  if (action !== "login") tell(`Recorded.${failed}${earned}${readBack}${paused.join("")}${verdicts.join("")}`);
 }
 
 function earnings(specimens) {
