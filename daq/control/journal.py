@@ -59,7 +59,7 @@ def record_event(station: Station, book: Book, event: Event, frame: int) -> None
         case Settled() if event.interlock in record.open_interlocks:
             book.append("interlock_done", {"name": event.interlock, "safe": True, "held": True})
         case Paused() if record.programs[event.bench][-1].number == event.command:
-            pause_if_running(book, event.bench, frame, f"It was paused because {event.reason}.")
+            pause_if_running(book, event.bench, frame, event.reason)
             logger.warning("the program of %s is paused: %s", event.bench, event.reason)
         case Refused() if event.request.entry is None or event.request.entry in record.open_writes:
             _record_refusal(book, event)

@@ -25,4 +25,4 @@ def record_trip(station: Station, book: Book, trip: Tripped, frame: int, finding
     book.append("interlock", body, reason=trip.cause)
     for bench in station.benches:
         if values.keys() & set(station.driven_by(bench)):
-            pause_if_running(book, bench, frame, f"Interlock {trip.interlock}")
+            pause_if_running(book, bench, frame, f"Interlock {trip.interlock} tripped.")

@@ -107,7 +107,7 @@ class BenchControl(ABC):
         if self.phase != "running":
             return None
         for channel, value in changed.items():
-            return self.pause(f"{channel} was set to {value:g} at the instrument, or the instrument restarted")
+            return self.pause(f"{channel} was set to {value:g} at the instrument, or the instrument restarted.")
         return None
 
     def _obey(self, command: Command) -> None:

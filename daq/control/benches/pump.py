@@ -86,7 +86,7 @@ class PumpControl(BenchControl):
             self._memory.has_turned |= self._feedback.turns and self._knows_its_speed()
         elif point.is_own:  # The program itself has asked for next to nothing.
             self._memory.has_turned = False
-        return self.pause("the pump has stopped") if self._memory.has_turned and self._feedback.stands_still else None
+        return self.pause("The pump stopped.") if self._memory.has_turned and self._feedback.stands_still else None
 
     def _knows_its_speed(self) -> bool:
         """Until then, a pump that turns may be coasting from a stop made before the start."""
@@ -238,4 +238,4 @@ class PumpControl(BenchControl):
         if request.source is not Source.CEILING:
             return None
         self._relieved_at[request.channel] = self._readings.now
-        return None if is_valve else self.pause("the speed had to be lowered, to bring the pressure under the ceiling")
+        return None if is_valve else self.pause("The speed had to be lowered, to bring the pressure under the ceiling.")

@@ -194,7 +194,7 @@ def test_a_set_point_changed_at_the_controller_pauses_but_one_wild_reading_of_it
     rig.plant.settings["oven.sp"] = 25
     rig.run(HOUR)
     assert (rig.program()["state"], rig.plant.settings["oven.sp"]) == ("paused", 25)
-    assert "paused because oven.sp was set to 25 at the instrument" in rig.attention()
+    assert "is paused. oven.sp was set to 25 at the instrument" in rig.attention()
     rig.command("start")
     since = rig.seconds
     rig.run(40 * MINUTE)

@@ -67,7 +67,7 @@ def test_the_drives_own_stop_button_pauses_the_program(rig_of, while_the_service
     rig.plant.enabled, since = True, rig.seconds
     rig.run(600)
     assert (rig.program()["state"], rig.written("valve.open", since)) == ("paused", [])
-    assert "paused because the pump has stopped" in rig.attention()
+    assert "is paused. The pump stopped." in rig.attention()
 
 
 def drifting(rig):
@@ -172,7 +172,7 @@ def test_the_speed_is_lowered_where_the_valve_cannot_relieve(rig_of, trouble):
     rig.plant.faults = {"loop.flow": dead}
     rig.run(15)
     assert (highest_pressure(rig, 900) <= 220, rig.plant.speed > 1500) == (True, True)
-    assert "paused because the speed had to be lowered" in rig.attention()
+    assert "is paused. The speed had to be lowered" in rig.attention()
 
 
 def test_one_wild_pressure_moves_nothing(rig_of):
