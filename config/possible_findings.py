@@ -54,6 +54,8 @@ def _of_a_bench(station: Station, bench: BenchBase) -> Outcomes:
 
 
 def _of_a_chamber(bench: ChamberBench) -> Outcomes:
+    yield "bench_fault", "frozen"
+    yield "warning", "time_gap"
     yield "bench_fault", "no_data"
     if bench.profile is None:
         return
@@ -67,6 +69,9 @@ def _of_a_chamber(bench: ChamberBench) -> Outcomes:
 
 def _of_a_pump(bench: PumpBench) -> Outcomes:
     yield "bench_fault", "no_data"
+    yield "bench_fault", "frozen"
+    yield "bench_fault", "sensor"
+    yield "warning", "time_gap"
     yield "warning", "outside_curves"
     yield "failure", "speed_instability"
     yield "stop", "unmounted_in_doubt"
@@ -75,6 +80,8 @@ def _of_a_pump(bench: PumpBench) -> Outcomes:
             yield "failure", criterion
         if least and bench.reference_curve:
             yield "bench_fault", criterion
+    if bench.speed_setpoint:
+        yield "bench_fault", "not_turning"
     if bench.program:
         yield "warning", "ceiling"
     if bench.program and bench.program.moves_the_valve:
@@ -84,7 +91,8 @@ def _of_a_pump(bench: PumpBench) -> Outcomes:
     yield "failure", "head_loss"
     yield "failure", "decoupling"
     yield "warning", "head_drift"
-    yield "bench_fault", "sensor"
+    yield "bench_fault", "priming"
+    yield "stop", "priming"
     yield "stop", "pump_stopped"
     if bench.current:
         yield "failure", "locked_rotor"
@@ -95,6 +103,7 @@ def _of_a_pump(bench: PumpBench) -> Outcomes:
 
 def _of_a_tester(bench: FatigueBench, *, is_logged: bool) -> Outcomes:
     yield "bench_fault", "no_data"
+    yield "bench_fault", "frozen"
     yield "stop", "stopped_in_doubt"
     for criterion in ("counter_reset", "counter_jump", "counter_stuck", "counter_gap"):
         yield "warning", criterion
@@ -109,6 +118,8 @@ def _of_a_tester(bench: FatigueBench, *, is_logged: bool) -> Outcomes:
 
 
 def _of_its_positions(bench: FatigueBench) -> Outcomes:
+    if bench.resistance:
+        yield "stop", "baseline_fell"
     signs = {"continuity": bench.continuity, "resistance": bench.resistance, "fault_bit": bench.fault_bits}
     for criterion, channels in signs.items():
         if channels:
@@ -126,7 +137,7 @@ def _of_its_loads(bench: FatigueBench) -> Outcomes:
     yield "warning", "baseline_reset"
     yield "stop", "baseline_fell"
     yield "stop", "unmounted_in_doubt"
-    if len(loads) > 1:
+    if len(loads) > 1 or bench.target_temperature is not None or bench.inside:
         yield "bench_fault", "common_drop"
     if bench.control == "force":
         yield "failure", "runaway"
@@ -134,4 +145,5 @@ def _of_its_loads(bench: FatigueBench) -> Outcomes:
         yield "bench_fault", "load_not_held"
     else:
         yield "failure", "load_drop"
+        yield "warning", "baseline_rose"
         yield "bench_fault", "dead_load_cell"

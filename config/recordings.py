@@ -14,7 +14,7 @@ from config.devices.file import LOG_TIME
 from config.errors import BadInput
 from config.formulas.recorded import RecordedFormula, computable
 from config.numbers import decimal_mark, read_number
-from config.overloads import OVERLOAD
+from config.overloads import OVERLOAD, OVERLOAD_QUALITY
 from config.station import Station
 from config.table_stream import TableStream
 from config.tables import Row, plain
@@ -179,11 +179,11 @@ class Recording:
             yield last, number, cells
 
     def _value(self, number: int, cells: list[str], at: int) -> float:
-        """NaN for no value."""
+        """NaN for no value, and infinite for an overload."""
         if (cell := cells[at].strip().lower()) in _NO_VALUE or cell.startswith("#"):
             return math.nan
         value = read_number(self._row(number, cells), self.table.header[at], self._mark)
-        return value if abs(value) < OVERLOAD else math.nan
+        return value if abs(value) < OVERLOAD or math.isnan(value) else math.inf
 
     def readings(self) -> Iterator[Reading]:
         if self.is_export:
@@ -202,7 +202,7 @@ class Recording:
             values = [*recorded_values, *[math.nan] * len(formulas)]
             for formula in formulas:
                 formula.fill(values)
-            yield time, columns, values, bytes(map(math.isnan, values))
+            yield time, columns, values, _qualities(values)
 
     def _widen(self, recorded: Columns) -> tuple[Columns, list[RecordedFormula]]:
         device = self._station.devices[recorded.device]
@@ -229,7 +229,7 @@ class Recording:
                         raise ValueError
                 except ValueError:
                     values = [self._value(number, cells, at) for at in places]
-                    qualities = bytes(map(math.isnan, values))
+                    qualities = _qualities(values)
                 if changes:
                     values = [value * factor + offset for value, (factor, offset) in zip(values, changes, strict=True)]
                 yield time, columns, values, qualities
@@ -282,7 +282,9 @@ class Recording:
                     yield time, layouts[place[0]], (), quality.encode()
                 continue
             values = polls.get(place[0]) or polls.setdefault(place[0], [math.nan] * len(layouts[place[0]].channels))
-            if quality == "good":
+            if quality == "overload":
+                values[place[1]] = math.inf
+            elif quality == "good":
                 try:
                     values[place[1]] = float(cells[value_at] if self._mark == "." else "")
                 except ValueError:
@@ -301,7 +303,11 @@ class Recording:
             for formula in formulas[device]:
                 if f"{device}.{formula.channel}" not in self._recorded:
                     formula.fill(values)
-            yield time, layouts[device], values, bytes([not abs(value) < OVERLOAD for value in values])
+            yield time, layouts[device], values, _qualities(values)
+
+
+def _qualities(values: list[float]) -> bytes:
+    return bytes(0 if abs(value) < OVERLOAD else 1 if math.isnan(value) else OVERLOAD_QUALITY for value in values)
 
 
 def _as_stored(station: Station, device: str) -> Columns:

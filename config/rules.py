@@ -18,6 +18,7 @@ CRITERIA = (
     *("min_pressure", "pump_stopped", "outside_curves", "sensor", "head_drift", "current_drift", "ceiling"),
     *("step_not_reached", "temperature", "humidity", "ramp_rate", "check_due", "no_data", "unmounted_in_doubt"),
     *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency", "new_test"),
+    *("frozen", "time_gap", "baseline_rose", "priming", "not_turning"),
 )
 
 

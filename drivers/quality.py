@@ -1,5 +1,7 @@
 from enum import IntEnum
 
+from config.overloads import OVERLOAD_QUALITY
+
 
 class Quality(IntEnum):
     """Whether a reading is good, or why it is not. The numbers are stored, so they never change."""
@@ -11,7 +13,7 @@ class Quality(IntEnum):
     REFUSED = 4
     INVALID = 5
     NOT_FINITE = 6
-    OVERLOAD = 7
+    OVERLOAD = OVERLOAD_QUALITY
     DRIVER_ERROR = 8
     OUT_OF_RANGE = 9
     STALE = 10

@@ -9,9 +9,16 @@ from daq.monitors.findings import Event, Finding, Standing
 from daq.monitors.guard import Guard
 from daq.monitors.rules import Check, Episode, rules_of
 from daq.monitors.samples import Sample
+from daq.monitors.signals import Signal, SignalWatch
 from daq.monitors.slots import Slot
+from daq.wording import duration_text
 
 DEFAULT_HOLD, QUICK_HOLD = 10.0, 3.0
+_LONGEST_POSSIBLE_GAP = 14 * 86400.0
+"""Seconds. A longer one cannot be told from a wrong date on the PC."""
+
+WHOLE_BENCH = ""
+"""In place of a position."""
 
 Command = Literal["start", "pause", "stop"]
 
@@ -33,6 +40,9 @@ class State:
     steady: float | None = None
     episodes: dict[str, Episode] = field(default_factory=dict)
     run: Run = field(default_factory=Run)
+    signals: dict[str, Signal] = field(default_factory=dict)
+    time: int | None = None
+    """UTC, of the last sample."""
 
 
 StateT = TypeVar("StateT", bound=State)
@@ -52,8 +62,17 @@ class Monitor(Generic[StateT]):
         self.hold = bench.hold_seconds or DEFAULT_HOLD
         self.max_gap = station.max_gap_of(name)
         self.guard = Guard(checks_of(station, name), state.episodes, state.slots)
+        witnesses = {at: [*self.witnesses(bench, at), *self.guard.witnesses(at)] for at in bench.position_names}
+        witnesses[WHOLE_BENCH] = self.witnesses(bench, WHOLE_BENCH)
+        self.signals = SignalWatch(witnesses, state.signals)
+        self.is_gap_possible = True
+        """Whether the time before the last sample can really have gone by."""
         self.roles = bench.roles | {channel: channel for channel in self.guard.channels}
         self.observe: Callable[[Sample], Iterator[Event]] = self._guarded if self.guard.is_needed(bench) else self.step
+
+    def witnesses(self, bench: BenchBase, position: str) -> list[str]:
+        """The roles that must be alive for a specimen there to be seen sound."""
+        return []
 
     def _guarded(self, sample: Sample) -> Iterator[Event]:
         yield from self.guard.step(sample)
@@ -99,6 +118,8 @@ class Monitor(Generic[StateT]):
     def standing(self) -> Iterator[Standing]:
         """The faults that go on, apart from the rules that are met."""
         slots: Iterable[Slot] = self.state.slots.values()
+        if any(slot.is_frozen and not slot.failed for slot in slots):
+            yield Standing("bench_fault", "frozen")
         if self.guard.is_blind() or any(slot.blind.confirmed and not slot.failed for slot in slots):
             yield Standing("bench_fault", "no_data")
 
@@ -107,10 +128,11 @@ class Monitor(Generic[StateT]):
 
     def memory(self, position: str) -> dict[str, Any] | None:
         """What is to be known of the specimen, should it be mounted again."""
-        return None
+        return self.guard.memory(position) or None
 
     def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
         """The channels behind these roles are not the ones that the state was learned from."""
+        self.signals.forget(roles)
         return iter(())
 
     def mount(
@@ -118,7 +140,8 @@ class Monitor(Generic[StateT]):
     ) -> None:
         slot = self.state.slots[position] = self.new_slot(memory)
         slot.account = Account(**vars(earlier))
-        self.guard.forget(position)
+        slot.account.credited_at = self.state.time
+        self.guard.begin(position, memory or {})
         if failed:
             slot.failed, slot.state = True, "failed"
 
@@ -148,5 +171,17 @@ class Monitor(Generic[StateT]):
         last = self.state.steady
         if last is not None and last > sample.steady:
             return 0.0
+        elapsed = 0.0 if last is None else sample.steady - last
+        was_set_back = sample.time < (self.state.time or 0)
+        self.is_gap_possible = elapsed <= self.max_gap or not (was_set_back or elapsed > _LONGEST_POSSIBLE_GAP)
         self.state.steady = sample.steady
-        return 0.0 if last is None else sample.steady - last
+        self.state.time = sample.time
+        return elapsed
+
+    def impossible_gap(self, slots: Iterable[Slot], seconds: float, time: int) -> Finding:
+        """Nobody can accept those hours, so that a wrong date cannot become life."""
+        for slot in slots:
+            slot.account.impossible += seconds / 3600
+        cause = "is too long to be believed" if seconds > _LONGEST_POSSIBLE_GAP else "ends before it began"
+        message = f"A gap of {duration_text(seconds)} {cause}, and counts for nothing. Check the PC's date."
+        return Finding("warning", "time_gap", message, time)

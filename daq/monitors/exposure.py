@@ -3,17 +3,47 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from daq.evidence import Evidence
+
 Bar = Literal["unobserved", "out of condition"]
+
+_SAGS_FROM, _RECOVERS_AT, _STEPS_OF_A_SAG = 0.45, 0.25, 8
+"""The first two are shares of the way to a failure's limit."""
+
+
+_ALWAYS_STORED = ("credited", "unobserved", "out_of_condition", "survived_unobserved", "survived_out_of_condition")
 
 
 @dataclass
 class Exposure:
+    """Of one mounting, in cycles or hours."""
+
     credited: float = 0.0
     unobserved: float = 0.0
     out_of_condition: float = 0.0
     survived_unobserved: float = 0.0
     survived_out_of_condition: float = 0.0
     """The parts of those two after which it was seen sound. Only these can be accepted."""
+    without_specimen: float = 0.0
+    """The part of what was out of condition in which no whole specimen was seen there."""
+    impossible: float = 0.0
+    """What a counter or a clock has claimed, and cannot have happened. It is in no other part."""
+    sag_from: float | None = None
+    sag_until: float | None = None
+    """If its signal has sagged, and not recovered: the credit when that began, and when it last went further."""
+
+    def lacking(self) -> dict[Evidence, float]:
+        """How much went by without each piece of evidence."""
+        return {
+            Evidence.SIGNALS: self.unobserved,
+            Evidence.SPECIMEN: self.without_specimen,
+            Evidence.POSSIBLE: self.impossible,
+            Evidence.CONDITIONS: max(self.out_of_condition - self.without_specimen, 0.0),
+        }
+
+    def as_stored(self) -> dict[str, float]:
+        """The later fields are left out while they say nothing, as they nearly always do."""
+        return {key: value for key, value in vars(self).items() if value or key in _ALWAYS_STORED}
 
     def parts(self) -> dict[str, float]:
         return {"credited": self.credited, "unobserved": self.unobserved, "out_of_condition": self.out_of_condition}
@@ -42,7 +72,11 @@ class Moment:
 
 @dataclass
 class Account(Exposure):
-    """Exposure waits until the specimen is next seen sound. So a failure being confirmed cannot earn a pass."""
+    """Exposure waits, and is credited only when all the evidence for it is in.
+
+    The monitor adds only what is possible, and was in condition. `seen_sound` is its word that a whole specimen
+    is there, as sound as it was. That counts only while no signal stands still, and no rule or chamber leaves a doubt.
+    """
 
     waiting: float = 0.0
     since_sound: float = 0.0
@@ -52,6 +86,11 @@ class Account(Exposure):
     """The time and the credit at the last reading that was sound beyond its noise."""
     doubted: bool = False
     """By a rule whose delay is running."""
+    awaits_signals: bool = False
+    """A signal that it is judged by has yet to show that it is alive."""
+    credited_at: int | None = None
+    """When its credit last grew; at first, when it was first watched."""
+    sag_step: int = 0
     barred: Bar | None = None
     """By a rule or by its chamber: where exposure goes in place of credit."""
     ahead: float = 0.0
@@ -79,8 +118,10 @@ class Account(Exposure):
         self.since_sound += amount
 
     def seen_sound(self, time: int) -> None:
-        if self.doubted:
+        if self.doubted or self.awaits_signals:
             return
+        if self.waiting:
+            self.credited_at = time
         self.credited += self.waiting
         self.survived_unobserved, self.survived_out_of_condition = self.unobserved, self.out_of_condition
         self.waiting = self.since_sound = 0.0
@@ -89,9 +130,11 @@ class Account(Exposure):
 
     def was_sound_at(self, moment: Moment) -> None:
         """As `seen_sound`, for an earlier reading that only a later one has cleared."""
-        if self.doubted:
+        if self.doubted or self.awaits_signals:
             return
         earned = min(moment.waiting, self.waiting)
+        if earned:
+            self.credited_at = moment.time
         self.credited += earned
         self.waiting -= earned
         self.since_sound -= earned
@@ -120,6 +163,28 @@ class Account(Exposure):
         self.out_of_condition += self.waiting
         self.waiting = 0.0
 
+    def lose_specimen(self) -> None:
+        self.without_specimen += self.waiting
+        self.lose_condition()
+
+    def take_back(self, credit: float) -> None:
+        """It has turned out that this was not under the test's conditions. The specimen did survive it."""
+        amount = min(credit, self.credited)
+        self.credited -= amount
+        self.out_of_condition += amount
+        self.survived_out_of_condition += amount
+        self.firm = None
+
+    def note_sag(self, depth: float) -> None:
+        """`depth` is the share of the way to a failure's limit that its signal has gone."""
+        if depth < _RECOVERS_AT:
+            self.sag_from = self.sag_until = None
+            self.sag_step = 0
+        elif depth >= _SAGS_FROM and (step := int(depth * _STEPS_OF_A_SAG)) > self.sag_step:
+            self.sag_step = step
+            self.sag_from = self.sag_from or self.credited
+            self.sag_until = self.credited
+
     def last_good(self, otherwise: int) -> Mark:
         survived = self.survived_unobserved + self.survived_out_of_condition
         return Mark(self.sound_at or otherwise, self.credited, survived, self.sound_cycle)
@@ -136,4 +201,8 @@ class Account(Exposure):
             self.out_of_condition,
             self.survived_unobserved,
             self.survived_out_of_condition,
+            self.without_specimen,
+            self.impossible,
+            self.sag_from or None,
+            self.sag_until or None,
         )

@@ -1,14 +1,23 @@
 """Applies a bench's rules, and its chamber's condition, to the specimens on it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Literal
+from contextlib import suppress
+from dataclasses import replace
+from statistics import median
+from typing import Any, Literal
 
 from config.benches import BenchBase
+from config.units import conversion
 from daq.monitors.exposure import Bar
 from daq.monitors.findings import Finding
-from daq.monitors.rules import Check, Episode
+from daq.monitors.rules import Check, Episode, Flicker
 from daq.monitors.samples import Sample
 from daq.monitors.slots import Slot
+
+_FLICKERS, _FLICKERS_WITHIN = 5, 600.0
+"""So many openings, each within so many seconds of the last, are a broken wire whose ends touch."""
+_RESISTANCE = "resistance"
+_READINGS_IN_A_BASELINE = 15
 
 
 class Guard:
@@ -36,10 +45,31 @@ class Guard:
     def channels_at(self, position: str | None) -> list[str]:
         return [check.channel for check in self._checks if check.position in (None, position)]
 
-    def forget(self, position: str) -> None:
+    def witnesses(self, position: str) -> list[str]:
+        """The measurements without which a failure there, or a wrong temperature, would go unseen."""
+        own = (check for check in self._checks if check.position in (None, position) and not check.frozen)
+        return [check.channel for check in own if check.kind == "failure" or check.criterion == "temperature"]
+
+    def memory(self, position: str) -> dict[str, Any]:
+        """The specimen's own resistance, with its unit."""
+        check = self._resistance_at(position)
+        baseline = self._episode(check).baseline if check else []
+        return {_RESISTANCE: [median(baseline), check.unit]} if check and len(baseline) > 2 else {}
+
+    def begin(self, position: str, memory: Mapping[str, Any]) -> None:
+        """A specimen has been mounted there."""
         self._barred.pop(position, None)
-        for check in (each for each in self._checks if each.position == position):
-            self._episodes.pop(check.key, None)
+        for each in (each for each in self._checks if each.position == position):
+            self._episodes.pop(each.key, None)
+        check = self._resistance_at(position)
+        if check and _RESISTANCE in memory:
+            value, unit = memory[_RESISTANCE]
+            with suppress(ValueError):
+                baseline = [value * conversion(unit, check.unit).factor] * _READINGS_IN_A_BASELINE
+                self._episodes[check.key] = Episode(baseline=baseline, is_inherited=True)
+
+    def _resistance_at(self, position: str) -> Check | None:
+        return next((check for check in self._checks if check.rise and check.position == position), None)
 
     def step(self, sample: Sample) -> Iterator[Finding]:
         sound = {at: slot for at, slot in self._slots.items() if not slot.failed}
@@ -51,6 +81,8 @@ class Guard:
             due = episode.since is not None and sample.steady - episode.since >= check.delay - 1e-6
             if due and not episode.confirmed and check.channel in sample.fresh:
                 yield from self._confirm(check, episode, sample, sound, active)
+            elif check.may_flicker and episode.since == sample.steady:
+                yield from self._count_flicker(check, episode, sound, active)
         troubled, around = [(c, e) for c, e in unusual if c.kind != "warning"], self.surroundings(sample.steady)
         clear = not troubled and around is None and not self._barred
         if not (clear and self._clear):  # Nothing is left to undo after the first clear step.
@@ -81,6 +113,29 @@ class Guard:
                 episode.since, episode.onset = since
                 episode.marks = {at: sound[at].account.at_most(episode.onset) for at in sound if at == check.position}
 
+    def _count_flicker(
+        self, check: Check, episode: Episode, sound: Mapping[str, Slot], active: list[tuple[Check, Episode]]
+    ) -> Iterator[Finding]:
+        """The circuit has just opened. If they all have, that is the bench's doing."""
+        assert check.position
+        assert episode.since is not None
+        alike = [each for other, each in active if other.criterion == check.criterion]
+        if len(alike) > 1 and all(each.since is not None for each in alike):
+            return
+        slot = sound[check.position]
+        if episode.flicker is None or episode.since - episode.flicker.last_at > _FLICKERS_WITHIN:
+            credit = slot.account.sound_at or episode.onset, slot.account.credited
+            episode.flicker = Flicker(episode.marks[check.position], credit, episode.since)
+        flicker = episode.flicker
+        flicker.count += 1
+        flicker.last_at = episode.since
+        if flicker.count >= _FLICKERS:
+            slot.account.firm_cycle = None
+            slot.account.fall_back(flicker.credit)
+            message = f"{check.channel} has opened {flicker.count} times: the ends of a broken wire may touch."
+            finding = Finding(check.kind, check.criterion, message, flicker.first.time, check.position)
+            yield slot.conclude(episode.marks[check.position], finding)
+
     def _confirm(
         self,
         check: Check,
@@ -106,6 +161,10 @@ class Guard:
         episode.confirmed = True
         message, value, limit = check.describe(episode, sample.values[check.channel])
         finding = Finding(check.kind, check.criterion, message, episode.onset, check.position, value, limit, check.unit)
+        if episode.is_inherited:  # Another position's leads may differ, so a person must decide.
+            message = f"{message} That is against what it had before it was remounted. Inspect it."
+            finding = replace(finding, kind="stop", criterion="baseline_fell", message=message)
+            self._episodes[check.key] = Episode()
         mark = episode.marks.get(check.position or "")
         yield sound[check.position].conclude(mark, finding) if check.position and mark else finding
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from config.benches import FatigueBench
 from config.benches.base import SpecimenBench
+from config.overloads import OVERLOAD
 from config.quantities import Cycles
 from config.rules import Enabler, Kind
 from config.station import Station
@@ -17,6 +18,17 @@ from daq.wording import figure
 
 _RESISTANCE_SETTLES_IN = 60.0
 """Seconds, on a bench whose settling is counted in cycles."""
+
+
+@dataclass
+class Flicker:
+    """Openings of a circuit, each too short to count by itself."""
+
+    first: Mark
+    credit: tuple[int, float]
+    """The time and the credit before the first."""
+    last_at: float
+    count: int = 0
 
 
 @dataclass
@@ -34,6 +46,9 @@ class Episode:
     baseline: list[float] = field(default_factory=list)
     blind_since: float | None = None
     blind: bool = False
+    is_inherited: bool = False
+    """The baseline is from an earlier mounting, and no reading has yet agreed with it."""
+    flicker: Flicker | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +73,8 @@ class Check:
     enabled_if: Enabler | None = None
     may_be_common: bool = False
     """Whether, met at all positions at once, it is the bench's fault."""
+    may_flicker: bool = False
+    """Whether being met again and again is as bad as being met for the delay."""
 
     def is_enabled(self, sample: Sample) -> bool | None:
         """None where that cannot be told."""
@@ -75,6 +92,8 @@ class Check:
             return bool(int(value) >> self.bit & 1)
         if not (self.frozen or self.rate or self.rise):
             return not self.below + slack <= value <= self.above - slack
+        if self.rise and value >= OVERLOAD:
+            return True
         if anchor is None or (self.frozen and abs(value - anchor[0]) > self.deadband):
             episode.anchor = value, sample.steady, sample.time
             return False
@@ -88,6 +107,7 @@ class Check:
     def _limit_over_baseline(self, episode: Episode, value: float, seconds: float) -> float:
         readings = episode.baseline
         limit = readings[len(readings) // 2] * (1 + (self.rise or 0)) if len(readings) > 2 else math.inf
+        episode.is_inherited &= value > limit
         if value <= limit and (len(readings) < 3 or (len(readings) < 15 and seconds >= len(readings) * self.over / 15)):
             insort(readings, value)
         return limit
@@ -98,6 +118,8 @@ class Check:
         def shown(number: float) -> str:
             return f"{figure(number)} {self.unit}".strip()
 
+        if self.rise and value >= OVERLOAD:
+            return f"{self.channel} is beyond what can be measured: the circuit is open.", value, None
         if self.rate:
             return f"{self.channel} changes by {shown(episode.rate * 60)} a minute.", episode.rate, self.rate
         if self.frozen or self.bit is not None:
@@ -157,7 +179,7 @@ def _implied(station: Station, name: str, quick_hold: float, hold: float) -> Ite
         if bench.fault:
             yield replace(check("tester_fault", bench.fault, "bench_fault"), above=0, below=0, delay=0)
         for at, channel in bench.continuity.items():
-            yield replace(check("continuity", channel, "failure", at), below=0.5)
+            yield replace(check("continuity", channel, "failure", at), below=0.5, may_flicker=True)
         for at, channel in bench.resistance.items():
             settle = _RESISTANCE_SETTLES_IN if isinstance(bench.settle, Cycles) else bench.settle
             yield replace(check("resistance", channel, "failure", at), rise=bench.resistance_rise, over=settle)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from config.benches import ROLE_UNITS, BenchBase, FatigueBench
 from config.devices.file import LOG_TIME
+from config.overloads import OVERLOAD, OVERLOAD_QUALITY
 from config.station import Station
 from config.units import Conversion, conversion
 
@@ -43,6 +44,7 @@ class Sampler:
     def __init__(self, station: Station, bench: BenchBase, roles: Mapping[str, str], held: Held) -> None:
         self.held = held
         self._places: dict[Columns, list[tuple[str, int, float, float]]] = {}
+        self._resistances = set(bench.resistance.values()) if isinstance(bench, FatigueBench) else set()
         self._gaps: dict[str, float] = {}
         self._roles: dict[str, list[tuple[str, str, str, Conversion]]] = {}
         for role, reference in roles.items():
@@ -64,11 +66,17 @@ class Sampler:
     def sample(self, layout: Columns, time: int, steady: float, values: Sequence[float], qualities: bytes) -> Sample:
         places = self._places.get(layout) or self._locate(layout)
         fresh = {role: values[at] * factor + offset for role, at, factor, offset in places if not qualities[at]}
+        if self._resistances and any(qualities):
+            fresh |= {role: OVERLOAD for role, at, _, _ in places if self._is_open_circuit(role, qualities[at])}
         self.held[layout.device] = steady, fresh
         if len(self._roles) == 1:
             return Sample(time, steady, fresh, fresh)
         recent = (each for device, (at, each) in self.held.items() if self._is_recent(device, steady - at))
         return Sample(time, steady, {role: value for each in recent for role, value in each.items()}, fresh)
+
+    def _is_open_circuit(self, role: str, quality: int) -> bool:
+        """A meter that finds no resistance it can measure says so as an overload."""
+        return quality == OVERLOAD_QUALITY and role in self._resistances
 
     def _is_recent(self, device: str, age: float) -> bool:
         """A row that comes long after it was written cannot be judged by what other devices read now."""

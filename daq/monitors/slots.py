@@ -14,6 +14,8 @@ class Slot:
     failed: bool = False
     state: str = "waiting"
     blind: Persistence = field(default_factory=Persistence)
+    is_frozen: bool = False
+    """Whether a signal that it is judged by is."""
     rule_onset: Mark | None = None
     """Of a rule that would make it a failure, and whose delay is running."""
 
@@ -23,7 +25,14 @@ class Slot:
         return self.rule_onset
 
     @property
+    def has_a_dead_sensor(self) -> bool:
+        """Whether one of its own criteria has said so already."""
+        return False
+
+    @property
     def shown_state(self) -> str:
+        if self.is_frozen and self.state in ("running", "settling"):
+            return "frozen"
         if self.state not in ("running", "settling") or not (self.account.barred or self.rule_onset):
             return self.state
         return (

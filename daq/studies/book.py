@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any
 
 from daq.clock import Clock
@@ -93,7 +92,7 @@ class Book:
             self.append("exposure", {"mounts": _amounts(mounts)})
 
     def close_mount(self, mount: Mount, memory: Mapping[str, Any] | None) -> None:
-        self.append("final_exposure", {"mount": mount.number, "exposure": asdict(mount.exposure), "memory": memory})
+        self.append("final_exposure", {"mount": mount.number, "exposure": mount.exposure.as_stored(), "memory": memory})
 
     def call_time(self) -> bool:
         """Records that a total time is reached, once no failure is pending. Gives whether any is still to come."""
@@ -125,4 +124,4 @@ class Book:
 
 
 def _amounts(mounts: Sequence[Mount]) -> dict[str, dict[str, float]]:
-    return {str(mount.number): dict(vars(mount.exposure)) for mount in mounts}
+    return {str(mount.number): mount.exposure.as_stored() for mount in mounts}
