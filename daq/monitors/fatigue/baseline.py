@@ -1,8 +1,10 @@
 """The load that a sound specimen carries, once it has settled."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
+from typing import Any
 
 from config.units import conversion
 
@@ -20,6 +22,10 @@ class Stiffness:
     amplitude: float
     amplitude_unit: str | None
     """None where no amplitude was measured."""
+
+    @classmethod
+    def remembered(cls, memory: Mapping[str, Any]) -> "Stiffness | None":
+        return cls(**{key: memory[key] for key in cls.__dataclass_fields__}) if "load" in memory else None
 
     def share_of(self, earlier: "Stiffness") -> float | None:
         """None if the two measure different things."""

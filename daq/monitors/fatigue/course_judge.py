@@ -33,7 +33,7 @@ class CourseJudge(Judge):
         if course is None or not course.recent:
             return False
         load = median(each[0] for each in course.recent)
-        return load > _TIMES_THE_NOISE * course.noise.deviation and load >= self.criteria.least
+        return load > _TIMES_THE_NOISE * course.noise.deviation and load >= self._least(slot)
 
     def _share_of_the_hold(self, stretch: Stretch, motion: Motion) -> float:
         """At most a half, so that it takes three readings however far apart they are."""
@@ -111,7 +111,7 @@ class CourseJudge(Judge):
             has_lasted = slot.unloaded.update(is_empty, 1, slot.account.at_most(motion.time), _EMPTY_FOR)
             if onset := slot.unloaded.onset:
                 slot.state = "no load"
-                slot.account.lose_condition()
+                slot.account.lose_specimen()
                 slot.ran = Stretch()
                 return self._no_load(slot, onset) if has_lasted else None
         slot.account.seen_sound(motion.time)

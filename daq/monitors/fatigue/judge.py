@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 
 from daq.monitors.exposure import Mark
 from daq.monitors.fatigue.baseline import Stiffness
@@ -32,9 +33,15 @@ class Judge(ABC):
 
     def stiffness(self, slot: FatigueSlot) -> Stiffness | None:
         """What is to be known of the specimen, should it be mounted again."""
+        now = self._present_stiffness(slot)
+        if slot.earlier or now is None:
+            return slot.earlier
+        return replace(now, load=now.load / slot.retained)
+
+    def _present_stiffness(self, slot: FatigueSlot) -> Stiffness | None:
         baseline = slot.baseline
         if not (baseline.load and self._is_known(slot) and self._is_loaded(slot)):
-            return slot.earlier
+            return None
         return Stiffness(baseline.load, self.criteria.unit, baseline.amplitude, self.criteria.amplitude_unit)
 
     def carries(self, slot: FatigueSlot, load: float) -> bool:
@@ -46,7 +53,10 @@ class Judge(ABC):
 
     def _is_loaded(self, slot: FatigueSlot) -> bool:
         baseline = slot.baseline
-        return baseline.stands or (not baseline.is_noise and (baseline.load or 0.0) >= self.criteria.least)
+        return baseline.stands or (not baseline.is_noise and (baseline.load or 0.0) >= self._least(slot))
+
+    def _least(self, slot: FatigueSlot) -> float:
+        return self.criteria.least or slot.least
 
     def _since_last_judged(self, slot: FatigueSlot, motion: Motion) -> Stretch:
         seconds = 0.0
@@ -75,19 +85,33 @@ class Judge(ABC):
     def _no_load(self, slot: FatigueSlot, onset: Mark) -> Finding:
         criteria = self.criteria
         message = "The position carries no load to speak of. Check the specimen, its grips and the load cell."
-        found = (criteria.position, slot.baseline.load, criteria.least or None, criteria.unit)
+        if (slot.baseline.load or 0.0) < slot.least and not criteria.least:
+            message += " If so small a load is right, give the bench a min_load."
+        found = (criteria.position, slot.baseline.load, self._least(slot) or None, criteria.unit)
         return slot.conclude(onset, Finding("bench_fault", "no_load", message, onset.time, *found))
 
+    def _share_of_earlier(self, slot: FatigueSlot) -> float | None:
+        """None where there is nothing to compare."""
+        now = self._present_stiffness(slot)
+        return now.share_of(slot.earlier) if now and slot.earlier else None
+
     def _compare_with_earlier(self, slot: FatigueSlot, time: int) -> Finding | None:
+        share = self._share_of_earlier(slot)
+        slot.earlier = None
+        if share is not None and share < 1 - self.criteria.drop:
+            return self._baseline_fell(slot, share, slot.account.at_most(time))
+        slot.retained = 1.0 if share is None else min(share, 1.0)
+        return None
+
+    def _baseline_fell(self, slot: FatigueSlot, share: float, onset: Mark) -> Finding:
+        """A person decides about that, so from here on it is compared with what it is now."""
         criteria = self.criteria
-        now = self.stiffness(slot)
-        earlier, slot.earlier = slot.earlier, None
-        share = now.share_of(earlier) if now and earlier else None
-        if now is None or share is None or share >= 1 - criteria.drop:
-            return None
+        slot.earlier = None
+        slot.retained = 1.0
+        load = (slot.baseline.load or 0.0) * min(slot.smooth_share, 1.0)
         message = f"It carries {1 - share:.0%} less than before it was remounted or its channels changed. Inspect it."
-        found = (criteria.position, now.load, now.load / share * (1 - criteria.drop), criteria.unit)
-        return slot.conclude(slot.account.at_most(time), Finding("stop", "baseline_fell", message, time, *found))
+        found = (criteria.position, load, load / share * (1 - criteria.drop), criteria.unit)
+        return slot.conclude(onset, Finding("stop", "baseline_fell", message, onset.time, *found))
 
     def _dead_load_cell(self, slot: FatigueSlot, onset: Mark) -> Finding | None:
         """A live load cell has noise even with nothing on it, so one that turns from noise to exactly 0 is dead."""

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from config.benches import FatigueBench
+from config.benches import BenchBase, FatigueBench
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Monitor
+from daq.monitors.fatigue import common_cause, rises
 from daq.monitors.fatigue.barred_times import BarredTimes
 from daq.monitors.fatigue.baseline import Baseline, Stiffness
 from daq.monitors.fatigue.criteria import Criteria
@@ -15,6 +16,7 @@ from daq.monitors.fatigue.judge import Judge
 from daq.monitors.fatigue.logged_counter import BEGINS_AGAIN
 from daq.monitors.fatigue.motion import Motion, Stretch
 from daq.monitors.fatigue.position import Course, FatigueSlot
+from daq.monitors.fatigue.presence import Presence
 from daq.monitors.fatigue.settled_judge import SettledJudge
 from daq.monitors.fatigue.tester import Tester, TesterState
 from daq.monitors.fatigue.trend_judge import TrendJudge
@@ -26,6 +28,8 @@ _A_PAUSE = 40
 """In holds. A polled tester that stands for longer has stopped, and is not just paused."""
 _BAD_ROWS = 3
 """In a log, in place of the time that makes a gap."""
+_LOADS_LAG_BY = 600.0
+"""Seconds by which a specimen's load may lag behind the temperature around it."""
 
 Sound = list[tuple[Judge, FatigueSlot]]
 
@@ -39,6 +43,8 @@ class FatigueState(TesterState):
     """Of each role, when the baselines were learned."""
     was_moving: bool = False
     """Whether the counter had moved at its last reading."""
+    off_temperature_at: float | None = None
+    """The steady time at which the bath or the chamber was last seen out of tolerance."""
 
 
 class FatigueMonitor(Monitor[FatigueState]):
@@ -56,6 +62,13 @@ class FatigueMonitor(Monitor[FatigueState]):
         self._judges = {position: self._kind_of_judge()(each) for position, each in criteria.items()}
         self._chooses_by_pace = bench.baseline is None and self._kind_of_judge() is SettledJudge
         self._slow_judges = {position: TrendJudge(each) for position, each in criteria.items()}
+        self._presence = Presence(criteria) if bench.control != "force" and bench.min_load is None else None
+
+    def witnesses(self, bench: BenchBase, position: str) -> list[str]:
+        """Not what the tester holds: its controller may keep that to the last digit."""
+        assert isinstance(bench, FatigueBench)
+        role = f"{'displacement' if bench.control == 'force' else 'load'} {position}"
+        return [role] if role in bench.judged_roles else []
 
     def _kind_of_judge(self) -> type[Judge]:
         if self._bench.control == "force":
@@ -71,17 +84,18 @@ class FatigueMonitor(Monitor[FatigueState]):
         return [(self._judge_of(at, slot), slot) for at, slot in slots if not slot.failed and at in self._judges]
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> FatigueSlot:
-        return FatigueSlot(earlier=Stiffness(**memory) if memory else None)
+        return FatigueSlot(earlier=Stiffness.remembered(memory or {}))
 
     def memory(self, position: str) -> dict[str, Any] | None:
         if position not in self._judges:
             return None
         slot = self.state.slots[position]
         stiffness = self._judge_of(position, slot).stiffness(slot)
-        return asdict(stiffness) if stiffness else None
+        return (asdict(stiffness) if stiffness else {}) | self.guard.memory(position) or None
 
     def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
         before, self.state.units = self.state.units, self._units
+        self.signals.forget(roles)
         if "cycles" in roles:
             self._tester.forget_counter()
         for judge, slot in self._sound() if roles else []:
@@ -96,6 +110,9 @@ class FatigueMonitor(Monitor[FatigueState]):
             yield from self._explain_standstill([(judge, slot)])
             slot.drop.clear()
         slot.earlier = judge.stiffness(slot)
+        slot.retained = slot.smooth_share = 1.0
+        slot.rise = slot.quietest = None
+        slot.least = slot.strongest_neighbour = 0.0
         slot.baseline = Baseline()
         slot.course = None
         slot.ran = Stretch()
@@ -129,25 +146,66 @@ class FatigueMonitor(Monitor[FatigueState]):
         yield from self._tester.faults(motion)
         if motion.advance.event:
             slots = self._sound()
-        if self._chooses_by_pace and self.state.counter.period:
+        if self._chooses_by_pace and self.state.counter.period and not self.state.counter.granule:
             slots = self._follow_trends(slots)
-        is_complete = self._judged.keys() <= sample.values.keys()
+        self._look_at_the_bench(slots, sample)
         is_standing_evidence = not motion.moved and self._standing_counts(slots, sample, motion, has_just_stopped)
-        has_suspects = False
+        is_complete = self._judged.keys() <= sample.values.keys()
+        judged: Sound = []
         for judge, slot in slots:
             self._earn(judge.criteria, slot, sample, motion)
+            if self.signals.concerns(slot):
+                yield from self.signals.apply(judge.criteria.position, slot, sample.time)
             missing = [] if is_complete else [role for role in judge.criteria.needs if role not in sample.values]
             if missing or slot.blind.onset:
                 yield from self._watch_data(judge.criteria, slot, missing, motion)
             if slot.awaited:
                 slot.awaited = [role for role in slot.awaited if role in sample.values and role not in sample.fresh]
-            if not missing and (finding := self._judge(judge, slot, sample, motion, is_standing_evidence)):
-                yield finding
-            has_suspects = has_suspects or slot.drop.onset is not None or slot.in_common_drop
-        if has_suspects:
+            if missing:
+                continue
+            if not judge.criteria.load_role:  # Only its rules, or an inspection, can find this one failed.
+                slot.account.seen_sound(motion.time)
+                slot.state = "running" if motion.in_condition else "out of condition"
+            elif judge.criteria.load_role in sample.fresh and (
+                slot.cycled or (is_standing_evidence and slot.baseline.load)
+            ):
+                judged.append((judge, slot))
+                if finding := self._judge(judge, slot, sample, motion):
+                    yield finding
+        self._follow_levels(judged, slots)
+        if any(slot.drop.onset or slot.in_common_drop for _, slot in slots):
             yield from self._confirm_drops(slots, sample)
         if not motion.moved:
             yield from self._watch_standstill(slots, sample, motion)
+
+    def _look_at_the_bench(self, slots: Sound, sample: Sample) -> None:
+        if self.state.counter.value is not None:
+            self.signals.read(sample, self.state.counter.value)
+        if self._presence and not all(slot.baseline.stands for _, slot in slots):
+            self._presence.update([(judge.criteria, slot) for judge, slot in slots], sample)
+        target = self._bench.target_temperature
+        is_off = (
+            target is not None
+            and abs(sample.values.get("temperature", target) - target) > self._bench.temperature_tolerance
+        )
+        if is_off or (self._bench.inside and self.guard.surroundings(sample.steady) == "out of condition"):
+            self.state.off_temperature_at = sample.steady
+
+    def _follow_levels(self, judged: Sound, slots: Sound) -> None:
+        """Of those whose load has just been judged. A drop's onset is set against the levels before it."""
+        if self._bench.control == "force":
+            return
+        is_bench_in_doubt = False
+        for judge, slot in judged:
+            if slot.drop.onset and slot.drop.onset.time == self.state.time:
+                others = _others(slots, slot)
+                slot.fell_alone = common_cause.fell_alone(slot, others, judge.criteria.drop)
+            is_bench_in_doubt |= slot.drop.onset is not None
+        for judge, slot in judged:
+            if slot.drop.onset is None:
+                slot.is_drop_explained = False
+                common_cause.follow_level(slot, slot.pace, is_bench_in_doubt=is_bench_in_doubt)
+                slot.account.note_sag((1 - slot.smooth_share * slot.retained) / judge.criteria.drop)
 
     def _mind_the_counter(self, slots: Sound, motion: Motion) -> Iterator[Finding]:
         if event := motion.advance.event:
@@ -198,8 +256,10 @@ class FatigueMonitor(Monitor[FatigueState]):
             earned = self._valid_cycles.part_of(slot, criteria.valid_role, sample, motion, self.state.counter.rate)
         account.cycle = motion.cycle
         if not slot.counting:
-            slot.counting = motion.counted
+            # The first step of a counter that counts in thousands holds cycles from before the mount.
+            slot.counting = motion.moved if self.state.counter.granule else motion.counted
             return
+        account.impossible += motion.advance.impossible
         account.ahead = motion.held
         if motion.advance.unobserved:
             account.add_unobserved(motion.advance.unobserved)
@@ -222,16 +282,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             return slot.watch_data(criteria.position, missing, motion.time, 1, _BAD_ROWS)
         return slot.watch_data(criteria.position, missing, motion.time, motion.elapsed, self.max_gap)
 
-    def _judge(
-        self, judge: Judge, slot: FatigueSlot, sample: Sample, motion: Motion, is_standing_evidence: bool
-    ) -> Finding | None:
-        role = judge.criteria.load_role
-        if not role:  # Only its rules, or an inspection, can find this one failed.
-            slot.account.seen_sound(motion.time)
-            slot.state = "running" if motion.in_condition else "out of condition"
-            return None
-        if role not in sample.fresh or not (slot.cycled or (is_standing_evidence and slot.baseline.load)):
-            return None
+    def _judge(self, judge: Judge, slot: FatigueSlot, sample: Sample, motion: Motion) -> Finding | None:
         was_sound = slot.drop.onset is None
         finding = judge.judge(slot, motion, sample.values)
         if was_sound and slot.drop.onset:
@@ -239,6 +290,7 @@ class FatigueMonitor(Monitor[FatigueState]):
         return finding
 
     def _confirm_drops(self, slots: Sound, sample: Sample) -> Iterator[Finding]:
+        yield from self._undo_rises(slots)
         # A common drop ends only when one of those in it is seen to recover, and not when they go out of sight.
         recovered = any(slot.in_common_drop and not slot.drop.onset for _, slot in slots)
         seen = [slot for judge, slot in _loaded(slots) if judge.criteria.load_role in sample.values]
@@ -254,8 +306,45 @@ class FatigueMonitor(Monitor[FatigueState]):
                 slot.drop.wait_again()
                 slot.account.lose_condition()
                 slot.state = "common drop" if slot.state == "suspect" and not recovered else slot.state
+            elif slot.drop.confirmed and self._is_the_benchs_doing(slot, slots, sample):
+                yield from self._put_down_to_the_bench(slot, slots)
             elif slot.drop.confirmed and (finding := judge.explain_drop(slot)):
                 yield finding
+            elif slot.is_drop_explained and slot.state == "suspect":
+                slot.state = "common drop"
+
+    def _is_the_benchs_doing(self, slot: FatigueSlot, slots: Sound, sample: Sample) -> bool:
+        if self._bench.control == "force":
+            return False
+        off_at = self.state.off_temperature_at
+        is_off = off_at is not None and sample.steady - off_at < _LOADS_LAG_BY
+        return common_cause.is_the_benchs_doing(slot, _others(slots, slot), is_off_temperature=is_off)
+
+    def _put_down_to_the_bench(self, slot: FatigueSlot, slots: Sound) -> Iterator[Finding]:
+        assert slot.drop.onset
+        if not any(each.is_drop_explained for _, each in slots):
+            message = "The loads have fallen together, or with the temperature, which points to the bench."
+            yield Finding(
+                "bench_fault", "common_drop", f"{message} Those beyond the limit earn nothing.", slot.drop.onset.time
+            )
+        slot.is_drop_explained = True
+        slot.drop.wait_again()
+        slot.account.lose_condition()
+        slot.state = "common drop"
+
+    def _undo_rises(self, slots: Sound) -> Iterator[Finding]:
+        """Loads that rose for a while, and are back. One by itself may have broken; several together have not."""
+        back = [(j, slot) for j, slot in slots if slot.drop.onset and rises.is_back_where_it_settled(slot, j.criteria)]
+        for judge, slot in back if any(slot.drop.confirmed for _, slot in back) else ():
+            onset = slot.drop.onset
+            rises.undo_rise(slot)
+            if len(back) == 1 and onset:
+                message = (
+                    "Its load rose for a while, and has fallen back. A grip may be loose, or it broke. Inspect it."
+                )
+                yield slot.conclude(
+                    onset, Finding("stop", "baseline_fell", message, onset.time, judge.criteria.position)
+                )
 
     def _watch_standstill(self, slots: Sound, sample: Sample, motion: Motion) -> Iterator[Finding]:
         if self._tester.is_logged and not motion.counted:  # Another device was polled, and the log is not yet overdue.
@@ -337,6 +426,10 @@ def _loaded(slots: Sound) -> Sound:
         for judge, slot in slots
         if judge.criteria.load_role and slot.state != "no load" and not slot.dead_cell
     ]
+
+
+def _others(slots: Sound, slot: FatigueSlot) -> list[FatigueSlot]:
+    return [other for _, other in _loaded(slots) if other is not slot and other.baseline.load]
 
 
 def _forget_the_last_drops(slots: list[FatigueSlot]) -> None:

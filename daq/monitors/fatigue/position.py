@@ -95,6 +95,17 @@ class Course:
 
 
 @dataclass
+class Rise:
+    """A settled baseline has been raised."""
+
+    settled_load: float
+    cycles_before: float
+    credit_in_doubt: float | None = None
+    """What was earned before a leap, until the higher load has lasted."""
+    held: Stretch = field(default_factory=Stretch)
+
+
+@dataclass
 class FatigueSlot(Slot):
     """A position with a specimen in it."""
 
@@ -102,7 +113,22 @@ class FatigueSlot(Slot):
     course: Course | None = None
     earlier: Stiffness | None = None
     """From before it was remounted or its channels changed; the new baseline must bear comparison with it."""
+    retained: float = 1.0
+    """Its baseline, as a share of what it would be had no remount lowered it."""
+    weaker: Persistence = field(default_factory=Persistence)
+    """Than `load_drop` allows, over its whole life."""
+    high: Persistence = field(default_factory=Persistence)
+    rise: Rise | None = None
+    least: float = 0.0
+    """The load that shows a specimen, by what is known of the bench."""
+    strongest_neighbour: float = 0.0
+    last_loads: list[float] = field(default_factory=list)
+    quietest: float | None = None
+    """The lowest that its load has been for a few readings, running or not."""
     drop: Persistence = field(default_factory=Persistence)
+    fell_alone: bool = False
+    is_drop_explained: bool = False
+    """By the bench, for the time being."""
     unloaded: Persistence = field(default_factory=Persistence)
     awaited: list[str] = field(default_factory=list)
     """Roles on other devices, not read since the drop began. They may yet explain it."""
@@ -133,20 +159,28 @@ class FatigueSlot(Slot):
     dead_cell: bool = False
     share: float = 1.0
     """Of the baseline, at the last judgement."""
+    smooth_share: float = 1.0
+    usual_share: float = 1.0
+    """The same over the last few readings, and over a long time."""
+    judged_seconds: float = 0.0
 
     @property
     def suspicion(self) -> Mark | None:
         if self.stop_told:
             return None
         runaway = self.course and self.course.runaway
-        return runaway.onset if runaway else self.drop.onset or self.rule_onset
+        return runaway.onset if runaway else self.drop.onset or self.weaker.onset or self.rule_onset
+
+    @property
+    def has_a_dead_sensor(self) -> bool:
+        return self.dead_cell
 
     def bench_faults(self) -> list[str]:
         """The criteria of those that have been found at this position, and go on."""
         is_low = bool(self.drop.onset and self.course and self.course.low and self.course.low.is_told)
         faults = {
             "no_load": self.state == "no load",
-            "common_drop": self.in_common_drop,
+            "common_drop": self.in_common_drop or self.is_drop_explained,
             "dead_load_cell": self.dead_cell,
             "load_not_held": is_low,
         }
@@ -155,7 +189,7 @@ class FatigueSlot(Slot):
     def forget_drop(self) -> None:
         """It was the tester's doing, so the cycles under it earn nothing."""
         self.drop.clear()
-        self.in_common_drop = False
+        self.in_common_drop = self.is_drop_explained = False
         self.account.lose_condition()
         if self.course:
             self.course.low = None

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from daq.monitors.fatigue.judge import Judge
 from daq.monitors.fatigue.motion import Motion, Stretch
 from daq.monitors.fatigue.position import FatigueSlot
+from daq.monitors.fatigue.rises import follow_rise
 from daq.monitors.findings import Finding
 
 _FALLING = 0.04
@@ -34,10 +35,31 @@ class SettledJudge(Judge):
         if not baseline.stands and motion.on_target:
             finding = self._settle(slot, motion, load, stretch)
         if baseline.stands or (baseline.is_known and self._is_loaded(slot)):
-            if slot.earlier and not finding:
-                finding = self._compare_with_earlier(slot, motion.time)
-            self._see_sound(slot, motion)
+            finding = finding or self._compare_with_its_life(slot, motion, stretch)
+            if slot.weaker.onset is None:
+                self._see_sound(slot, motion)
+        if baseline.stands and motion.on_target:
+            finding = finding or follow_rise(slot, self.criteria, stretch, motion.time)
         return finding
+
+    def _compare_with_its_life(self, slot: FatigueSlot, motion: Motion, stretch: Stretch) -> Finding | None:
+        """The limit is under what it carried at its best, however often it has been remounted since."""
+        if slot.earlier is None and slot.retained == 1 and slot.weaker.onset is None:
+            return None
+        share = self._share_of_earlier(slot) if slot.earlier else slot.retained * slot.smooth_share
+        is_weaker = share is not None and share < 1 - self.criteria.drop
+        if slot.earlier and slot.baseline.stands and not is_weaker:
+            slot.earlier = None
+            slot.retained = 1.0 if share is None else min(share, 1.0)
+        may_be_a_ramp = is_weaker and self._may_be_a_ramp(slot)
+        seconds = 0.0 if may_be_a_ramp else stretch.seconds
+        has_lasted = slot.weaker.update(is_weaker, seconds, slot.account.at_most(motion.time), self.criteria.fault_hold)
+        onset = slot.weaker.onset
+        if not (has_lasted and onset and share is not None):
+            slot.state = "suspect" if onset else slot.state
+            return None
+        slot.weaker.clear()
+        return self._baseline_fell(slot, share, onset)
 
     def _watch_for_a_drop(self, slot: FatigueSlot, motion: Motion, load: float, stretch: Stretch) -> None:
         baseline = slot.baseline
@@ -74,7 +96,7 @@ class SettledJudge(Judge):
         is_empty = not self._is_loaded(slot)
         if is_empty:
             slot.state = "no load"
-            slot.account.lose_condition()
+            slot.account.lose_specimen()
             baseline.start_again()
         baseline.stand_if_settled(criteria.settle)
         now = slot.account.at_most(motion.time)

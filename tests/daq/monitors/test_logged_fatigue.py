@@ -172,12 +172,12 @@ def test_one_wrong_count_adds_no_cycles(force, wrong):
 
 @pytest.mark.parametrize(("pause", "preset"), [(0, 2 * 10**6), (400, 50_000)])
 def test_a_counter_that_is_preset_adds_no_cycles(force, pause, preset):
-    force.feed("".join(f"{1000 + pause + n / 10},{preset + n},1.0,2.0\r\n" for n in range(1, 31)))
+    force.feed("".join(f"{1000 + pause + n / 10},{preset + n},1.0,{2 + n % 3 / 1000}\r\n" for n in range(1, 31)))
     assert (force.findings(), force.exposure("S1")) == ([("warning", "counter_jump", None)], (10_029, 0, 0))
 
 
 def test_a_tester_that_speeds_up_loses_nothing(force):
-    force.feed("".join(f"{1000 + n * 5},{10_000 + n * 500},1.0,2.0\r\n" for n in range(1, 11)))
+    force.feed("".join(f"{1000 + n * 5},{10_000 + n * 500},1.0,{2 + n % 3 / 1000}\r\n" for n in range(1, 11)))
     assert (force.findings(), force.exposure("S1")) == ([], (15_000, 0, 0))
 
 

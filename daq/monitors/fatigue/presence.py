@@ -1,0 +1,52 @@
+"""The least load that shows a specimen, where `min_load` does not say. An empty position's cell has an offset."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from config.units import conversion
+from daq.monitors.fatigue.criteria import Criteria
+from daq.monitors.fatigue.position import FatigueSlot
+from daq.monitors.samples import Sample
+
+_OF_THE_STRONGEST = 0.1
+_SMALL_FORCE = 1.0
+"""In newtons. A smaller load is believed only if it has been seen to come with the tester's motion."""
+_TIMES_THE_REST = 3
+_QUIET_READINGS = 3
+
+
+class Presence:
+    """For displacement control. Under force control the tester could not hold a load without a specimen."""
+
+    def __init__(self, criteria: Mapping[str, Criteria]) -> None:
+        self._small = {position: _small_load(each) for position, each in criteria.items()}
+
+    def update(self, positions: Sequence[tuple[Criteria, FatigueSlot]], sample: Sample) -> None:
+        """A specimen that has been mounted before is compared with itself instead."""
+        for criteria, slot in positions:
+            if slot.baseline.stands or slot.earlier or criteria.load_role not in sample.fresh:
+                continue
+            self._note_how_quiet(slot, abs(sample.values[criteria.load_role]))
+            others = [other for its, other in positions if other is not slot and its.unit == criteria.unit]
+            settled = max((other.baseline.load or 0.0 for other in others if other.baseline.stands), default=0.0)
+            strongest = max((other.baseline.load or 0.0 for other in others), default=0.0)
+            slot.strongest_neighbour = max(slot.strongest_neighbour, settled)
+            by_itself = self._small[criteria.position]
+            if slot.quietest is not None:
+                by_itself = min(by_itself, _TIMES_THE_REST * slot.quietest)
+            slot.least = max(by_itself, _OF_THE_STRONGEST * max(strongest, slot.strongest_neighbour))
+
+    def _note_how_quiet(self, slot: FatigueSlot, load: float) -> None:
+        """Over a few readings, so that one wild zero proves nothing."""
+        slot.last_loads = [*slot.last_loads[1 - _QUIET_READINGS :], load]
+        if len(slot.last_loads) == _QUIET_READINGS:
+            level = max(slot.last_loads)
+            slot.quietest = level if slot.quietest is None else min(slot.quietest, level)
+
+
+def _small_load(criteria: Criteria) -> float:
+    """In the load's unit; 0 for one that is no force. A log has no rows from a tester at rest."""
+    if criteria.unit and not criteria.is_logged:
+        with suppress(ValueError):
+            return _SMALL_FORCE * conversion("N", criteria.unit).factor
+    return 0.0

@@ -1,0 +1,65 @@
+"""A settled baseline that turns out too low. A grip that was loose while it settled would hide a later break."""
+
+from daq.monitors.fatigue.criteria import Criteria
+from daq.monitors.fatigue.motion import Stretch
+from daq.monitors.fatigue.position import FatigueSlot, Rise
+from daq.monitors.findings import Finding
+
+
+def follow_rise(slot: FatigueSlot, criteria: Criteria, stretch: Stretch, time: int) -> Finding | None:
+    """Raises the baseline to a load that lasts. After a leap, the cycles before it were not at the test's load."""
+    is_high = min(slot.share, slot.smooth_share) > 1 + criteria.drop / 2
+    if not (is_high or slot.high.onset or slot.rise):
+        return None
+    if slot.high.update(is_high, stretch.seconds, slot.account.at_most(time), criteria.fault_hold):
+        _raise_the_baseline(slot, criteria)
+    rise = slot.rise
+    if rise is None or rise.credit_in_doubt is None:
+        return None
+    rise.held.add(stretch)
+    if not rise.held.covers(criteria.longest_ramp):
+        return None
+    slot.account.take_back(rise.credit_in_doubt)
+    rise.credit_in_doubt = None
+    message = "Its load has leapt, as when a loose grip is tightened. The cycles before that are no longer credited."
+    return Finding(
+        "warning", "baseline_rose", message, time, criteria.position, slot.baseline.load, None, criteria.unit
+    )
+
+
+def _raise_the_baseline(slot: FatigueSlot, criteria: Criteria) -> None:
+    assert slot.baseline.load
+    assert slot.high.onset
+    ratio = min(slot.share, slot.smooth_share)
+    slot.rise = slot.rise or Rise(slot.baseline.load, slot.cycles)
+    if ratio * (1 - criteria.drop) > 1:
+        slot.rise.credit_in_doubt = max(slot.high.onset.exposure - slot.high.onset.survived, 0.0)
+        slot.rise.held = Stretch()
+    _rescale(slot, ratio)
+    slot.retained = min(slot.retained * ratio, 1.0)
+    slot.high.clear()
+
+
+def is_back_where_it_settled(slot: FatigueSlot, criteria: Criteria) -> bool:
+    """Of a load that has dropped. The level at which it has run for longer is taken as the specimen's own."""
+    rise = slot.rise
+    if rise is None or not slot.baseline.load or slot.cycles > 2 * rise.cycles_before:
+        return False
+    return slot.share * slot.baseline.load >= rise.settled_load * (1 - criteria.drop / 2)
+
+
+def undo_rise(slot: FatigueSlot) -> None:
+    assert slot.rise
+    assert slot.baseline.load
+    _rescale(slot, slot.rise.settled_load / slot.baseline.load)
+    slot.smooth_share = slot.usual_share = slot.share
+    slot.rise = None
+    slot.forget_drop()
+
+
+def _rescale(slot: FatigueSlot, ratio: float) -> None:
+    assert slot.baseline.load
+    slot.baseline.load *= ratio
+    slot.share /= ratio
+    slot.smooth_share /= ratio
+    slot.usual_share = 1.0
