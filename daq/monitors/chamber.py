@@ -1,18 +1,20 @@
 """A chamber against its profile, whether Runout drives it or only watches."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from config.benches import ChamberBench
+from config.benches import BenchBase, ChamberBench
 from config.benches.chamber import DAY
 from config.station import Station
-from daq.monitors.base import Monitor, State
+from daq.monitors.base import WHOLE_BENCH, Monitor, State
 from daq.monitors.chamber_program import Schedule, Transition
+from daq.monitors.chamber_proof import Following, Proof
 from daq.monitors.exposure import Bar, Mark
 from daq.monitors.findings import CycleResult, Event, Finding, Standing
 from daq.monitors.persistence import Persistence
 from daq.monitors.samples import Sample
+from daq.monitors.signals import frozen_finding
 from daq.monitors.slots import Slot
 from daq.wording import figure
 
@@ -44,6 +46,10 @@ class ChamberState(State):
     blind: Persistence = field(default_factory=Persistence)
     rate_anchor: tuple[float, float] | None = None
     too_fast: bool = False
+    following: Following = field(default_factory=Following)
+    humidity_off_since: float | None = None
+    """In the program's time."""
+    is_frozen: bool = False
     interrupted: bool = False
     condition: Condition = "unobserved"
 
@@ -57,8 +63,17 @@ class ChamberMonitor(Monitor[ChamberState]):
         self._drives_temperature = bench.setpoint in station.driven_by(name)
         self._is_still_too_hot = False
 
+    def witnesses(self, bench: BenchBase, position: str) -> list[str]:
+        """Those of the chamber as a whole reach its specimens, and the benches inside it, as its condition."""
+        assert isinstance(bench, ChamberBench)
+        has_humidity = bench.profile and any(segment.humidity for segment in bench.profile.segments)
+        return ["temperature", *["humidity"] * bool(has_humidity)] if position == WHOLE_BENCH else []
+
     def begin_run(self) -> None:
-        self.state.way, self.state.tally = Transition(), Tally()
+        self.state.way = Transition()
+        self.state.tally = Tally()
+        self.state.following = Following()
+        self.state.humidity_off_since = None
 
     def condition(self, steady: float) -> Condition:
         return "unobserved" if steady - (self.state.steady or 0.0) > self.max_gap else self.state.condition
@@ -73,6 +88,10 @@ class ChamberMonitor(Monitor[ChamberState]):
     def step(self, sample: Sample) -> Iterator[Event]:
         state, elapsed, values = self.state, self.tick(sample), sample.values
         before, gap, now = state.condition, elapsed > self.max_gap, Mark(sample.time, 0.0)
+        if not self.is_gap_possible:
+            yield self.impossible_gap((each for each in state.slots.values() if not each.failed), elapsed, sample.time)
+            elapsed = 0.0
+        yield from self._watch_signals(sample)
         humid = self._schedule and self._is_judged() and self._schedule.segment(state.run.seconds).humidity
         missing = [role for role in ["temperature"] + ["humidity"] * bool(humid) if role not in values]
         if not missing:
@@ -82,25 +101,39 @@ class ChamberMonitor(Monitor[ChamberState]):
                 "bench_fault", "no_data", f"No good reading of {' or '.join(missing)}.", state.blind.onset.time
             )
         if self._schedule and self._is_judged():
-            yield from self._follow(self._schedule, sample, elapsed, seen=not (state.blind.confirmed or gap))
+            yield from self._follow(
+                self._schedule, sample, elapsed, seen=not (state.blind.confirmed or state.is_frozen or gap)
+            )
         else:
             state.interrupted, state.rate_anchor = True, None
             state.too_fast = False
             self._note_whether_still_too_hot(values.get("temperature"))
-            off = (
-                abs(values.get("temperature", 0.0) - values.get("setpoint", values.get("temperature", 0.0)))
-                > self._bench.tolerance
-            )
-            state.condition = "out of condition" if self._schedule or off else None
+            state.following = Following()
+            state.condition = "out of condition" if self._schedule or self._is_off_its_set_points(values) else None
         if missing:
             state.condition = "unobserved" if state.blind.confirmed else state.condition or "in doubt"
-        for slot in (each for each in state.slots.values() if not each.failed):
-            self._credit(
-                slot,
-                "unobserved" if gap else before if before not in (None, "in doubt") else state.condition,
-                sample,
-                elapsed,
-            )
+        if self.signals.still_at(WHOLE_BENCH):
+            state.condition = "unobserved" if state.is_frozen else state.condition or "in doubt"
+        condition = "unobserved" if gap else before if before not in (None, "in doubt") else state.condition
+        for position, slot in state.slots.items():
+            if not slot.failed:
+                yield from self.signals.apply(position, slot, sample.time)
+                self._credit(slot, condition, sample, elapsed)
+
+    def _watch_signals(self, sample: Sample) -> Iterator[Finding]:
+        self.signals.read(sample, sample.steady)
+        frozen = self.signals.frozen_at(WHOLE_BENCH)
+        was_frozen, self.state.is_frozen = self.state.is_frozen, bool(frozen)
+        if frozen and not was_frozen:
+            yield frozen_finding(frozen, sample.time)
+
+    def _is_off_its_set_points(self, values: Mapping[str, float]) -> bool:
+        """Without a profile, those are the conditions."""
+        temperature = values.get("temperature", 0.0)
+        if abs(temperature - values.get("setpoint", temperature)) > self._bench.tolerance:
+            return True
+        aim = values.get("humidity_setpoint")  # At 0 its control is switched off.
+        return bool(aim and abs(values.get("humidity", aim) - aim) > 100 * self._bench.humidity_tolerance)
 
     def _credit(self, slot: Slot, condition: Condition, sample: Sample, elapsed: float) -> None:
         slot.account.add(elapsed / 3600 * (slot.state != "waiting"))
@@ -125,6 +158,7 @@ class ChamberMonitor(Monitor[ChamberState]):
             schedule.enter(state.way, run.seconds, temperature)
             if state.interrupted or not seen:
                 state.rate_anchor = None
+                state.following = Following()
             yield from self._judge(schedule, sample, temperature, elapsed * seen)
         if state.blind.onset:  # A poll or two that are lost hold nothing up.
             state.condition = state.condition or "in doubt"
@@ -143,7 +177,9 @@ class ChamberMonitor(Monitor[ChamberState]):
         state, seconds, bench = self.state, self.state.run.seconds, self._bench
         bands = {"temperature": (temperature, *schedule.band(state.way, seconds), "degC")}
         humidity, aim = sample.values.get("humidity"), schedule.segment(seconds).humidity
-        if aim and humidity is not None and seconds >= state.way.settled_at:
+        is_humidity_off = bool(aim and humidity is not None and abs(humidity / 100 - aim) > bench.humidity_tolerance)
+        is_humidity_due = self._is_humidity_due(schedule, is_off=is_humidity_off)
+        if aim and humidity is not None and is_humidity_due:
             bands["humidity"] = (
                 humidity,
                 100 * (aim - bench.humidity_tolerance),
@@ -159,12 +195,33 @@ class ChamberMonitor(Monitor[ChamberState]):
             if name == "temperature" and lasting.confirmed:
                 state.tally.worst = max(state.tally.worst, abs(value - limit))
         yield from self._watch_rate(schedule, sample, temperature)
+        proof = yield from self._watch_following(schedule, sample, temperature)
         excursions = state.excursions.values()
-        out, doubt = (
-            state.too_fast or any(each.confirmed for each in excursions),
-            any(each.onset for each in excursions),
-        )
-        state.condition = "out of condition" if out else "in doubt" if doubt else None
+        is_out = state.too_fast or proof == "lacking" or any(each.confirmed for each in excursions)
+        is_in_doubt = is_humidity_off or proof == "awaited" or any(each.onset for each in excursions)
+        state.condition = "out of condition" if is_out else "in doubt" if is_in_doubt else None
+
+    def _is_humidity_due(self, schedule: Schedule, *, is_off: bool) -> bool:
+        """Whether it must be right by now. Until then, credit waits for it."""
+        state, seconds = self.state, self.state.run.seconds
+        if not is_off:
+            state.humidity_off_since = None
+        elif state.humidity_off_since is None:
+            state.humidity_off_since = seconds
+        off_for = 0.0 if state.humidity_off_since is None else seconds - state.humidity_off_since
+        return seconds >= state.way.settled_at or off_for > schedule.humidity_may_lag_by(state.way, seconds)
+
+    def _watch_following(
+        self, schedule: Schedule, sample: Sample, temperature: float
+    ) -> Generator[Finding, None, Proof]:
+        state, seconds = self.state, self.state.run.seconds
+        distance = abs(temperature - schedule.segment(seconds).temperature)
+        was_stuck = state.following.is_stuck
+        proof = state.following.judge(self._bench, schedule.profile, state.way, seconds, distance)
+        if proof == "lacking" and not was_stuck and not state.excursions["temperature"].onset:
+            message = f"The temperature stays at {figure(temperature, 3)} degC, and does not follow the profile."
+            yield Finding("bench_fault", "temperature", message, sample.time, None, temperature, None, "degC")
+        return proof
 
     def _watch_rate(self, schedule: Schedule, sample: Sample, temperature: float) -> Iterator[Finding]:
         state = self.state
@@ -215,6 +272,8 @@ class ChamberMonitor(Monitor[ChamberState]):
         state = self.state
         if state.blind.confirmed:
             yield Standing("bench_fault", "no_data")
+        if state.is_frozen:
+            yield Standing("bench_fault", "frozen")
         if self._is_judged():
             yield from (Standing("bench_fault", name) for name, each in state.excursions.items() if each.confirmed)
             if state.too_fast:

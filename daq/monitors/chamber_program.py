@@ -47,10 +47,16 @@ class Schedule:
         way.settled_at = settled_at
 
     def band(self, way: Transition, seconds: float) -> tuple[float, float]:
-        """Until it should have settled, anywhere on the way will do."""
+        """Until it should have settled it may be on the way, and no further behind than the time to stabilise."""
         target = self.segment(seconds).temperature
-        origin = way.origin if seconds < way.settled_at else target
-        return min(origin, target) - self._bench.tolerance, max(origin, target) + self._bench.tolerance
+        still_to_go = self.profile.ramp * max(way.settled_at - seconds, 0.0)
+        furthest = target - math.copysign(min(still_to_go, abs(target - way.origin)), target - way.origin)
+        return min(furthest, target) - self._bench.tolerance, max(furthest, target) + self._bench.tolerance
+
+    def humidity_may_lag_by(self, way: Transition, seconds: float) -> float:
+        """In seconds. A change of temperature throws it out for a while."""
+        ramp = abs(self.segment(seconds).temperature - way.origin) / self.profile.ramp
+        return self._bench.stabilise + min(ramp, self._bench.stabilise)
 
     def course(self, seconds: float) -> float:
         """The temperature that the profile describes, with its ramps."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AliasChoices, Field
 
 from analysis.pump_curve import PumpCurves
-from config.benches import PumpBench
+from config.benches import BenchBase, PumpBench
 from config.rules import Kind
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Command, Monitor, State
@@ -16,6 +16,7 @@ from daq.monitors.exposure import Exposure, Mark
 from daq.monitors.findings import Event, Finding, Standing
 from daq.monitors.pump_blocks import Block
 from daq.monitors.pump_position import PumpJudge, PumpSlot
+from daq.monitors.pump_priming import Priming
 from daq.monitors.pump_program import CycleState, PumpCycle
 from daq.monitors.samples import Sample
 from daq.monitors.swings import Swings
@@ -61,7 +62,14 @@ class PumpMonitor(Monitor[PumpState]):
         self._serves_an_interlock = any(each.bench in (None, name) for each in station.interlocks.values())
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> PumpSlot:
-        return PumpSlot()
+        return PumpSlot(priming=self._new_priming())
+
+    def _new_priming(self) -> Priming | None:
+        return Priming() if self._judge.curves else None
+
+    def witnesses(self, bench: BenchBase, position: str) -> list[str]:
+        """Not the speed: a drive may hold that to the last digit."""
+        return [role for role in bench.judged_roles if role != "speed"]
 
     def mount(
         self, position: str, earlier: Exposure, memory: Mapping[str, Any] | None = None, *, failed: bool = False
@@ -112,19 +120,28 @@ class PumpMonitor(Monitor[PumpState]):
         speed = values.get("speed")
         turning = slot.turning = was_turning if speed is None else abs(speed) >= self._stopped_below
         if elapsed > self.max_gap:
-            slot.account.add_unobserved(elapsed / 3600 * (was_turning or turning))
+            if self.is_gap_possible:
+                slot.account.add_unobserved(elapsed / 3600 * (was_turning or turning))
+            else:
+                yield self.impossible_gap([slot], elapsed, sample.time)
             slot.block, elapsed = Block(), 0.0
         complete = self._needed.keys() <= values.keys()
         if was_turning and turning:
             if complete:
                 slot.block.seconds += elapsed
             else:
-                slot.account.add(elapsed / 3600)
+                self._earn(slot, elapsed)
+        if turning and speed is not None:
+            self.signals.read(sample, sample.steady)
         if is_judged and not (complete and turning and not slot.blind.onset and not slot.stopped.onset):
             yield from self._attend(slot, sample, elapsed)
         if not (complete and turning) or speed is None:
             return
-        if is_judged and slot.swings.is_new(abs(speed), sample.steady, self._speed_tolerance, self.hold):
+        if (
+            is_judged
+            and not slot.priming
+            and slot.swings.is_new(abs(speed), sample.steady, self._speed_tolerance, self.hold)
+        ):
             yield from self._note_swing(slot, sample.time)
         # Roles on several devices are taken when each has been read anew: an old flow would make a load step a loss.
         if not self._one_device:
@@ -141,7 +158,9 @@ class PumpMonitor(Monitor[PumpState]):
         if is_judged:
             # The time between a block outside the curves and one inside may have been either.
             outside, slot.was_outside = expected is None or slot.was_outside, expected is None
-            (slot.account.add_out_of_condition if outside else slot.account.add)(means.seconds / 3600)
+            self._earn(slot, means.seconds, is_covered=not outside)
+            if self.signals.concerns(slot):
+                yield from self.signals.apply("1", slot, sample.time)
             slot.note_sensors(sample.values)
             if not slot.swings.count and (
                 not slot.earlier or abs(sample.time - slot.earlier[-1][0]) >= self.hold * 1e6
@@ -149,9 +168,21 @@ class PumpMonitor(Monitor[PumpState]):
                 slot.earlier = [*slot.earlier[-1:], (sample.time, slot.account.credited)]
             began = sample.time - round(means.seconds * (means.readings - 1) / means.readings * 1e6)
             yield from self._judge.judge(slot, means, expected, slot.account.at_most(began), sample.time)
+            if slot.state == "running" and not self._is_on_its_program():
+                slot.state = "off program"
         if self._cycle and self.state.run.state == "running":
             yield from self._cycle.advance(self.state.run, self.state.cycle, means, expected, sample.time)
             self.state.has_just_ended = self.state.run.state != "running"
+
+    def _is_on_its_program(self) -> bool:
+        """Where the bench has one, that is the test."""
+        return self._cycle is None or self.state.run.state == "running"
+
+    def _earn(self, slot: PumpSlot, seconds: float, *, is_covered: bool = True) -> None:
+        if is_covered and self._is_on_its_program():
+            slot.account.add(seconds / 3600)
+        else:
+            slot.account.add_out_of_condition(seconds / 3600)
 
     def _note_swing(self, slot: PumpSlot, time: int) -> Iterator[Finding]:
         swings = slot.swings
@@ -167,7 +198,7 @@ class PumpMonitor(Monitor[PumpState]):
         values = sample.values
         if slot.blind.confirmed:
             slot.block.seconds, unseen = 0.0, slot.block.seconds
-            slot.account.add(unseen / 3600)
+            self._earn(slot, unseen)
             slot.account.lose_sight()
         missing = [role for role in self._needed if role not in values]
         yield from slot.watch_data("1", missing, sample.time, elapsed, self.max_gap)
@@ -181,7 +212,8 @@ class PumpMonitor(Monitor[PumpState]):
     def _explain_standstill(
         self, slot: PumpSlot, values: Mapping[str, float], now: Mark, elapsed: float
     ) -> Iterator[Finding]:
-        if slot.when_sound is None:  # It has yet to be started.
+        if slot.when_sound is None:
+            yield from self._explain_a_failure_to_start(slot, values, now, elapsed)
             return
         _, usual_head, usual_current = slot.when_sound
         head = values.get("outlet_pressure", 0.0) - values.get("inlet_pressure", 0.0)
@@ -194,6 +226,7 @@ class PumpMonitor(Monitor[PumpState]):
                 onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, 0.8 * usual_current, "A")
             )
         elif slot.stopped.update(True, elapsed, now, self.hold) and (onset := slot.stopped.onset):
+            slot.priming = None if pumps or slot is self.state.empty else self._new_priming()
             has_just_ended, self.state.has_just_ended = self.state.has_just_ended, False
             was_told_to_stop = values.get("speed_setpoint", self._stopped_below) < self._stopped_below
             if has_just_ended and was_told_to_stop and not pumps:  # That is what its program leaves behind.
@@ -201,6 +234,31 @@ class PumpMonitor(Monitor[PumpState]):
             dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
             stop = Finding("stop", "pump_stopped", "The pump stopped, and nobody has said why.", onset.time, "1")
             yield slot.conclude(onset, dead if pumps else stop)
+
+    def _explain_a_failure_to_start(
+        self, slot: PumpSlot, values: Mapping[str, float], now: Mark, elapsed: float
+    ) -> Iterator[Finding]:
+        """It has never been seen to run. If it is neither told to nor draws current, it has yet to be started."""
+        head = values.get("outlet_pressure", 0.0) - values.get("inlet_pressure", 0.0)
+        pumps = self._judge.pumps(values.get("flow", 0.0), head)
+        set_speed = values.get("speed_setpoint")
+        is_told_to_run = set_speed is not None and set_speed >= self._stopped_below
+        current = abs(values.get("current", 0.0))
+        least = self._judge.least_running_current()
+        strains = not pumps and current > least > 0 and (is_told_to_run or set_speed is None)
+        if slot.locked.update(strains, elapsed, now, self.hold) and (onset := slot.locked.onset):
+            message = f"The rotor has never turned, while the motor draws {current:.2f} A."
+            yield slot.conclude(
+                onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, least, "A")
+            )
+        elif slot.stopped.update(pumps or is_told_to_run, elapsed, now, 2 * self.hold) and (
+            onset := slot.stopped.onset
+        ):
+            dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
+            message = "The pump is told to run, and has never turned. It may be seized, or its drive may be off."
+            yield slot.conclude(
+                onset, dead if pumps else Finding("bench_fault", "not_turning", message, onset.time, "1")
+            )
 
     def command(self, command: Command, seconds: float = 0.0) -> None:
         if command == "start":
@@ -222,6 +280,8 @@ class PumpMonitor(Monitor[PumpState]):
             yield Standing("bench_fault", "no_data")
         if slot.turning:
             yield from (Standing("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
+        if slot.turning and slot.priming and slot.priming.seconds >= self.hold:
+            yield Standing("bench_fault", "priming")
         if slot.turning and slot.outside.confirmed:
             yield Standing("warning", "outside_curves")
         for criterion, (kind, found_at) in state.unclaimed.items():

@@ -11,6 +11,7 @@ from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
 from daq.monitors.persistence import Persistence
 from daq.monitors.pump_blocks import Block, Means
+from daq.monitors.pump_priming import AIRY_HEAD, Priming
 from daq.monitors.slots import Slot
 from daq.monitors.swings import Swings
 from daq.wording import figure
@@ -30,6 +31,7 @@ class PumpSlot(Slot):
     """By criterion, those that are present or were a moment ago."""
     bands: dict[int, float] = field(default_factory=dict)
     """The seconds of head loss in each band of flow, for a loss that the pump only passes through."""
+    priming: Priming | None = None
     outside: Persistence = field(default_factory=Persistence)
     stopped: Persistence = field(default_factory=Persistence)
     locked: Persistence = field(default_factory=Persistence)
@@ -63,6 +65,10 @@ class PumpSlot(Slot):
         onsets = [each.onset for each in (*self.signs.values(), self.locked) if each.onset]
         onsets += [mark for mark in (self.swings.count > 1 and self.swings.onset, self.rule_onset) if mark]
         return min(onsets, key=lambda mark: mark.time, default=None)
+
+    @property
+    def has_a_dead_sensor(self) -> bool:
+        return "sensor" in self.signs and self.signs["sensor"].confirmed
 
     def note_sensors(self, values: Mapping[str, float]) -> None:
         now, before = [values["inlet_pressure"], values["outlet_pressure"], values["flow"]], self.sensors
@@ -113,6 +119,9 @@ class PumpJudge:
             means.current / expected.current - 1 if expected and expected.current and self._current_tolerance else 0.0
         )
         well = loss <= self._head_tolerance and rise <= (self._current_tolerance or 0.0)
+        if slot.priming and self._is_priming(slot, slot.priming, means, expected, loss, rise):
+            yield from slot.priming.go_on(slot, onset, means.seconds, self._hold)
+            return
         if (
             not (expected and well and means.flow >= self._least[0] and means.outlet >= self._least[1])
             or slot.signs
@@ -144,6 +153,10 @@ class PumpJudge:
         slot.account.seen_sound(time)
         if clear and means.readings == 1:
             slot.account.seen_clearly_sound()
+        if slot.priming:
+            slot.priming.sound_seconds += means.seconds
+            slot.priming = slot.priming if slot.priming.sound_seconds < self._hold else None
+        slot.account.note_sag(_sag_depth(slot))
         if (left := slot.head_drift.update(share, means.seconds, 6 * self._hold)) is not None:
             yield _drift("head", slot.head_drift.level * self._head_tolerance, self._head_tolerance, "mmHg", left, time)
         if (
@@ -151,6 +164,26 @@ class PumpJudge:
             and (left := slot.current_drift.update(rise / tolerance, means.seconds, 6 * self._hold)) is not None
         ):
             yield _drift("current", slot.current_drift.level * tolerance * 100, tolerance * 100, "%", left, time)
+
+    def _is_priming(
+        self, slot: PumpSlot, priming: Priming, means: Means, expected: Expected | None, loss: float, rise: float
+    ) -> bool:
+        """Once air has shown, a small loss is taken for the last of it; but not for ever."""
+        signs = dict(self._signs(slot, means, expected, loss, rise))
+        if not any(sign.kind == "failure" for sign in signs.values()):
+            return False
+        is_airy = expected is None or means.head < AIRY_HEAD * expected.head
+        return is_airy or (priming.onset is not None and not priming.has_taken_too_long)
+
+    def pumps(self, flow: float, head: float) -> bool:
+        """Whether something does, by the slowest curve. A speed of 0 would then be the sensor's fault."""
+        most_flow, most_head = self.curves.limits(self.curves.speeds[0]) if self.curves else (1.0, 25.0)
+        return abs(flow) > 2 * _NO_FLOW * most_flow or head > _COLLAPSED * most_head
+
+    def least_running_current(self) -> float:
+        """By the curves; 0 where they do not tell."""
+        curve = self._bench.reference_curve
+        return min(row[3] for row in curve.rows) if curve and curve.has_current else 0.0
 
     def _signs(
         self, slot: PumpSlot, means: Means, expected: Expected | None, loss: float, rise: float
@@ -240,6 +273,11 @@ class PumpJudge:
             at: left for at, seconds in slot.bands.items() if (left := seconds - _BAND_LEAK * means.seconds) > 0
         }
         return lost and slot.bands.get(band, 0.0) > self._hold + means.seconds
+
+
+def _sag_depth(slot: PumpSlot) -> float:
+    """A drift is what the pump is known to do slowly, so it has to reach further than a load's sag."""
+    return max(slot.head_drift.level, slot.current_drift.level) - 0.15
 
 
 def _drift(what: str, level: float, limit: float, unit: str, hours: float, time: int) -> Finding:

@@ -1,0 +1,40 @@
+"""A pump that has just been started may have air in it. That is the bench's fault, and no failure."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from daq.monitors.exposure import Mark
+from daq.monitors.findings import Finding
+from daq.monitors.slots import Slot
+
+AIRY_HEAD = 0.75
+"""Of the reference. No wear starts a pump off this low."""
+_LONGEST = 1800.0
+
+
+@dataclass
+class Priming:
+    """From a mount or a standstill, until the pump has been on its curve for a hold."""
+
+    onset: Mark | None = None
+    """Of the first sign of air."""
+    seconds: float = 0.0
+    sound_seconds: float = 0.0
+
+    @property
+    def has_taken_too_long(self) -> bool:
+        return self.seconds >= _LONGEST
+
+    def go_on(self, slot: Slot, now: Mark, seconds: float, hold: float) -> Iterator[Finding]:
+        onset = self.onset = self.onset or now
+        before = self.seconds
+        self.seconds += seconds
+        self.sound_seconds = 0.0
+        slot.account.lose_specimen()
+        slot.state = "priming"
+        if before < hold <= self.seconds:
+            message = "The pump turns, but has yet to come to its curve, as if it had air in it. Nothing is credited."
+            yield slot.conclude(onset, Finding("bench_fault", "priming", message, onset.time, "1"))
+        if before < _LONGEST <= self.seconds:
+            message = f"The pump has turned for {_LONGEST / 60:g} minutes without coming to its curve. Inspect it."
+            yield slot.conclude(onset, Finding("stop", "priming", message, onset.time, "1"))
