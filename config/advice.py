@@ -12,11 +12,13 @@ from config.benches.chamber import ChamberProfile
 from config.criteria import is_blind
 from config.devices import Channel
 from config.devices.modbus import ModbusChannel, ModbusDevice
+from config.endings import ending_of
 from config.errors import BadInput
 from config.problems import Problem
 from config.profiles import Profile
 from config.station import Station
 from config.tolerances import error_share, instruments_of, is_coarse
+from config.units import conversion
 
 
 def advise(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Problem]:
@@ -98,6 +100,8 @@ def _benches(station: Station) -> Iterator[Problem]:
             yield from _unwatched_positions(station, name, bench)
         if isinstance(bench, PumpBench):
             yield from _pump(key, bench)
+        if isinstance(bench, ChamberBench):
+            yield from _chamber(station, name, bench)
         if isinstance(bench, ChamberBench) and bench.profile and bench.setpoint:
             yield from _setpoint(key, bench, bench.profile, station.channel(bench.setpoint))
 
@@ -113,6 +117,16 @@ def _pump(key: tuple[str, ...], bench: PumpBench) -> Iterator[Problem]:
     elif bench.current_tolerance and not bench.judges_current:
         cause = "the curve has no current_a" if bench.current else "the bench names no current"
         yield Problem((*key, "current_tolerance"), f"the current is not judged: {cause}")
+
+
+def _chamber(station: Station, name: str, bench: ChamberBench) -> Iterator[Problem]:
+    if bench.temperature == bench.setpoint:
+        yield Problem(("benches", name, "temperature"), "this is the set point too, so the chamber always seems right")
+    left = ending_of(station, name).get(bench.setpoint or "")
+    if left is not None and bench.profile and bench.setpoint:
+        factor, offset = conversion(station.channel(bench.setpoint).unit, "degC")
+        if left * factor + offset > max(40, *(segment.temperature for segment in bench.profile.segments)) + 0.01:
+            yield Problem(("benches", name, "at_end"), "this leaves the chamber hotter than its profile ever has it")
 
 
 def _setpoint(

@@ -78,7 +78,6 @@ def _of_a_pump(bench: PumpBench) -> Outcomes:
     for criterion, least in (("min_flow", bench.min_flow), ("min_pressure", bench.min_pressure)):
         if least:
             yield "failure", criterion
-        if least and bench.reference_curve:
             yield "bench_fault", criterion
     if bench.speed_setpoint:
         yield "bench_fault", "not_turning"

@@ -49,11 +49,16 @@ def _why_it_is_never_met(station: Station, rule: Rule) -> str | None:
     if cause := _lacks_its_bit(station, rule):
         return cause
     least, greatest = station.channel(rule.channel).span
+    reads = "only reads"
+    if rule.enabled_if and rule.enabled_if.channel == rule.channel:
+        least = least if rule.enabled_if.above is None else max(least, rule.enabled_if.above)
+        greatest = greatest if rule.enabled_if.below is None else min(greatest, rule.enabled_if.below)
+        reads = "is only judged"
     can_be_above = rule.above is not None and rule.above < greatest
     can_be_below = rule.below is not None and rule.below > least
     has_limits = rule.above is not None or rule.below is not None
     if has_limits and not (can_be_above or can_be_below):
-        return f"{rule.channel} only reads from {least:g} to {greatest:g}, and so is never beyond its limit"
+        return f"{rule.channel} {reads} from {least:g} to {greatest:g}, and so is never beyond its limit"
     return _why_it_is_never_enabled(station, rule.enabled_if) if rule.enabled_if else None
 
 

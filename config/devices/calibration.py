@@ -1,3 +1,4 @@
+import math
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -40,6 +41,11 @@ class _Calibration(Section):
     certificate: str = Field("", max_length=200)
     due: Annotated[date, BeforeValidator(_date)] | None = None
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value that it can give."""
+        return -math.inf, math.inf
+
     def is_overdue(self, today: date) -> bool:
         return self.due is not None and self.due < today
 
@@ -61,6 +67,13 @@ class Linear(_Calibration):
     @property
     def curve(self) -> list[Any]:
         return [self.intercept, self.slope]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        if self.range is None:
+            return super().span
+        ends = [self.slope * reading + self.intercept for reading in (self.range.min, self.range.max)]
+        return min(ends), max(ends)
 
 
 class Polynomial(_Calibration):
@@ -97,6 +110,11 @@ class Table(_Calibration):
     @property
     def curve(self) -> list[Any]:
         return self.points
+
+    @property
+    def span(self) -> tuple[float, float]:
+        values = [value for _, value in self.points]
+        return min(values), max(values)
 
 
 Calibration = Annotated[Linear | Polynomial | Table, Field(discriminator="kind")]

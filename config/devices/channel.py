@@ -99,7 +99,7 @@ class Channel(Section):
     @property
     def span(self) -> tuple[float, float]:
         """The least and the greatest value that it can carry, as far as the station file tells."""
-        return -math.inf, math.inf
+        return self.calibration.span if self.calibration else (-math.inf, math.inf)
 
     def meaning(self) -> dict[str, Any]:
         """What gives its numbers their size. Its name, limits and paperwork are no part of that."""

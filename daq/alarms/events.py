@@ -11,7 +11,7 @@ from daq.studies.resetting import bench_of_trip
 from daq.studies.specimens import Found
 from daq.wording import duration_text, exposure_text, local_text
 
-KINDS = ("finding", "verdict", "interlock", "service")
+KINDS = ("finding", "verdict", "interlock", "service", "program")
 _CONDITIONS = ("no_data", "check_due")
 """Findings whose alarm is that of the device, or of the check, which also know when it is over."""
 VERDICT_NEWS: dict[str, tuple[Severity, str]] = {
@@ -32,6 +32,12 @@ def events_of(record: Record, entries: Sequence[Entry]) -> Iterator[Event]:
             yield from _of_a_verdict(record, entry, told=entry.body["study"] in in_doubt)
         elif entry.kind == "interlock":
             yield _of_a_trip(record, entry)
+        elif entry.kind == "program" and entry.body.get("orphaned"):
+            bench = entry.body["bench"]
+            message = (
+                f"{bench} has left the station file while its program ran. Its instruments keep their last values."
+            )
+            yield Event(f"orphaned:{bench}", "critical", message)
         elif entry.kind == "service" and "away_since" in entry.body:
             yield away(entry)
 

@@ -49,6 +49,7 @@ def _command(
     from daq.store.folder import read_note
 
     with acting_on(path, by) as actions:
+        was_running = actions.has_a_run(bench)
         ending = actions.command_program(bench, command, reason, seconds)
     service_runs = read_note(actions.station.data_dir) is not None
     if as_json:
@@ -56,9 +57,13 @@ def _command(
     else:
         done = {"start": "started", "pause": "paused", "stop": "stopped"}[command]
         sentences = [f"The program of {bench} is {done}."]
+        if command == "stop" and not was_running:
+            sentences = [
+                f"The program of {bench} was not running, so nothing is written. To set a value, use runout set."
+            ]
         if ending:
             sentences.append(f"It leaves {settings_text(settings_of(actions.station, ending))}.")
-        if not service_runs:
+        if not service_runs and (was_running or command == "start"):
             sentences.append("That takes effect when the service runs.")
         print(*sentences)
 

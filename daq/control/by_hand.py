@@ -13,6 +13,7 @@ from daq.control import gate, journal
 from daq.control.controller import Controller
 from daq.control.events import Event, Refused, Tried
 from daq.control.instruments import write
+from daq.control.interlocks.causes import sensors_of
 from daq.control.situation import Situation
 from daq.control.writer import EXPIRES_AFTER
 from daq.monitors.pump_blocks import BLOCK_SECONDS
@@ -121,9 +122,12 @@ async def _write_alone(station: Station, book: Book, number: int) -> None:
 
 
 async def _look_at_its_benches(station: Station, instruments: Instruments, channel: str) -> list[Frame]:
-    """Twice, since one reading is not believed."""
+    """And at the sensors of its interlocks. Twice, since one reading is not believed."""
     benches = [bench for bench in station.benches.values() if channel in bench.roles.values()]
-    devices = {role.partition(".")[0] for bench in benches for role in bench.roles.values()}
+    sensors = [role for bench in benches for role in bench.roles.values()]
+    for interlock in (each for each in station.interlocks.values() if channel in each.values):
+        sensors += [channel, *sensors_of(station, interlock)]
+    devices = {sensor.partition(".")[0] for sensor in sensors}
     polled = sorted(devices & instruments.drivers.keys())
     frames: list[Frame] = []
     for pause in (0.0, BLOCK_SECONDS) if polled else ():

@@ -104,6 +104,7 @@ class Controller:
             limits=Span(limits.min, limits.max) if limits else None,
             present=self.readings.sure(channel),
             safe=self.latches.safe_values.held.get(channel),
+            threatened=self.latches.threat_to(channel),
             hazard=self._hazard(request),
             mandate=driver.mandate(channel) if driver and driver.name == request.name else NO_MANDATE,
         )

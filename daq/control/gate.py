@@ -83,6 +83,8 @@ class Known:
     present: float | None = None
     """What the instrument holds, if that is sure."""
     safe: SafeValue | None = None
+    threatened: SafeValue | None = None
+    """What an interlock would hold, whose cause is there and has yet to last; or that has yet to look."""
     hazard: Hazard | None = None
     mandate: Mandate = NO_MANDATE
 
@@ -117,6 +119,8 @@ def interlock(request: Request, known: Known) -> str | None:
     safe = known.safe
     if safe and request.value != safe.value:
         return f"interlock {safe.interlock} holds {request.channel} at {safe.value:g} until it is reset"
+    if safe is None and known.threatened and not request.protects and _goes_away(request, known, known.threatened):
+        return f"the cause of interlock {known.threatened.interlock} may be there, although it has not tripped yet"
     if safe is None and request.source is Source.INTERLOCK:
         return f"no interlock that has tripped holds {request.channel}"
     return None
@@ -164,6 +168,11 @@ def ceiling(request: Request, known: Known) -> str | None:
     if request.source is Source.PROGRAM and request.value not in known.mandate.under_ceiling:
         return "that speed would take the outlet pressure over the ceiling"
     return None
+
+
+def _goes_away(request: Request, known: Known, safe: SafeValue) -> bool:
+    present = safe.value if known.present is None else known.present
+    return request.value not in Span.around(present, safe.value)
 
 
 def _may_give_more(request: Request, known: Known, hazard: Hazard) -> bool:

@@ -13,7 +13,7 @@ from daq.control.requests import Request, Source
 from daq.control.trips import record_trip
 from daq.store.ledger import Entry
 from daq.studies.book import Book
-from daq.studies.programs import pause_if_running
+from daq.studies.programs import pause_if_running, program_state
 from drivers.driver import Written
 
 _CHECKPOINT = "control"
@@ -99,3 +99,11 @@ def abandon_writes(book: Book) -> None:
     """People's requests that an earlier run left open."""
     for number in list(book.record.open_writes):
         record_result(book, number, Written("unconfirmed", "Runout stopped before the outcome was known"))
+
+
+def pause_orphans(station: Station, book: Book, frame: int) -> None:
+    """Programs whose bench has left the station file. Should it come back, they must not go on unasked."""
+    for bench in book.record.programs.keys() - station.benches.keys():
+        if program_state(book, bench) == "start":
+            body = {"bench": bench, "command": "pause", "after_frame": frame, "seconds": 0.0, "orphaned": True}
+            book.append("program", body, reason="Its bench left the station file.")

@@ -15,6 +15,7 @@ _SAME_WITHIN = 0.002
 
 @dataclass
 class _Channel:
+    interval: float
     stale_after: float
     same_within: float
     value: float | None = None
@@ -90,6 +91,14 @@ class Readings:
         """Stale, although there has been time to read it."""
         return self.is_stale(name) and self.now - self.began > self.stale_after(name)
 
+    def is_awaited(self, name: str) -> bool:
+        """It has not been polled yet, and there has hardly been time to."""
+        return self._channels[name].read_at == -math.inf and not self.is_lost(name)
+
+    def between_polls(self, name: str) -> float:
+        """The seconds in which a program can count on two chances to write."""
+        return max(2 * self._channels[name].interval, self._speed)
+
     def is_bad(self, name: str) -> bool:
         """Whether its last reading was, however old that is."""
         channel = self._channels[name]
@@ -115,4 +124,4 @@ def _channel(station: Station, name: str, speed: float) -> _Channel:
     if station.is_logged(name):  # Its rows may be written long after they were measured.
         gaps = [station.max_gap_of(bench) for bench, each in station.benches.items() if name in each.roles.values()]
         stale_after = max([stale_after, *gaps])
-    return _Channel(stale_after, same_within)
+    return _Channel(station.interval_at(name), stale_after, same_within)

@@ -8,6 +8,7 @@ from config.benches import BenchBase, ChamberBench
 from config.benches.chamber import DAY
 from config.station import Station
 from daq.monitors.base import WHOLE_BENCH, Monitor, State
+from daq.monitors.chamber_at_rest import AtRest
 from daq.monitors.chamber_program import Schedule, Transition
 from daq.monitors.chamber_proof import Following, Proof
 from daq.monitors.exposure import Bar, Mark
@@ -50,6 +51,11 @@ class ChamberState(State):
     humidity_off_since: float | None = None
     """In the program's time."""
     is_frozen: bool = False
+    at_rest: AtRest = field(default_factory=AtRest)
+    target: tuple[int, float] | None = None
+    """The segment and its temperature, at the last reading since the program was started."""
+    approach: tuple[float, float] | None = None
+    """While Runout ramps it to its profile: the distance that it set out from, and the time by which it is due."""
     interrupted: bool = False
     condition: Condition = "unobserved"
 
@@ -61,7 +67,6 @@ class ChamberMonitor(Monitor[ChamberState]):
         self._schedule = bench.profile and Schedule(bench, bench.profile)
         self._is_driven = bool(station.driven_by(name))
         self._drives_temperature = bench.setpoint in station.driven_by(name)
-        self._is_still_too_hot = False
 
     def witnesses(self, bench: BenchBase, position: str) -> list[str]:
         """Those of the chamber as a whole reach its specimens, and the benches inside it, as its condition."""
@@ -73,6 +78,7 @@ class ChamberMonitor(Monitor[ChamberState]):
         self.state.way = Transition()
         self.state.tally = Tally()
         self.state.following = Following()
+        self.state.target = None
         self.state.humidity_off_since = None
 
     def condition(self, steady: float) -> Condition:
@@ -107,7 +113,11 @@ class ChamberMonitor(Monitor[ChamberState]):
         else:
             state.interrupted, state.rate_anchor = True, None
             state.too_fast = False
-            self._note_whether_still_too_hot(values.get("temperature"))
+            state.approach = None
+            state.target = None
+            if self._schedule and "temperature" in values:
+                setpoint = values.get("setpoint")
+                state.at_rest.judge(self._bench, values["temperature"], setpoint, sample.steady, elapsed, self.hold)
             state.following = Following()
             state.condition = "out of condition" if self._schedule or self._is_off_its_set_points(values) else None
         if missing:
@@ -176,6 +186,13 @@ class ChamberMonitor(Monitor[ChamberState]):
     def _judge(self, schedule: Schedule, sample: Sample, temperature: float, elapsed: float) -> Iterator[Finding]:
         state, seconds, bench = self.state, self.state.run.seconds, self._bench
         bands = {"temperature": (temperature, *schedule.band(state.way, seconds), "degC")}
+        if state.at_rest.beyond is not None:
+            state.at_rest = AtRest()
+        if self._is_being_brought_there(schedule, temperature):
+            state.excursions = {}
+            state.following = Following()
+            state.condition = "out of condition"
+            return
         humidity, aim = sample.values.get("humidity"), schedule.segment(seconds).humidity
         is_humidity_off = bool(aim and humidity is not None and abs(humidity / 100 - aim) > bench.humidity_tolerance)
         is_humidity_due = self._is_humidity_due(schedule, is_off=is_humidity_off)
@@ -200,6 +217,22 @@ class ChamberMonitor(Monitor[ChamberState]):
         is_out = state.too_fast or proof == "lacking" or any(each.confirmed for each in excursions)
         is_in_doubt = is_humidity_off or proof == "awaited" or any(each.onset for each in excursions)
         state.condition = "out of condition" if is_out else "in doubt" if is_in_doubt else None
+
+    def _is_being_brought_there(self, schedule: Schedule, temperature: float) -> bool:
+        """After a start, a pause or an amendment. That earns nothing, but it is no fault while it comes nearer."""
+        state, seconds = self.state, self.state.run.seconds
+        low, high = schedule.band(state.way, seconds)
+        distance = max(low - temperature, temperature - high, 0.0)
+        before, state.target = state.target, (state.way.segment, schedule.segment(seconds).temperature)
+        is_amended = before is not None and before[0] == state.target[0] and before != state.target
+        if self._drives_temperature and (before is None or is_amended):
+            ramp = (distance + self._bench.tolerance) / schedule.profile.ramp
+            state.approach = distance, seconds + ramp + self._bench.stabilise
+        if state.approach:
+            first_distance, due = state.approach
+            if not distance or distance > first_distance + self._bench.tolerance or seconds > due:
+                state.approach = None
+        return state.approach is not None
 
     def _is_humidity_due(self, schedule: Schedule, *, is_off: bool) -> bool:
         """Whether it must be right by now. Until then, credit waits for it."""
@@ -278,30 +311,24 @@ class ChamberMonitor(Monitor[ChamberState]):
             yield from (Standing("bench_fault", name) for name, each in state.excursions.items() if each.confirmed)
             if state.too_fast:
                 yield Standing("bench_fault", "ramp_rate")
-        elif self._is_still_too_hot:
-            yield Standing("bench_fault", "temperature")
-
-    def _note_whether_still_too_hot(self, temperature: float | None) -> None:
-        """A pause takes away the profile's place, but not the heat that led to the pause."""
-        excursion = self.state.excursions.get("temperature")
-        if not (self._schedule and excursion and excursion.confirmed):
-            self._is_still_too_hot = False
-        elif temperature is not None:
-            hottest = max(segment.temperature for segment in self._schedule.profile.segments)
-            self._is_still_too_hot = temperature > hottest + self._bench.tolerance
+        elif state.at_rest.beyond:
+            excursion = state.excursions.get("temperature")
+            message = (
+                f"The temperature is {state.at_rest.beyond:.1f} K beyond all that its profile and set point allow."
+            )
+            if state.at_rest.runaway.confirmed or (excursion and excursion.confirmed):
+                yield Standing("bench_fault", "temperature", state.at_rest.runaway.confirmed, message)
 
     def view(self, values: Mapping[str, float]) -> dict[str, Any]:
         state, run, schedule = self.state, self.state.run, self._schedule
         if "temperature" not in values:
             shown = "no data"
+        elif schedule and not self._is_judged():
+            shown = "not started" if run.state == "idle" else run.state
+        elif schedule and state.approach:
+            shown = "on its way"
         elif schedule:
-            shown = (
-                "not started"
-                if not self._is_judged()
-                else "off profile"
-                if state.condition == "out of condition"
-                else "on profile"
-            )
+            shown = "off profile" if state.condition == "out of condition" else "on profile"
         else:
             shown = "running" if "setpoint" not in values else "off set point" if state.condition else "at set point"
         positions = {position: {"state": slot.shown_state} for position, slot in state.slots.items()}

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from config.rules import Kind
@@ -39,6 +39,7 @@ class Standing:
     criterion: str
     has_no_finding: bool = False
     """It has lasted long enough to be one, but there is no specimen whose finding it could be."""
+    message: str = field(default="", compare=False)
 
 
 Event = Finding | CycleResult

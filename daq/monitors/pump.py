@@ -23,8 +23,6 @@ from daq.monitors.swings import Swings
 
 _STOPPED_BELOW = 0.1
 """Of the slowest reference curve's speed."""
-_UNCLAIMED_FOR = 3
-"""In holds: for how long a fault without a specimen stands after it was last found."""
 
 
 def stopped_below(curves: PumpCurves | None) -> float:
@@ -37,8 +35,8 @@ class PumpState(State):
     slots: dict[str, PumpSlot] = field(default_factory=dict)
     empty: PumpSlot = field(default_factory=PumpSlot)
     """Stands in while no sound specimen is mounted, for the sake of the program and the interlocks."""
-    unclaimed: dict[str, tuple[Kind, float]] = field(default_factory=dict)
-    """By criterion: the kind of each fault found meanwhile, and its steady time."""
+    unclaimed: dict[str, tuple[Kind, float, str]] = field(default_factory=dict)
+    """By criterion: the kind of each fault found meanwhile, its steady time and its message."""
     cycle: Annotated[CycleState, Field(validation_alias=AliasChoices("cycle", "steering"))] = field(
         default_factory=CycleState
     )
@@ -62,10 +60,7 @@ class PumpMonitor(Monitor[PumpState]):
         self._serves_an_interlock = any(each.bench in (None, name) for each in station.interlocks.values())
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> PumpSlot:
-        return PumpSlot(priming=self._new_priming())
-
-    def _new_priming(self) -> Priming | None:
-        return Priming() if self._judge.curves else None
+        return PumpSlot(priming=Priming())
 
     def witnesses(self, bench: BenchBase, position: str) -> list[str]:
         """Not the speed: a drive may hold that to the last digit."""
@@ -106,11 +101,11 @@ class PumpMonitor(Monitor[PumpState]):
         state = self.state
         for event in self._follow(state.empty, sample, is_judged=self._serves_an_interlock):
             if isinstance(event, Finding) and event.position:
-                state.unclaimed[event.criterion] = event.kind, sample.steady
+                state.unclaimed[event.criterion] = event.kind, sample.steady, event.message
             else:
                 yield event
         if state.empty.failed:
-            state.empty = PumpSlot()
+            state.empty = PumpSlot(too_low=state.empty.too_low)
 
     def _follow(self, slot: PumpSlot, sample: Sample, *, is_judged: bool) -> Iterator[Event]:
         elapsed = self.tick(sample)
@@ -212,7 +207,11 @@ class PumpMonitor(Monitor[PumpState]):
     def _explain_standstill(
         self, slot: PumpSlot, values: Mapping[str, float], now: Mark, elapsed: float
     ) -> Iterator[Finding]:
+        slot.forget_bench_faults()
+        if slot.priming:
+            slot.priming.speed = 0.0
         if slot.when_sound is None:
+            slot.priming = slot.priming or Priming()
             yield from self._explain_a_failure_to_start(slot, values, now, elapsed)
             return
         _, usual_head, usual_current = slot.when_sound
@@ -226,13 +225,14 @@ class PumpMonitor(Monitor[PumpState]):
                 onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, 0.8 * usual_current, "A")
             )
         elif slot.stopped.update(True, elapsed, now, self.hold) and (onset := slot.stopped.onset):
-            slot.priming = None if pumps or slot is self.state.empty else self._new_priming()
+            slot.priming = None if pumps else Priming()
             has_just_ended, self.state.has_just_ended = self.state.has_just_ended, False
             was_told_to_stop = values.get("speed_setpoint", self._stopped_below) < self._stopped_below
             if has_just_ended and was_told_to_stop and not pumps:  # That is what its program leaves behind.
                 return
             dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
-            stop = Finding("stop", "pump_stopped", "The pump stopped, and nobody has said why.", onset.time, "1")
+            cause = "since its speed was set to 0" if was_told_to_stop else "and nobody has said why"
+            stop = Finding("stop", "pump_stopped", f"The pump stopped, {cause}.", onset.time, "1")
             yield slot.conclude(onset, dead if pumps else stop)
 
     def _explain_a_failure_to_start(
@@ -280,13 +280,18 @@ class PumpMonitor(Monitor[PumpState]):
             yield Standing("bench_fault", "no_data")
         if slot.turning:
             yield from (Standing("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
+        for criterion in (criterion for criterion, low in slot.too_low.items() if low.confirmed):
+            message = f"The pump turns, but its {criterion.removeprefix('min_')} has stayed under {criterion}."
+            yield Standing("bench_fault", criterion, has_no_finding=True, message=message)
+            if "decoupling" in slot.signs:
+                yield Standing("failure", criterion, has_no_finding=True, message=message)
         if slot.turning and slot.priming and slot.priming.seconds >= self.hold:
             yield Standing("bench_fault", "priming")
         if slot.turning and slot.outside.confirmed:
             yield Standing("warning", "outside_curves")
-        for criterion, (kind, found_at) in state.unclaimed.items():
-            if (state.steady or 0.0) - found_at <= _UNCLAIMED_FOR * self.hold:
-                yield Standing(kind, criterion, has_no_finding=True)
+        for criterion, (kind, found_at, message) in state.unclaimed.items():
+            if (state.steady or 0.0) - found_at <= self.hold:
+                yield Standing(kind, criterion, has_no_finding=True, message=message)
 
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         shown: dict[str, float | None] = {"head": None, "reference_head": None}

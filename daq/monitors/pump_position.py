@@ -31,6 +31,7 @@ class PumpSlot(Slot):
     """By criterion, those that are present or were a moment ago."""
     bands: dict[int, float] = field(default_factory=dict)
     """The seconds of head loss in each band of flow, for a loss that the pump only passes through."""
+    too_low: dict[str, Persistence] = field(default_factory=dict)
     priming: Priming | None = None
     outside: Persistence = field(default_factory=Persistence)
     stopped: Persistence = field(default_factory=Persistence)
@@ -69,6 +70,12 @@ class PumpSlot(Slot):
     @property
     def has_a_dead_sensor(self) -> bool:
         return "sensor" in self.signs and self.signs["sensor"].confirmed
+
+    def forget_bench_faults(self) -> None:
+        """At a standstill. Whether they are still there can be told only once it runs again."""
+        self.signs = {criterion: sign for criterion, sign in self.signs.items() if not sign.confirmed}
+        self.too_low = {}
+        self.outside.clear()
 
     def note_sensors(self, values: Mapping[str, float]) -> None:
         now, before = [values["inlet_pressure"], values["outlet_pressure"], values["flow"]], self.sensors
@@ -119,7 +126,15 @@ class PumpJudge:
             means.current / expected.current - 1 if expected and expected.current and self._current_tolerance else 0.0
         )
         well = loss <= self._head_tolerance and rise <= (self._current_tolerance or 0.0)
-        if slot.priming and self._is_priming(slot, slot.priming, means, expected, loss, rise):
+        is_running_up = slot.priming is not None and slot.priming.is_running_up(means.speed, means.seconds, self._hold)
+        is_too_low = self._watch_the_least(slot, means, onset, is_running_up=is_running_up)
+        if is_running_up and (is_too_low or (self.curves and expected is None)):
+            slot.account.lose_condition()
+            slot.state = "out of condition"
+            return
+        if self.curves is None and not is_running_up:
+            slot.priming = None
+        if slot.priming and self.curves and self._is_priming(slot, slot.priming, means, expected, loss, rise):
             yield from slot.priming.go_on(slot, onset, means.seconds, self._hold)
             return
         if (
@@ -164,6 +179,14 @@ class PumpJudge:
             and (left := slot.current_drift.update(rise / tolerance, means.seconds, 6 * self._hold)) is not None
         ):
             yield _drift("current", slot.current_drift.level * tolerance * 100, tolerance * 100, "%", left, time)
+
+    def _watch_the_least(self, slot: PumpSlot, means: Means, onset: Mark, *, is_running_up: bool) -> bool:
+        """For the interlocks, whatever else explains a low flow or pressure. Gives whether either is low."""
+        lows = {"min_flow": means.flow < self._least[0], "min_pressure": means.outlet < self._least[1]}
+        for criterion, is_low in lows.items():
+            if (is_low and not is_running_up) or criterion in slot.too_low:
+                slot.too_low.setdefault(criterion, Persistence()).update(is_low, means.seconds, onset, self._hold)
+        return any(lows.values())
 
     def _is_priming(
         self, slot: PumpSlot, priming: Priming, means: Means, expected: Expected | None, loss: float, rise: float

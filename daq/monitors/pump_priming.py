@@ -10,6 +10,7 @@ from daq.monitors.slots import Slot
 AIRY_HEAD = 0.75
 """Of the reference. No wear starts a pump off this low."""
 _LONGEST = 1800.0
+_FASTER = 1.01
 
 
 @dataclass
@@ -20,6 +21,16 @@ class Priming:
     """Of the first sign of air."""
     seconds: float = 0.0
     sound_seconds: float = 0.0
+    speed: float = 0.0
+    at_speed_for: float = 0.0
+
+    def is_running_up(self, speed: float, seconds: float, hold: float) -> bool:
+        """A drive with a soft start may take minutes."""
+        self.at_speed_for += seconds
+        if speed > _FASTER * self.speed:
+            self.speed = speed
+            self.at_speed_for = 0.0
+        return self.at_speed_for < hold / 2
 
     @property
     def has_taken_too_long(self) -> bool:

@@ -8,7 +8,7 @@ from daq.acquisition.log_task import layouts_of
 from daq.acquisition.timeline import Timeline, resume_timeline
 from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
-from daq.control.journal import abandon_writes
+from daq.control.journal import abandon_writes, pause_orphans
 from daq.store.folder import last_note
 from daq.store.frames import Layout
 from daq.store.reading_log import ReadingLog
@@ -31,6 +31,7 @@ def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloa
             book.append("configuration", station.for_the_ledger())
         record_calibrations(book, station)
         abandon_writes(book)
+        pause_orphans(station, book, log.head())
     return timeline
 
 

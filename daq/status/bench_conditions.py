@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from daq.alarms.causes import Condition, page_of
+from daq.store.ledger import SERVICE
 from daq.wording import counted, local_text
 
 Status = Mapping[str, Any]
@@ -17,6 +18,9 @@ _EARNING_NOTHING = {
     "cannot be judged": "is outside the reference curves",
     "stopped": "is stopped",
     "paused": "is paused",
+    "frozen": "has a reading that has frozen",
+    "priming": "has yet to come to its curve",
+    "off program": "turns while its program does not run",
     "suspect": "has readings that point to a failure",
     "needs a count": "needs its counter recorded",
     "mount again": "must be unmounted and mounted again",
@@ -29,7 +33,15 @@ _A_PAUSE = 6
 
 def bench_conditions(status: Status) -> list[Condition]:
     lab = _Lab(status)
-    return [*lab.links(), *lab.benches(), *lab.calibrations(), *lab.safeguards(), *lab.interlocks(), *lab.holds()]
+    return [
+        *lab.links(),
+        *lab.benches(),
+        *lab.calibrations(),
+        *lab.safeguards(),
+        *lab.interlocks(),
+        *lab.holds(),
+        *lab.pauses(),
+    ]
 
 
 class _Lab:
@@ -113,10 +125,9 @@ class _Lab:
                 f"{name} earns nothing at position {', '.join(at)}, which {why}." for why, at in causes.items()
             ]
             explained = name in blind and set(causes) <= {_EARNING_NOTHING["no data"]}
-            if bench.get("inside") in (*blind, *troubled):
+            if bench.get("inside") in (*blind, *troubled) or _is_paused(self.all_benches.get(bench.get("inside"), {})):
                 explained = set(causes) <= {_EARNING_NOTHING[state] for state in ("no data", "out of condition")}
-            is_paused = (bench.get("program") or {}).get("state") == "paused"  # That outlasts whatever else is amiss.
-            covered = (explained and not is_paused) or bench.get("maintenance_until")
+            covered = explained or bench.get("maintenance_until") or (_is_paused(bench) and name not in troubled)
             yield Condition(
                 f"bench:{name}",
                 "warning",
@@ -179,6 +190,18 @@ class _Lab:
                 message = f"Interlock {name} is bypassed, and cannot trip until {local_text(until)}."
                 yield Condition(f"bypass:{name}", "warning", message, *where)
 
+    def pauses(self) -> Iterator[Condition]:
+        """Maintenance covers a person's pause, but not one that came by itself."""
+        for name, bench in self.all_benches.items():
+            if _is_paused(bench):
+                control = bench["control"] or {}
+                by = control.get("paused_by")
+                who = f", by {by}" if by and by != SERVICE else ""
+                message = f"The program of {name} is paused{who}. {control.get('paused_because') or ''}".strip()
+                where = page_of("benches", name), self.studies_on([name]), {"bench": name}
+                covered = bool(bench["maintenance_until"]) and by != SERVICE
+                yield Condition(f"paused:{name}", "warning", message, *where, patience=_A_PAUSE, covered=covered)
+
     def holds(self) -> Iterator[Condition]:
         for name, bench in self.all_benches.items():
             if held := (bench["control"] or {}).get("held"):
@@ -200,9 +223,9 @@ class _Lab:
                 yield Condition(f"wear:{channel}", "warning", message)
 
 
+def _is_paused(bench: Status) -> bool:
+    return bool((bench.get("program") or {}).get("state") == "paused")
+
+
 def _trouble(name: str, bench: Status) -> str | None:
-    if bench["state"] == "off profile":
-        return f"{name} is off its profile."
-    if (bench["program"] or {}).get("state") != "paused":
-        return None
-    return f"The program of {name} is paused. {(bench['control'] or {}).get('paused_because') or ''}".strip()
+    return f"{name} is off its profile." if bench["state"] == "off profile" else None

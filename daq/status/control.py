@@ -39,6 +39,7 @@ class BenchControlStatus(TypedDict):
     at_end: dict[str, Setting | None]
     ending: list[str]
     held: str | None
+    paused_by: str | None
     paused_because: str | None
     barred_by: list[str]
 
@@ -105,6 +106,7 @@ def bench_control_status(station: Station, record: Record, view: ControlView, na
         "at_end": {each: _setting(station, each, ending[each]) if each in ending else None for each in driven},
         "ending": seen.ending,
         "held": seen.held,
+        "paused_by": record.programs[name][-1].author if is_paused else None,
         "paused_because": (record.programs[name][-1].reason or None) if is_paused else None,
         "barred_by": [interlock for interlock, trip in trips if name in benches_barred_by(station, record, trip)],
     }

@@ -32,6 +32,10 @@ class BenchActions(Actor):
         self._enter("program", body, reason, required=False)
         return ending_of(self.station, bench) if command == "stop" and state in ("start", "pause") else {}
 
+    def has_a_run(self, bench: str) -> bool:
+        """Whether its program is running or paused."""
+        return program_state(self._book, bench) in ("start", "pause")
+
     def _require_no_interlock(self, bench: str) -> None:
         for name, trip in self._record.open_interlocks.items():
             if bench in benches_barred_by(self.station, self._record, trip):

@@ -29,7 +29,7 @@ _TONES = {
         "tripped",
         "blind",
     ),
-    "busy": ("running", "settling", "info", "counted"),
+    "busy": ("running", "settling", "info", "counted", "on its way"),
     "quiet": (
         *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point", "counted by hand"),
         *("acknowledged", "shelved", "cleared", "returned", "non-relevant"),

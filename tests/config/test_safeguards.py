@@ -27,6 +27,12 @@ channels.level = { register = 8, type = "uint16", scale = 0.001, unit = "V" }
 channels.power = { register = 9, type = "uint16", writable = { min = -5, max = 5 } }
 channels.valve = { register = 10, type = "uint16", unit = "%", writable = { min = 5, max = 100 } }
 channels.rpm = { register = 11, type = "uint16", unit = "rpm", writable = { min = 0, max = 3500 } }
+
+[devices.c.channels.bath]
+register = 12
+type = "float32"
+unit = "degC"
+calibration = { kind = "table", points = [[20, 20.2], [40, 40.1]] }
 """
 OVEN = '[benches.oven]\nkind = "chamber"\ntemperature = "c.t"\nsetpoint = "c.sp"\n'
 LEAK = '[rules.leak]\nchannel = "c.leak"\nabove = 0.5\n'
@@ -53,6 +59,16 @@ def constant(temperature, more=""):
         (PUMP + OVEN + OFF + 'criterion = "head_loss"\nbench = "oven"', "head_loss belongs to pump, not to oven"),
         (OVEN + OFF + 'kind = "failure"', "nothing on this station can give a finding of kind failure"),
         (OVEN + OFF + 'criterion = "temperature"', "no bench here is set up to find temperature"),
+        (
+            '[rules.hot]\nchannel = "c.bath"\nabove = "45 degC"\n' + OFF + 'criterion = "hot"',
+            "in rule hot, c.bath only reads from 20.2 to 40.1",
+        ),
+        (
+            '[rules.hot]\nchannel = "c.t"\nabove = "45 degC"\nenabled_if = { channel = "c.t", below = "40 degC" }\n'
+            + OFF
+            + 'criterion = "hot"',
+            "in rule hot, c.t is only judged from",
+        ),
         (LEAK.replace("0.5", "1") + OFF + 'criterion = "leak"', "in rule leak, c.leak only reads from 0 to 1"),
         (LEAK.replace("above = 0.5", "below = 0") + OFF + 'kind = "warning"', "in rule leak, c.leak only reads"),
         (LEAK.replace("above = 0.5", "bit = 1") + OFF + 'criterion = "leak"', "in rule leak, c.leak has no bit 1"),

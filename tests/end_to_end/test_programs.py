@@ -78,7 +78,7 @@ def test_a_program_writes_only_once_started_and_keeps_its_place_across_a_kill(sp
     service = spawn(RUNOUT, "run", path)
     assert until(lambda: oven()[0]["hours"] > before and oven()[0])["step"] == 2
     runout("pause", path, "--bench", "oven")
-    until(lambda: "The program of oven is paused." in service.status()["attention"])
+    until(lambda: "The program of oven is paused, by " in " ".join(service.status()["attention"]))
     assert "program paused: cycle 1, step 2, 3.0 h in" in runout("status", path).out
     assert runout("stop", path, "--bench", "oven").out == "The program of oven is stopped. It leaves c.sp at 23 degC.\n"
     until(lambda: oven()[0]["state"] == "idle")
@@ -132,3 +132,16 @@ async def test_an_interlock_keeps_trying_alarms_and_survives_a_restart(station):
         written,
     )
     assert len(entries(loaded, "interlock")) == 1
+
+
+async def test_a_program_whose_bench_leaves_the_file_is_paused_and_told_of(station, runout, tmp_path):
+    text = OVEN.format(address="127.0.0.1:1", timeout="1 s", interval="1 s")
+    with acting(station(text), Clock(), "tester") as actions:
+        actions.command_program("oven", "start")
+    renamed = station(text.replace("benches.oven", "benches.kiln"))
+    async with running(renamed, Clock()):
+        await eventually(
+            lambda: any("oven has left the station file" in str(e.body) for e in entries(renamed, "alarm"))
+        )
+    assert entries(renamed, "program")[-1].body["command"] == "pause"
+    assert "was not running, so nothing is written" in runout("stop", tmp_path / "station.toml", "--bench", "kiln").out

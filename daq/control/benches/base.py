@@ -47,6 +47,7 @@ class BenchControl(ABC):
         self.driven = station.driven_by(name)
         self._ending = ending_of(station, name)
         self.set_points = SetPoints(self._memory.set_points, self._limits, readings)
+        self._has_looked = False
         self._seconds: float | None = None
         """Into the program, while the monitor runs it."""
 
@@ -107,16 +108,18 @@ class BenchControl(ABC):
         if self.phase != "running":
             return None
         for channel, value in changed.items():
+            self.set_points.give_up(channel)
             return self.pause(f"{channel} was set to {value:g} at the instrument, or the instrument restarted.")
         return None
 
     def _obey(self, command: Command) -> None:
         memory = self._memory
+        is_first_look, self._has_looked = not self._has_looked, True
         if command.entry == memory.command:
             return
         memory.command = command.entry
         if command.word == "start":
-            self._start()
+            self._start(was_given_unseen=is_first_look)
             return
         phase = _AFTER_A_COMMAND.get((command.word, memory.phase))
         if memory.phase == "paused":  # A person may have set anything meanwhile.
@@ -126,11 +129,13 @@ class BenchControl(ABC):
         elif phase:
             memory.phase = phase
 
-    def _start(self) -> None:
+    def _start(self, *, was_given_unseen: bool) -> None:
+        """If the service was stopped, nobody knows whether a change at the instrument came before the start."""
         self._memory.phase = "running"
         self._memory.has_run = False
         self._memory.to_end = []
-        self.set_points.forget()
+        if not was_given_unseen:
+            self.set_points.forget()
 
     def _follow_the_monitor(self, progress: Progress | None) -> None:
         memory = self._memory

@@ -111,7 +111,7 @@ class ChamberControl(BenchControl):
         """Time in which nothing could be written is not made up for with a leap."""
         assert self._bench.profile
         ramp = self._bench.profile.ramp
-        at_most = self._bench.setpoint_step + ramp * self._readings.stale_after(channel)
+        at_most = self._bench.setpoint_step + ramp * self._readings.between_polls(channel)
         return self._in_the_channels_unit(min(ramp * (self._readings.now - point.moved_at), at_most))
 
     def _in_the_channels_unit(self, kelvins: float) -> float:

@@ -71,8 +71,8 @@ class PumpControl(BenchControl):
             return Hazard("pressure", "down", self.blind(), is_over)
         return Hazard("speed", "up", self.blind(), is_over) if channel == self._speed else None
 
-    def _start(self) -> None:
-        super()._start()
+    def _start(self, *, was_given_unseen: bool) -> None:
+        super()._start(was_given_unseen=was_given_unseen)
         self._memory.has_turned = False
         self._feedback.start_again()
         self._steering.start_again()

@@ -23,6 +23,9 @@ class SetPoints:
     def forget(self) -> None:
         self._points.clear()
 
+    def give_up(self, channel: str) -> None:
+        del self._points[channel]
+
     def is_at(self, channel: str, value: float) -> bool:
         """Whether the program has put it there."""
         point = self._points.get(channel)

@@ -1,5 +1,6 @@
 """Whether an interlock's cause stands. Rules are judged here on live readings, with or without a specimen."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from config.possible_findings import built_in_findings
@@ -100,6 +101,17 @@ class RuleWatch:
             self.message = check.describe(episode, value)[0]
 
     @property
+    def threatens(self) -> bool:
+        """A reading that is too high, or a bit that is set. A low flow may be what the write is to mend."""
+        check = self.check
+        value = self._readings.latest(check.channel)
+        if check.rate or check.frozen or (check.bit is None and check.above == math.inf):
+            return False
+        if value is None:
+            return self._readings.is_awaited(check.channel)
+        return self.is_met and value >= check.below + check.deadband
+
+    @property
     def is_met(self) -> bool:
         """Without waiting for the delay; but every value stands still for a moment."""
         return self.message is not None if self.check.frozen else self._episode.since is not None
@@ -151,8 +163,13 @@ class Cause:
                 return Tripped(self._name, rule.bench, rule.message)
         for (bench, fault), since in self._standing_since.items():
             if fault.has_no_finding or self._readings.now - since >= self._holds[bench]:
-                return Tripped(self._name, bench or None, f"{_fault_text(bench, fault)}.")
+                return Tripped(
+                    self._name, bench or None, fault.message or f"After the reset, {_fault_text(bench, fault)}."
+                )
         return None
+
+    def threatens(self) -> bool:
+        return any(rule.threatens for rule in self._rules if rule.check.channel not in self._logged)
 
     def blind(self) -> list[str]:
         """A log's rows come when its tester likes, so it is blind only once the log says so."""
@@ -175,4 +192,4 @@ class Cause:
 
 
 def _fault_text(bench: str, fault: Standing) -> str:
-    return f"{bench or 'A rule'} shows {fault.criterion.replace('_', ' ')}"
+    return f"the criterion {fault.criterion} is still met" + (f" on {bench}" if bench else "")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from config.station import Station
 from daq.control.events import Settled, Tripped
+from daq.control.gate import SafeValue
 from daq.control.interlocks.causes import Cause
 from daq.control.interlocks.safe_values import SafeValues
 from daq.control.readings import Readings
@@ -21,6 +22,7 @@ class Latches:
         self._causes: dict[str, Cause] = {}
         self._situation = Situation()
         self._unrecorded: set[str] = set()
+        self._armed: list[str] = []
         self._told_settled: set[int] = set()
 
     def use(self, station: Station) -> None:
@@ -51,8 +53,8 @@ class Latches:
     def trip(self, utc: int) -> list[Tripped]:
         """Those whose cause has just lasted long enough."""
         armed = [name for name in self._causes if not self._is_tripped(name)]
-        not_bypassed = [name for name in armed if utc not in self._situation.bypasses.get(name, ())]
-        trips = [trip for name in not_bypassed if (trip := self._causes[name].trip())]
+        self._armed = [name for name in armed if utc not in self._situation.bypasses.get(name, ())]
+        trips = [trip for name in self._armed if (trip := self._causes[name].trip())]
         self._unrecorded.update(trip.interlock for trip in trips)
         return trips
 
@@ -67,6 +69,13 @@ class Latches:
             if is_news and self.safe_values.are_in_place(self._values_of(name)):
                 self._told_settled.add(trip.entry)
                 yield Settled(name)
+
+    def threat_to(self, channel: str) -> SafeValue | None:
+        for name in self._armed:
+            values = self._values_of(name)
+            if channel in values and self._causes[name].threatens():
+                return SafeValue(name, values[channel])
+        return None
 
     def view(self) -> dict[str, InterlockView]:
         views = {name: InterlockView(blind=cause.blind()) for name, cause in self._causes.items()}

@@ -165,11 +165,11 @@ def test_a_controller_that_will_not_take_a_value_is_told_of_and_not_leapt_at(rig
     take, rig.plant.take = rig.plant.take, lambda *_: None
     held = rig.plant.settings["oven.sp"]
     rig.run(HOUR)
-    assert f"The program of oven has not been able to set oven.sp to {held + 1.5:g}" in rig.attention()
+    assert f"The program of oven has not been able to set oven.sp to {held + 1.3:g}" in rig.attention()
     assert len(rig.entries("order")) < 12
     rig.plant.take, since = take, rig.seconds
     rig.run(35 * MINUTE)
-    assert (rig.written("oven.sp", since)[0], rig.plant.settings["oven.sp"]) == (held + 1.5, 50)
+    assert (rig.written("oven.sp", since)[0], rig.plant.settings["oven.sp"]) == (held + 1.3, 50)
 
 
 @pytest.mark.parametrize("faults", [{}, {"oven.t": stuck_at(0.0)}])
@@ -259,3 +259,18 @@ def test_a_person_may_cool_a_blind_chamber_but_heats_it_only_on_their_word(rig_o
     assert rig.set("oven.sp", 30)["outcome"] == "confirmed"
     assert rig.set("oven.sp", 50, without_feedback=True)["outcome"] == "confirmed"
     assert [entry.body["name"] for entry in rig.entries("refusal")] == ["kim"]
+
+
+def test_a_warm_up_and_a_ramp_to_an_amended_profile_are_no_fault_and_earn_nothing(rig_of):
+    rig = rig_of(Oven(), constant(37), '[interlocks.off]\nkind = "bench_fault"\nset = { "oven.sp" = "20 degC" }')
+    rig.mount("a")
+    rig.command("start")
+    rig.run(10 * MINUTE)
+    assert rig.status()["benches"]["oven"]["state"] == "on its way"
+    rig.run(50 * MINUTE)
+    assert rig.status()["studies"]["s"]["specimens"][0]["credited"] == pytest.approx(44 / 60, abs=0.03)
+    rig.configure(constant(50), '[interlocks.off]\nkind = "bench_fault"\nset = { "oven.sp" = "20 degC" }')
+    rig.act("amend", "s", "Hotter")
+    rig.restart()
+    rig.run(HOUR)
+    assert (rig.findings(), rig.entries("interlock"), round(rig.plant.temperature)) == ([], [], 50)

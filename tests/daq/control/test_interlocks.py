@@ -253,7 +253,7 @@ def test_a_chamber_that_is_still_too_hot_cannot_be_reset(rig_of):
     rig.run(600)
     rig.plant.faults = {"oven.t": lambda true: true + 8}
     rig.run(600)
-    with pytest.raises(BadInput, match="oven shows temperature"):
+    with pytest.raises(BadInput, match="the criterion temperature is still met on oven"):
         reset(rig)
     rig.plant.faults = {}
     rig.run(60)
@@ -261,3 +261,76 @@ def test_a_chamber_that_is_still_too_hot_cannot_be_reset(rig_of):
     rig.command("start")
     rig.run(600)
     assert (rig.plant.settings["oven.sp"], len(rig.entries("interlock"))) == (37, 1)
+
+
+TOO_HOT = '[interlocks.off]\ncriterion = "temperature"\nset = { "oven.rhsp" = "10 %" }'
+
+
+@pytest.mark.parametrize("commands", [[], ["start", "pause"], ["start", "stop"]], ids=["idle", "paused", "stopped"])
+def test_a_chamber_that_runs_away_trips_it_although_no_program_runs(rig_of, commands):
+    rig = rig_of(Oven(at=37), 'profile = "yyt-class-1"', TOO_HOT)
+    for command in commands:
+        rig.command(command)
+        rig.run(60)
+    rig.run(600)
+    began = rig.seconds
+    rig.plant.faults = {"oven.t": lambda true: true + (rig.seconds - began) / 30}
+    rig.run(120)
+    assert "beyond all that its profile and set point allow" in rig.entries("interlock")[0].reason
+
+
+def test_but_not_one_that_a_person_heats_and_lets_cool(rig_of):
+    rig = rig_of(Oven(at=37), 'profile = "yyt-class-1"', TOO_HOT)
+    for setpoint in (90, 20, -10, 37):
+        rig.plant.settings["oven.sp"] = setpoint
+        rig.run(3600)
+    assert rig.entries("interlock") == []
+
+
+MIN_FLOW = PUMP + 'min_flow = "5 L/min"', OFF + 'criterion = "min_flow"'
+
+
+@pytest.mark.parametrize("is_mounted", [False, True])
+def test_a_loop_that_runs_dry_trips_min_flow_whatever_else_it_is_called(rig_of, is_mounted):
+    rig = rig_of(Loop(speed=2400), *MIN_FLOW)
+    if is_mounted:
+        rig.mount()
+    rig.run(30)
+    rig.plant.faults = {each: lambda _: rig.chance.gauss(0, 0.01) for each in ("loop.flow", "loop.p_out", "loop.p_in")}
+    rig.run(25)
+    assert rig.plant.speed == 0
+
+
+@pytest.mark.parametrize("curve", [True, False])
+def test_a_soft_start_is_neither_a_failure_nor_a_trip(rig_of, curve):
+    rig = rig_of(Loop(), MIN_FLOW[0] if curve else MIN_FLOW[0].partition("\n")[2], MIN_FLOW[1])
+    advance = rig.plant.advance
+    rig.plant.advance = lambda seconds: advance(seconds / 50)
+    rig.mount()
+    rig.command("start")
+    rig.run(150)
+    assert (rig.plant.speed, set(rig.findings()) - {"outside_curves"}) == (2400, set())
+
+
+def test_a_loop_that_has_been_mended_does_not_trip_again(rig_of):
+    rig = rig_of(Loop(speed=2400), *MIN_FLOW)
+    rig.mount()
+    for trips in (1, 2, 3):
+        rig.command("start")
+        rig.run(60)
+        rig.plant.clamp = 100
+        rig.run(35)
+        rig.plant.clamp = 0
+        rig.act("classify", "S1", "non-relevant", "A kink")
+        reset(rig)
+        assert len(rig.entries("interlock")) == trips
+
+
+def test_nothing_is_started_into_a_leak_whose_delay_is_still_running(rig_of):
+    rig = rig_of(Loop(), PUMP, LEAK.replace("3 s", "60 s"))
+    rig.plant.wet = 1
+    rig.run(5)
+    assert "may be there, although it has not tripped yet" in rig.set("drive.rpm", 2000)["message"]
+    rig.command("start")
+    rig.run(90)
+    assert rig.written("drive.rpm") == [0]

@@ -237,3 +237,34 @@ def test_a_cycles_curve_shows_wear_since_the_first(rig_of):
     rig.run(545)
     second = rig.entries("cycle")[1].body["curve"]
     assert [point["from_first"] for point in second] == pytest.approx([-3] * 3, abs=0.3)
+
+
+def test_a_start_given_while_the_service_is_down_does_not_undo_a_stop_at_the_drive(rig_of):
+    rig = rig_of(Loop(), TWO_SPEEDS)
+    rig.command("start")
+    rig.run(30)
+    rig.kill_service()
+    rig.command("pause")
+    rig.command("start")
+    rig.plant.settings["drive.rpm"] = 0
+    rig.restart(away=30)
+    rig.run(30)
+    assert (rig.plant.speed, rig.program()["state"]) == (0, "paused")
+    rig.kill_service()
+    rig.command("start")
+    rig.restart()
+    rig.run(30)
+    assert rig.plant.speed == 2000
+
+
+def test_maintenance_does_not_cover_a_pause_that_nobody_asked_for(rig_of):
+    rig = rig_of(Loop(), TWO_SPEEDS)
+    rig.command("start")
+    rig.act("begin_maintenance", "pump", 86400, "New tubing")
+    rig.run(10)
+    assert "paused" not in rig.attention()
+    rig.command("start")
+    rig.run(30)
+    rig.plant.settings["drive.rpm"] = 0
+    rig.run(10)
+    assert "The program of pump is paused. drive.rpm was set to 0" in rig.attention()
