@@ -191,11 +191,16 @@ class BenchControl(ABC):
             return Mandate(halted=f"the program of {self.name} {halted}")
         if channel not in self._watched():
             return Mandate(halted=f"the program of {self.name} has no value for {channel}")
-        disagreement = self.set_points.disagreement(channel)
+        disagreement = self.set_points.disagreement(channel) or self._sign_of_a_person()
         point = self.set_points.get(channel)
         if point is None:
             return Mandate(disagreement=disagreement)
         return Mandate(disagreement=disagreement, span=self._span(channel, point), reach=self._reach(channel, point))
+
+    def _sign_of_a_person(self) -> str | None:
+        """A change to any set point of a running program holds the others too."""
+        channels = self._watched() if self.phase == "running" else []
+        return next(filter(None, map(self.set_points.sign_of_change, channels)), None)
 
     def _span(self, channel: str, point: SetPoint) -> Span:
         """From outside its span, a program can only come nearer."""

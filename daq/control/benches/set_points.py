@@ -68,13 +68,17 @@ class SetPoints:
 
     def disagreement(self, channel: str) -> str | None:
         """Why the program cannot be sure that the channel is where it left it."""
-        point = self.ready(channel)
-        reading = self._readings.since_write(channel)
-        if point is None or reading is None:
+        if self.ready(channel) is None:
             return f"what {channel} is set to has yet to be read"
-        if not self._is_expected(channel, point, reading):
-            return f"{channel} reads {reading:g}, where the program left it at {point.reads_as:g}"
-        return None
+        return self.sign_of_change(channel)
+
+    def sign_of_change(self, channel: str) -> str | None:
+        """One reading is enough for this, though not for a pause."""
+        point = self._points.get(channel)
+        reading = self._readings.since_write(channel)
+        if point is None or reading is None or self._is_expected(channel, point, reading):
+            return None
+        return f"{channel} reads {reading:g}, where the program left it at {point.reads_as:g}"
 
     def sending(self, channel: str, value: float) -> None:
         if point := self._points.get(channel):

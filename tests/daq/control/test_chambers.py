@@ -182,6 +182,17 @@ def test_a_hot_chamber_is_brought_down_at_its_ramp_whatever_its_probe_says(rig_o
     assert (fastest(rig, 80, started) <= 1 + 1e-9, rig.plant.settings["oven.sp"]) == (True, 37)
 
 
+def test_the_first_sign_of_a_change_to_one_set_point_holds_the_other_too(rig_of):
+    rig = rig_of(Oven(), constant(60, humidity=85))
+    rig.command("start")
+    rig.run(10 * MINUTE)
+    rig.plant.settings["oven.rhsp"] = 20
+    since = rig.seconds
+    rig.restart(away=MINUTE)
+    rig.run(10 * MINUTE)
+    assert (rig.program()["state"], rig.written("oven.sp", since)) == ("paused", [])
+
+
 def test_a_set_point_changed_at_the_controller_pauses_but_one_wild_reading_of_it_does_not(rig_of):
     rig = rig_of(Oven(), constant(60))
     rig.command("start")
