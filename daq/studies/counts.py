@@ -11,6 +11,11 @@ _SAME_VISIT = 3600 * 10**6
 """In microseconds. A count at most this long before an inspection or an unmount was made for it."""
 
 
+def done_at(entry: Entry) -> int:
+    """When a person did what it records."""
+    return int(entry.body.get("at") or entry.time)
+
+
 @dataclass(frozen=True)
 class Count:
     """One reading of a bench's counter: a `count` entry."""
@@ -34,6 +39,8 @@ class Count:
 
     def precedes(self, other: Entry) -> bool:
         """Whether it was read before that entry. Unless a time was stated, the order decides, which no clock upsets."""
+        if "at" in other.body:
+            return self.time < done_at(other)
         if self.entry.number < other.number:
             return True
         return self.stated_time is not None and self.stated_time < other.time
@@ -109,4 +116,4 @@ class Tally:
             return False
         if last_clean and last.precedes(last_clean):
             return False
-        return any(end.time - last.time <= _SAME_VISIT for end in self._ends())
+        return any(done_at(end) - last.time <= _SAME_VISIT for end in self._ends())

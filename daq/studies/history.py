@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from config.criteria import differences
+from config.wiring import rewired
 from daq.clock import iso
 from daq.phrases import joined, say
 from daq.store.ledger import Entry
@@ -27,13 +28,21 @@ def history_of(record: Record, study: str, last: int | None = None) -> list[dict
             "time": iso(entry.time),
             "by": entry.author,
             "kind": entry.kind,
-            "text": entry_text(record, entry),
+            "text": _with_its_time(entry_text(record, entry), entry),
+            "done_at": iso(entry.body["at"]) if entry.body.get("at") else None,
             "reason": "" if entry.kind == "finding" and "check" in entry.body else entry.reason,
             "retracted_by": (retraction := record.retractions.get(entry.body.get("check", entry.number)))
             and retraction.number,
         }
         for entry in (entries[-last:] if last else entries)
     ]
+
+
+def _with_its_time(text: str, entry: Entry) -> str:
+    """A count says that by itself."""
+    if not entry.body.get("at") or entry.kind == "count":
+        return text
+    return say("{text} Done at {time}.", text=text, time=local_text(iso(entry.body["at"]), seconds=True))
 
 
 def replaced_by(record: Record, entry: Entry) -> Entry | None:
@@ -52,6 +61,12 @@ def entry_text(record: Record, entry: Entry) -> str:
 def _of_a_study(record: Record, entry: Entry) -> str | None:
     body = entry.body
     match entry.kind:
+        case "plan" if body.get("affirms") and (old := replaced_by(record, entry)) and old.body["plan"] == body["plan"]:
+            return say("Affirmed the plan, and accounted for what the record lacks.")
+        case "restore":
+            return say("The ledger was restored from a backup.")
+        case "waiver":
+            return say("Waived functional checks that were missed: {number}.", number=len(body["checks"]))
         case "plan" if old := replaced_by(record, entry):
             return say(
                 "Amended the plan from: {old}. To: {new}.", old=plan_text(old.body["plan"]), new=plan_text(body["plan"])
@@ -60,6 +75,8 @@ def _of_a_study(record: Record, entry: Entry) -> str | None:
             return say("Froze the plan: {plan}.", plan=plan_text(body["plan"]))
         case "criteria" if old := replaced_by(record, entry):
             changed = [change_text(*each) for each in differences(old.body["criteria"], body["criteria"])]
+            roles = rewired(old.body.get("wiring", {}), body.get("wiring", {}))
+            changed += [say("the channel of {role}", role=role) for role in roles]
             what = joined("; ", changed) if changed else say("affirmed as they were")
             return say("Amended the criteria of {bench}: {changes}.", bench=body["bench"], changes=what)
         case "criteria":
@@ -74,7 +91,7 @@ def _of_a_study(record: Record, entry: Entry) -> str | None:
         case "verdict":
             return say("Verdict: {verdict}.", verdict=word(verdict_word(body)))
         case "maintenance":
-            length = duration_text(max(body["until"] - max(body["from"], entry.time), 0) / 1e6)
+            length = duration_text(max(body["until"] - body.get("at", max(body["from"], entry.time)), 0) / 1e6)
             return say("Planned maintenance of {bench}, for up to {time}.", bench=body["bench"], time=length)
         case "maintenance_end":
             return say("Ended the maintenance of {bench}.", bench=body["bench"])
@@ -128,6 +145,13 @@ def _of_a_specimen(record: Record, entry: Entry) -> str | None:
             return say("Corrected {specimen}: {details}.", specimen=name, details=details)
         case "withdrawal":
             return say("Withdrew {specimen}.", specimen=name)
+        case "exclusion":
+            return say("Excluded {specimen}: it was no test article.", specimen=name)
+        case "reinstatement":
+            numbers = joined(", ", map(str, body["findings"]))
+            return say("Reinstated {specimen}: entry {numbers} was a false finding.", specimen=name, numbers=numbers)
+        case "discount":
+            return say("Took back {amount} from {specimen}.", amount=exposure_text(body["amount"], unit), specimen=name)
         case "acceptance":
             amount = exposure_text(body["amount"], unit)
             return say(

@@ -4,8 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from daq.phrases import say
+from daq.store.ledger import Entry
+from daq.studies.due_checks import missed_checks
+from daq.studies.ends import awaits_proof, left_unexplained
 from daq.studies.record import Record
 from daq.studies.specimens import Specimen
+from daq.studies.stretches import stretches_of
+from daq.verdicts import versions
 from daq.verdicts.judge import judge
 from daq.verdicts.lives import Life
 from daq.verdicts.rule import Decision, Verdict
@@ -14,13 +19,19 @@ _ENDING_IN_A_FIT = ("variables", "determination")
 """The plans whose result depends on how late a failure may have come."""
 
 
-def lives_of(record: Record, study: str) -> list[Life]:
-    closing = record.closings.get(study)
-    return [_life(specimen, closing.body["specimens"] if closing else None) for specimen in record.specimens_of(study)]
+def lives_of(record: Record, study: str, rules: int | None = None) -> list[Life]:
+    """By the study's own rules, unless told."""
+    rules = rules or record.rules_of(study)
+    time_up = record.closings.get(study)
+    plan = record.plans.get(study, {})
+    return [_whole_life(specimen, plan, time_up, rules) for specimen in record.specimens_of(study)]
 
 
-def verdict_on(record: Record, study: str, plan: Mapping[str, Any], lives: list[Life] | None = None) -> Verdict:
-    hold = doubt_about(record, study)
+def verdict_on(
+    record: Record, study: str, plan: Mapping[str, Any], lives: list[Life] | None = None, rules: int | None = None
+) -> Verdict:
+    rules = rules or record.rules_of(study)
+    hold = doubt_about(record, study, rules)
     if hold is None and plan["kind"] in _ENDING_IN_A_FIT:
         hold = _doubt_about_counts(record, study)
     if hold is None and len(plan.get("stations", ())) > 1:
@@ -28,14 +39,19 @@ def verdict_on(record: Record, study: str, plan: Mapping[str, Any], lives: list[
             "running",
             say("The plan is met here, but the study runs on other stations too: the hub judges the whole."),
         )
-    return judge(plan, lives_of(record, study) if lives is None else lives, timed=True, hold=hold)
+    return judge(plan, lives_of(record, study, rules) if lives is None else lives, timed=True, hold=hold, rules=rules)
 
 
-def doubt_about(record: Record, study: str) -> Decision | None:
+def doubt_about(record: Record, study: str, rules: int = versions.CURRENT) -> Decision | None:
     """About the record itself."""
     if study in record.incomplete:
         return "review", say(
             "The plan is met, but part of the ledger was lost: restore a backup, or affirm the study by amend."
+        )
+    if study in record.restored and rules >= versions.WITH_EVIDENCE:
+        return "review", say(
+            "The plan is met, but the ledger was restored from a backup: record what happened since that was made, "
+            "and affirm the study by amend."
         )
     if bench := next((bench for name, bench in record.departures if name == study), None):
         return "review", say(
@@ -55,13 +71,45 @@ def _doubt_about_counts(record: Record, study: str) -> Decision | None:
     return None
 
 
-def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None) -> Life:
-    credited, failed_by, classification = specimen.earned + specimen.granted, None, None
+def _whole_life(specimen: Specimen, plan: Mapping[str, Any], time_up: Entry | None, rules: int) -> Life:
+    life = _life(specimen, time_up.body["specimens"] if time_up else None, rules)
+    if rules >= versions.WITH_EVIDENCE and not (specimen.events and specimen.has_failed):
+        _add_evidence(life, specimen, time_up)
+    life.was_cleared = bool(specimen.set_aside) or specimen.has_retracted_failure
+    if specimen.past:
+        life.level, life.stretch_starts, life.stretch_factors = stretches_of(specimen, plan)
+    return _as_excluded(life) if specimen.exclusion and life.failed_by is None else life
+
+
+def _add_evidence(life: Life, specimen: Specimen, time_up: Entry | None) -> None:
+    """For one that has not failed."""
+    last = specimen.mounts[-1]
+    life.left_unexplained = last.unmounted is not None and left_unexplained(specimen, time_up)
+    life.missed_checks = len(missed_checks(specimen)) if specimen.checks_due else 0
+    life.awaits_proof = awaits_proof(specimen)
+    exposure = last.exposure
+    if exposure.sag_from is not None and exposure.sag_until is not None:
+        before = specimen.earned + specimen.granted - exposure.credited
+        inspected_at = specimen.life_at(specimen.last_clean())
+        life.sag = max(before + exposure.sag_from, 0.0), max(before + exposure.sag_until, 0.0), inspected_at
+
+
+def _as_excluded(life: Life) -> Life:
+    """It has no life to give. But its last readings may yet show a failure, and a stop still has to be explained."""
+    is_gone = not (life.awaited or life.unexplained_stops)
+    stops = tuple(0.0 for _ in life.unexplained_stops)
+    return Life(life.specimen, 0.0, awaited=life.awaited, unexplained_stops=stops, level=life.level, excluded=is_gone)
+
+
+def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None, rules: int) -> Life:
+    credited, failed_by, classification = max(specimen.earned + specimen.granted, 0.0), None, None
     last = specimen.mounts[-1]
     is_blind = last.blind or (len(specimen.mounts) > 1 and any(mount.blind for mount in specimen.mounts))
-    if not (specimen.events or specimen.check_due_since or is_blind) and closing is None:  # As nearly all are.
+    if not (specimen.events or specimen.checks_due or is_blind) and closing is None:  # As nearly all are.
         return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
-    stops = tuple(specimen.span(e)[0] for e in specimen.events if e.kind == "stop" and not e.classed_as)
+    stops = tuple(specimen.span(e)[0] for e in specimen.events if e.is_unexplained_stop(rules))
+    if rules >= versions.WITH_EVIDENCE:
+        credited = min(credited, specimen.sound_until())
     seen_to = specimen.life_at(specimen.last_clean()) if is_blind else None
     if ends := [event for event in specimen.events if event.ends_life]:
         # Its life ends with the first, whatever came after; but a later one counts too, from there.
@@ -93,4 +141,4 @@ def _closing(specimen: Specimen, credited: float, then: list[float] | None) -> t
     if then is None:
         return 0.0, -1.0
     earned, granted = then
-    return min(credited, earned + min(granted, specimen.granted)), earned + specimen.granted
+    return max(min(credited, earned + min(granted, specimen.granted)), 0.0), earned + specimen.granted

@@ -8,12 +8,17 @@ from typing import Any
 from daq.errors import Unavailable
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
-from daq.studies.counts import Count, Tally
-from daq.studies.specimens import Found, Mount, Sighting, Specimen
+from daq.studies.counts import Count, Tally, done_at
+from daq.studies.specimens import Found, Mount, PastStretch, Sighting, Specimen
+from daq.studies.stretches import conditions_of
+from daq.verdicts import versions
 
-RETRACTABLE = ("acceptance", "withdrawal", "check", "count", "maintenance", "analysis", "note", "sign_off")
+RETRACTABLE = (
+    *("acceptance", "withdrawal", "check", "count", "maintenance", "analysis", "note", "sign_off"),
+    *("exclusion", "discount", "reinstatement", "waiver"),
+)
 DETAILS = ("lot", "level", "earlier")
-_REFUSALS_KEPT = 20
+_REFUSALS_KEPT, _FINDINGS_KEPT = 20, 100
 
 
 @dataclass
@@ -31,6 +36,11 @@ class Record:
     specimens: dict[str, Specimen] = field(default_factory=dict)
     mounts: dict[int, Mount] = field(default_factory=dict)
     findings: dict[int, Found] = field(default_factory=dict)
+    """Specimens' failures and stops. Faults and warnings can come by the thousand, and stay in the ledger."""
+    recent_findings: dict[str | None, deque[Found]] = field(default_factory=dict)
+    """By bench: the last few, of any kind."""
+    signed_under: dict[str, dict[int, int]] = field(default_factory=dict)
+    """By study and standing sign-off: the version of the rules by which the signed verdict was made."""
     verdicts: dict[str, Entry] = field(default_factory=dict)
     history: dict[str, list[Entry]] = field(default_factory=dict)
     """By study: what people did, its failures and stops, and its verdicts."""
@@ -64,6 +74,8 @@ class Record:
     """What has befallen the stores and the clock."""
     incomplete: set[str] = field(default_factory=set)
     """Studies of whose record a part may have been lost."""
+    restored: set[str] = field(default_factory=set)
+    """Studies whose record came back from a backup, until a person has accounted for the time since that."""
 
     def specimens_of(self, study: str) -> list[Specimen]:
         return [specimen for specimen in self.specimens.values() if specimen.study == study]
@@ -77,6 +89,10 @@ class Record:
         reset = self.resets.get(interlock)
         until = reset and reset.body["bypass_until"]
         return reset if reset and until and reset.time <= time < until else None
+
+    def rules_of(self, study: str) -> int:
+        """A signed study keeps the rules that it was signed under."""
+        return max(self.signed_under.get(study, {}).values(), default=versions.CURRENT)
 
     def verdict_of(self, study: str) -> str | None:
         """The last on record."""
@@ -120,7 +136,7 @@ class Record:
 
     def apply(self, entry: Entry) -> None:
         self.last = entry.number
-        self.moved = self.moved if entry.kind in ("alarm", "alert", "refusal") else entry.number
+        self.moved = self.moved if entry.kind in ("alarm", "alert", "refusal", "readings") else entry.number
         if (fold := _FOLDS.get(entry.kind)) is None:  # Passing over it could leave a wrong verdict standing.
             raise Unavailable(f"ledger entry {entry.number} is of a newer Runout ({entry.kind}); upgrade Runout")
         for study in dict.fromkeys(fold(self, entry, entry.body) or ()):
@@ -137,6 +153,11 @@ Studies = Iterable[str] | None
 def _plan(record: Record, entry: Entry, body: Body) -> Studies:
     study = body["study"]
     if entry.kind == "plan":
+        for name, earned in body.get("earned", {}).items():
+            specimen = record.specimens[name]
+            specimen.past.append(PastStretch(specimen.level, conditions_of(record.plans[study]), until_earned=earned))
+        if study in record.plans or body.get("affirms"):
+            record.restored.discard(study)
         record.plans[study] = body["plan"]
         record.incomplete.discard(study)
     elif entry.kind == "criteria":
@@ -150,12 +171,19 @@ def _plan(record: Record, entry: Entry, body: Body) -> Studies:
 
 
 def _mount(record: Record, entry: Entry, body: Body) -> Studies:
-    place = {key: value for key, value in body.items() if key not in (*DETAILS, "manual")}
-    new = Mount(entry.number, entry.time, **place)
+    place = {key: value for key, value in body.items() if key not in (*DETAILS, "manual", "at")}
+    new = Mount(entry.number, entry.time, done_at=done_at(entry), **place)
+    frozen = record.criteria.get((new.study, new.bench))
+    new.amplitude = frozen.body["criteria"]["limits"].get("target_amplitude") if frozen else None
     if body.get("manual"):
         new.tally = Tally(record.counters.setdefault(new.bench, []), mounted=entry)
+        new.exposure = Exposure(float(new.tally.earned()))
     record.mounts[entry.number] = new
-    record.specimens.setdefault(new.specimen, Specimen(new.specimen, new.study)).mounts.append(new)
+    specimen = record.specimens.setdefault(new.specimen, Specimen(new.specimen, new.study))
+    if specimen.mounts and "level" in body:
+        conditions = conditions_of(record.plans.get(new.study, {}))
+        specimen.past.append(PastStretch(specimen.level, conditions, until_mount=entry.number))
+    specimen.mounts.append(new)
     return _details(record, entry, body)
 
 
@@ -168,11 +196,33 @@ def _details(record: Record, _: Entry, body: Body) -> Studies:
 
 def _unmount(record: Record, entry: Entry, body: Body) -> Studies:
     mount = record.mounts[body["mount"]]
-    mount.until_frame, mount.until = body["until_frame"], entry.time
+    mount.until_frame = body["until_frame"]
+    mount.until = done_at(entry)
+    mount.unmounted = entry
     if mount.tally:
         mount.tally.unmounted = entry
+        mount.exposure = Exposure(float(mount.tally.earned()))
         mount.closed = True  # No readings are left to judge.
+        mount.closed_by = entry.number
+    specimen = record.specimens[mount.specimen]
+    for found in [event for event in specimen.events if _came_after_its_unmount(event)]:
+        _set_aside(specimen, found, entry)
     return [mount.study]
+
+
+def _came_after_its_unmount(found: Found) -> bool:
+    """A monitor then saw an empty position. What a person has found or classed as real stays."""
+    unmounted = found.mount and found.mount.unmounted
+    if not unmounted or "at" not in unmounted.body or "check" in found.entry.body:
+        return False
+    is_real = found.classed_as in ("relevant", "critical")
+    return not is_real and found.entry.body["time"] >= done_at(unmounted)
+
+
+def _set_aside(specimen: Specimen, found: Found, by: Entry) -> None:
+    found.set_aside_by = by
+    specimen.events.remove(found)
+    specimen.set_aside.append(found)
 
 
 def _blind(record: Record, _: Entry, body: Body) -> Studies:
@@ -186,6 +236,7 @@ def _exposure(record: Record, entry: Entry, body: Body) -> Studies:
         last = record.mounts[body["mount"]]
         last.chained = last.exposure = Exposure(**body["exposure"])
         last.closed, last.memory, last.suspect = True, body["memory"], False
+        last.closed_by = entry.number
     for number, amounts in body.get("mounts", {}).items():
         if mount := record.mounts.get(int(number)):
             mount.chained = mount.exposure = Exposure(**amounts)
@@ -205,20 +256,30 @@ def _count(record: Record, entry: Entry, _: Body) -> Studies:
 
 
 def _finding(record: Record, entry: Entry, body: Body) -> Studies:
-    found = record.findings[entry.number] = Found(entry, record.mounts.get(body["mount"]))
+    found = Found(entry, record.mounts.get(body["mount"]))
+    record.recent_findings.setdefault(body["bench"], deque(maxlen=_FINDINGS_KEPT)).append(found)
     if body["criterion"] == "check_due":
         record.checks_due.setdefault(body["bench"], []).append(entry)
         for mount in record.mounted_within(body["bench"]):
             if record.verdict_of(mount.study) != "pass":
-                record.specimens[mount.specimen].check_due_since = entry.number
+                record.specimens[mount.specimen].checks_due.append(entry)
     if not (found.mount and found.kind in ("failure", "stop")):
         return None
-    if found.kind == "stop" and body["criterion"] != "unmounted_in_doubt":
-        found.maintenance = record.maintenance_at(body["bench"], body["time"])
-    record.specimens[found.mount.specimen].events.append(found)
-    if found.mount.tally:
+    record.findings[entry.number] = found
+    _note_maintenance(record, found)
+    specimen = record.specimens[found.mount.specimen]
+    specimen.events.append(found)
+    if found.mount.tally and found.kind == "failure":
         found.mount.tally.failed = entry
+    if found.mount.unmounted and _came_after_its_unmount(found):
+        _set_aside(specimen, found, found.mount.unmounted)
     return [found.mount.study]
+
+
+def _note_maintenance(record: Record, found: Found) -> None:
+    body = found.entry.body
+    if found.kind == "stop" and body["criterion"] not in ("unmounted_in_doubt", "left_early", "baseline_rose"):
+        found.in_maintenance = record.maintenance_at(body["bench"], body["time"])
 
 
 def _about_a_finding(record: Record, entry: Entry, body: Body) -> Studies:
@@ -234,9 +295,22 @@ def _about_a_specimen(record: Record, entry: Entry, body: Body) -> Studies:
     specimen = record.specimens[body["specimen"]]
     if entry.kind == "withdrawal":
         specimen.withdrawal = entry
+    elif entry.kind == "exclusion":
+        specimen.exclusion = entry
+    elif entry.kind == "discount":
+        specimen.discounted += body["amount"]
+    elif entry.kind == "reinstatement":
+        for number in body["findings"]:
+            _set_aside(specimen, record.findings[number], entry)
     else:
         specimen.accepted[body["part"]] += body["amount"]
     return [specimen.study]
+
+
+def _waiver(record: Record, entry: Entry, body: Body) -> Studies:
+    for specimen in record.specimens_of(body["study"]):
+        specimen.waivers.append(entry)
+    return [body["study"]]
 
 
 def _check(record: Record, entry: Entry, body: Body) -> Studies:
@@ -252,10 +326,14 @@ def _maintenance(record: Record, entry: Entry, body: Body) -> Studies:
         record.maintenance[entry.number] = entry, body["until"]
     else:
         record.maintenance[body["maintenance"]] = record.maintenance[body["maintenance"]][0], body["until"]
+    for found in record.findings.values() if "at" in body else ():
+        _note_maintenance(record, found)
     return [mount.study for mount in record.mounted_within(body["bench"])]
 
 
-def _remark(record: Record, _: Entry, body: Body) -> Studies:
+def _remark(record: Record, entry: Entry, body: Body) -> Studies:
+    if entry.kind == "sign_off":
+        record.signed_under.setdefault(body["study"], {})[entry.number] = body.get("rules", versions.FIRST)
     return [body["study"]] if body["study"] else [mount.study for mount in record.mounted_within(body["bench"])]
 
 
@@ -265,19 +343,35 @@ def _retraction(record: Record, entry: Entry, body: Body) -> Studies:
     record.maintenance.pop(old.number, None)
     if old.kind == "acceptance":
         record.specimens[old.body["specimen"]].accepted[old.body["part"]] -= old.body["amount"]
+    if old.kind == "discount":
+        record.specimens[old.body["specimen"]].discounted -= old.body["amount"]
+    if old.kind == "sign_off":
+        del record.signed_under[old.body["study"]][old.number]
     for found in record.findings.values():
-        found.maintenance = None if found.maintenance is old else found.maintenance
+        found.in_maintenance = None if found.in_maintenance is old else found.in_maintenance
         found.analyses = [each for each in found.analyses if each is not old]
         found.retracted |= found.entry.body.get("check") == old.number
     for specimen in record.specimens.values():
-        specimen.withdrawal = None if specimen.withdrawal is old else specimen.withdrawal
-        specimen.sightings = [each for each in specimen.sightings if each.entry is not old]
-        specimen.events = [each for each in specimen.events if not each.retracted]
+        _retract_from(specimen, old)
     if old.kind == "count":
         _take_back_count(record, record.counts[old.number])
     if old.kind in ("count", "check"):
         _tally_again(record)
     return [study for study, entries in record.history.items() if any(each is old for each in entries)]
+
+
+def _retract_from(specimen: Specimen, old: Entry) -> None:
+    specimen.withdrawal = None if specimen.withdrawal is old else specimen.withdrawal
+    specimen.exclusion = None if specimen.exclusion is old else specimen.exclusion
+    specimen.waivers = [each for each in specimen.waivers if each is not old]
+    specimen.sightings = [each for each in specimen.sightings if each.entry is not old]
+    specimen.has_retracted_failure |= any(each.retracted for each in specimen.events)
+    back = [each for each in specimen.set_aside if each.set_aside_by is old]
+    for found in back:
+        found.set_aside_by = None
+        specimen.set_aside.remove(found)
+    standing = [each for each in (*specimen.events, *back) if not each.retracted]
+    specimen.events = sorted(standing, key=lambda each: each.entry.number)
 
 
 def _take_back_count(record: Record, count: Count) -> None:
@@ -364,6 +458,16 @@ def _notice(record: Record, entry: Entry, body: Body) -> Studies:
     return None
 
 
+def _restore(record: Record, _: Entry, body: Body) -> Studies:
+    """A study may have begun after the backup was made. One that was signed before it was over by then."""
+    if "ledger.sqlite" not in body["stores"]:
+        return None
+    in_the_file = (record.configuration or {}).get("settings", {}).get("studies", {})
+    studies = {*record.plans, *in_the_file, *body.get("studies", ())}
+    record.restored |= {study for study in studies if not record.signed_under.get(study)}
+    return sorted(record.restored & record.plans.keys())
+
+
 _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _plan: "plan criteria departure time_up verdict",
     _mount: "mount",
@@ -374,7 +478,9 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _count: "count",
     _finding: "finding",
     _about_a_finding: "classification analysis",
-    _about_a_specimen: "acceptance withdrawal",
+    _about_a_specimen: "acceptance withdrawal exclusion discount reinstatement",
+    _waiver: "waiver",
+    _restore: "restore",
     _check: "check",
     _maintenance: "maintenance maintenance_end",
     _remark: "note sign_off",
@@ -382,6 +488,6 @@ _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {
     _station: "configuration calibration write write_result order program cycle refusal pruning",
     _interlock: "interlock interlock_done interlock_reset",
     _notice: "salvage clock_step loss",
-    lambda *_: None: "service restore trace order_result alarm alert user station_forgotten",
+    lambda *_: None: "service readings trace order_result alarm alert user station_forgotten",
 }
 _FOLDS = {kind: fold for fold, kinds in _KINDS.items() for kind in kinds.split()}

@@ -1,12 +1,19 @@
 """A specimen as the ledger has it: its mounts, its checks and what was found."""
 
 import math
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from daq.evidence import Evidence
 from daq.monitors.exposure import Exposure
 from daq.store.ledger import Entry
-from daq.studies.counts import FailureLimit, Tally
+from daq.studies.counts import FailureLimit, Tally, done_at
+from daq.verdicts import versions
+
+ABOUT_SOUNDNESS = ("baseline_fell", "displacement_step", "new_test", "priming")
+"""Stops that doubt the specimen itself. No maintenance explains one, and no later credit counts while it is open."""
 
 
 @dataclass(eq=False)
@@ -25,6 +32,11 @@ class Mount:
     """No sensor could see it fail there."""
     until_frame: int | None = None
     until: int | None = None
+    unmounted: Entry | None = None
+    closed_by: int | None = None
+    """The entry from which its exposure is final."""
+    amplitude: str | None = None
+    """The bench's target, as it was frozen when it was mounted."""
     closed: bool = False
     """The monitor has judged its last frame."""
     memory: dict[str, Any] | None = None
@@ -35,6 +47,8 @@ class Mount:
     """As the monitor has it now."""
     suspect: bool = False
     """Its readings now point to a failure that is yet to be confirmed."""
+    done_at: int = 0
+    """When it was put there, which may be before `time`, when that was entered."""
     tally: Tally | None = None
     """Where a person reads the counter. Its exposure then comes from the counts, and no monitor has a part in it."""
 
@@ -46,20 +60,35 @@ class Found:
     entry: Entry
     mount: Mount | None
     classification: Entry | None = None
-    maintenance: Entry | None = None
-    """For a stop: the planned maintenance that explains it."""
+    in_maintenance: Entry | None = None
+    """For a stop: the planned maintenance during which it began."""
     analyses: list[Entry] = field(default_factory=list)
     retracted: bool = False
+    set_aside_by: Entry | None = None
+    """A reinstatement; or an unmount that was done before this began, and entered after."""
 
     @property
     def kind(self) -> str:
         return str(self.entry.body["kind"])
 
     @property
+    def doubts_soundness(self) -> bool:
+        return self.kind == "stop" and self.entry.body["criterion"] in ABOUT_SOUNDNESS
+
+    @property
+    def maintenance(self) -> Entry | None:
+        """That which explains it."""
+        return None if self.doubts_soundness else self.in_maintenance
+
+    @property
     def classed_as(self) -> str | None:
         if self.classification:
             return str(self.classification.body["as"])
         return "non-relevant" if self.maintenance else None
+
+    def is_unexplained_stop(self, rules: int) -> bool:
+        is_excused = rules == versions.FIRST and self.in_maintenance is not None
+        return self.kind == "stop" and not (self.classed_as or is_excused)
 
     @property
     def ends_life(self) -> bool:
@@ -68,7 +97,8 @@ class Found:
     @property
     def is_open(self) -> bool:
         """Whether it waits for a person to classify it."""
-        return self.mount is not None and self.kind in ("failure", "stop") and not (self.classed_as or self.retracted)
+        is_dealt_with = self.classed_as or self.retracted or self.set_aside_by
+        return self.mount is not None and self.kind in ("failure", "stop") and not is_dealt_with
 
 
 @dataclass(frozen=True)
@@ -88,6 +118,33 @@ class Sighting:
     def is_before_the_test(self) -> bool:
         return self.entry.body.get("stage") == "before"
 
+    @property
+    def time(self) -> int:
+        return done_at(self.entry)
+
+    def follows(self, other: Entry) -> bool:
+        """Unless a time was stated, the order of the entries decides, which no clock upsets."""
+        if "at" not in self.entry.body:
+            return self.entry.number > other.number
+        return self.time >= (other.body["time"] if other.kind == "finding" else done_at(other))
+
+
+@dataclass(frozen=True)
+class PastStretch:
+    """The part of a specimen's life before its level or its test conditions were changed."""
+
+    level: float | None
+    conditions: Mapping[str, Any]
+    until_earned: float | None = None
+    until_mount: int = 0
+    """Where the change came with a mount: its entry."""
+
+    def earned(self, specimen: "Specimen") -> float:
+        """At its end."""
+        if self.until_earned is not None:
+            return self.until_earned
+        return sum(mount.exposure.credited for mount in specimen.mounts if mount.number < self.until_mount)
+
 
 @dataclass(eq=False)
 class Specimen:
@@ -102,9 +159,16 @@ class Specimen:
     """Its failures and stops."""
     accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
     sightings: list[Sighting] = field(default_factory=list)
-    check_due_since: int = 0
-    """The number of the last entry that called for one."""
+    checks_due: list[Entry] = field(default_factory=list)
+    """Each finding that has called for a functional check of it."""
+    waivers: list[Entry] = field(default_factory=list)
     withdrawal: Entry | None = None
+    exclusion: Entry | None = None
+    discounted: float = 0.0
+    set_aside: list[Found] = field(default_factory=list)
+    """Failures and stops that a person has declared not to be its own."""
+    has_retracted_failure: bool = False
+    past: list[PastStretch] = field(default_factory=list)
 
     @property
     def earned(self) -> float:
@@ -114,7 +178,8 @@ class Specimen:
 
     @property
     def granted(self) -> float:
-        return self.earlier + sum(self.accepted.values())
+        """Less what has been taken back, so it may be negative."""
+        return self.earlier + sum(self.accepted.values()) - self.discounted
 
     @property
     def survived(self) -> float:
@@ -135,13 +200,15 @@ class Specimen:
     def exposure(self) -> Exposure:
         parts = [mount.exposure for mount in self.mounts]
         return Exposure(
-            self.earned + self.granted,
+            max(self.earned + self.granted, 0.0),
             sum(part.unobserved for part in parts) - self.accepted["unobserved"],
             sum(part.out_of_condition for part in parts) - self.accepted["out_of_condition"],
         )
 
     def life_at(self, sighting: Sighting | None) -> float:
-        return self._granted_within(sighting.survived) + sighting.earned if sighting else 0.0
+        return (
+            max(self._granted_within(sighting.survived) + sighting.earned - self.discounted, 0.0) if sighting else 0.0
+        )
 
     def _granted_within(self, survived: float) -> float:
         """Of what was accepted, only as much as can have come by then."""
@@ -154,9 +221,22 @@ class Specimen:
 
     @property
     def is_check_due(self) -> bool:
-        later = (each for each in self.sightings if each.entry.number > self.check_due_since)
-        done = (each.method == "functional_check" and each.entry.body.get("stage") != "before" for each in later)
-        return bool(self.check_due_since) and not any(done)
+        checks = (each for each in self.sightings if each.method == "functional_check" and not each.is_before_the_test)
+        return bool(self.checks_due) and not any(each.follows(self.checks_due[-1]) for each in checks)
+
+    def lacking(self) -> dict[Evidence, float]:
+        """How much of its exposure went by without each piece of evidence, whether or not a person has accepted it."""
+        lacking: Counter[Evidence] = Counter()
+        for mount in self.mounts:
+            lacking.update(mount.exposure.lacking())
+        credited = self.earned + self.granted
+        withheld = credited - min(credited, self.sound_until())
+        return {**lacking, Evidence.SOUNDNESS: withheld}
+
+    def sound_until(self) -> float:
+        """Its life at the first open stop that doubts its soundness."""
+        stops = (event for event in self.events if event.doubts_soundness and event.is_open)
+        return min((self.span(stop)[0] for stop in stops), default=math.inf)
 
     def counted_before(self, entry: Entry) -> int:
         """What it has earned by the counts that were entered before that, and still stand."""
@@ -187,7 +267,10 @@ class Specimen:
         before = sum(each.credited for each in earlier) + self._granted_within(survived)
         # The upper end holds what it survived uncredited in this mounting, of which some may have been granted too.
         twice = min(self._granted_within(survived) - self.earlier, body["first_bad"].get("survived", 0))
-        return before + body["last_good"]["exposure"], before + body["first_bad"]["exposure"] - twice
+        before -= self.discounted
+        return max(before + body["last_good"]["exposure"], 0.0), max(
+            before + body["first_bad"]["exposure"] - twice, 0.0
+        )
 
 
 def _survived(exposure: Exposure) -> float:

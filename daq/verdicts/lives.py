@@ -36,6 +36,19 @@ class Life:
     check_due: bool = False
     closing: tuple[float, float] | None = None
     """When its study's total time was up: the life that counted, and the life beyond which an event came later."""
+    left_unexplained: bool = False
+    """It is off the bench, and nobody has inspected or classified it."""
+    sag: tuple[float, float, float] | None = None
+    """Its life when its signal began to sag, when that last went further, and at its last clean inspection."""
+    missed_checks: int = 0
+    was_cleared: bool = False
+    """A failure or a stop of it has been set aside, or retracted."""
+    awaits_proof: bool = False
+    """And it has not been seen sound since."""
+    excluded: bool = False
+    stretch_starts: tuple[float, ...] = ()
+    stretch_factors: tuple[float, ...] = ()
+    """Where its level or its test conditions have changed: the start and the acceleration factor of each stretch."""
 
     def in_brief(self) -> dict[str, Any]:
         """For another program: without what is as usual, and without what holds only for this station's part."""

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from daq.evidence import Evidence
 from daq.phrases import joined, say
+from daq.verdicts import versions
 from daq.verdicts.lives import Life
 from daq.verdicts.terms import Plan, terms_of
 from daq.wording import counted, exposure_text
@@ -26,6 +28,10 @@ class Verdict:
     more_needed: int = 0
     progress: float = 0.0
     finished: bool = False
+    rules: int = versions.CURRENT
+    """Their version."""
+    lacks: Evidence | None = None
+    """What is missing, where the plan is met and the verdict is held."""
 
 
 def names(lives: Sequence[Life]) -> str:

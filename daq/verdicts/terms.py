@@ -1,5 +1,6 @@
 """What follows from a plan: its test time, its allowance, and how test life turns into life in use."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -107,15 +108,25 @@ def in_use(plan: Plan, lives: Sequence[Life]) -> Sequence[Life]:
     if "acceleration" not in plan:
         return lives
     factors = {level: acceleration_factor(plan, level) for level in {life.level for life in lives}}
-    return [_scaled(life, factors[life.level]) for life in lives]
+    return [_in_use(life, factors[life.level]) for life in lives]
 
 
-def _scaled(life: Life, factor: float) -> Life:
+def _in_use(life: Life, factor: float) -> Life:
+    def used(exposure: float) -> float:
+        if not life.stretch_starts:
+            return exposure * factor
+        stretches = zip(life.stretch_starts, (*life.stretch_starts[1:], math.inf), life.stretch_factors, strict=True)
+        return math.fsum(max(min(exposure, end) - start, 0.0) * its_own for start, end, its_own in stretches)
+
     return replace(
         life,
-        credited=life.credited * factor,
-        failed_by=life.failed_by and life.failed_by * factor,
-        unexplained_stops=tuple(at * factor for at in life.unexplained_stops),
-        seen_to=life.seen_to and life.seen_to * factor,
-        closing=life.closing and (life.closing[0] * factor, life.closing[1] * factor),
+        credited=used(life.credited),
+        failed_by=life.failed_by and used(life.failed_by),
+        unexplained_stops=tuple(map(used, life.unexplained_stops)),
+        seen_to=life.seen_to and used(life.seen_to),
+        closing=life.closing
+        and (used(life.closing[0]), life.closing[1] if life.closing[1] < 0 else used(life.closing[1])),
+        sag=life.sag and (used(life.sag[0]), used(life.sag[1]), used(life.sag[2])),
+        stretch_starts=(),
+        stretch_factors=(),
     )

@@ -1,0 +1,50 @@
+"""Whether the end of a specimen's test is explained, and whether what a person has set aside is borne out."""
+
+from daq.store.ledger import Entry
+from daq.studies.specimens import Mount, Sighting, Specimen
+
+_ONE_VISIT = 300 * 10**6
+"""Microseconds. An inspection this shortly before an unmount was made for it."""
+
+
+def left_unexplained(specimen: Specimen, time_up: Entry | None) -> bool:
+    """It is off the bench, and nobody has said in what state. The plan decides whether that was early."""
+    mount = specimen.mounts[-1]
+    if mount.unmounted is None or (time_up and (mount.closed_by is None or mount.closed_by > time_up.number)):
+        return False
+    return _may_have_been_loaded(specimen) and not (_was_inspected(specimen, mount) or _was_classified(specimen, mount))
+
+
+def _may_have_been_loaded(specimen: Specimen) -> bool:
+    """A pump can be seized before its first second. Where cycles are counted, none means none."""
+    return any(
+        mount.unit != "cycles" or mount.tally or any(mount.exposure.parts().values()) for mount in specimen.mounts
+    )
+
+
+def _was_inspected(specimen: Specimen, mount: Mount) -> bool:
+    assert mount.unmounted
+    left = mount.unmounted
+
+    def saw_its_end(sighting: Sighting) -> bool:
+        is_in_this_stay = sighting.entry.number > mount.number
+        was_just_before = is_in_this_stay and 0 <= (mount.until or left.time) - sighting.time <= _ONE_VISIT
+        return sighting.follows(left) or was_just_before
+
+    return any(saw_its_end(each) for each in specimen.sightings if not each.is_before_the_test)
+
+
+def _was_classified(specimen: Specimen, mount: Mount) -> bool:
+    """By a person, in a stop after which it was never seen sound. An open one is a question of its own."""
+    stops = (event for event in specimen.events if event.mount is mount and (event.classification or event.is_open))
+    return any(event.entry.body["last_good"]["exposure"] >= mount.exposure.credited for event in stops)
+
+
+def awaits_proof(specimen: Specimen) -> bool:
+    """A finding has been set aside, and neither a person nor a monitor has seen the specimen sound since."""
+    if not specimen.set_aside:
+        return False
+    entry = max((found.set_aside_by for found in specimen.set_aside if found.set_aside_by), key=lambda e: e.number)
+    if any(each.follows(entry) and not each.is_before_the_test for each in specimen.sightings):
+        return False
+    return not any(mount.number > entry.number and mount.exposure.credited for mount in specimen.mounts)
