@@ -1,5 +1,6 @@
 """The settings by which a bench judges its specimens, apart from its wiring. A study freezes them."""
 
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from config.benches import ROLE_UNITS, BenchBase, FatigueBench, PumpBench
 from config.benches.chamber import BUILT_IN
 from config.curves import CurveTable
 from config.problems import problems_in
-from config.quantities import read_value
+from config.quantities import read_amount, read_value
 from config.rules import Rule
 from config.section import Source
 from config.station import Station
@@ -98,6 +99,28 @@ def held_at(criteria: Criteria) -> float | None:
     profile = BUILT_IN[limits["profile"]] if isinstance(limits.get("profile"), str) else limits.get("profile", {})
     written = [*(segment["temperature"] for segment in profile.get("segments", [])), limits.get("target_temperature")]
     return min((read_value(text, "degC") for text in written if text), default=None)
+
+
+def driest(criteria: Criteria) -> float | None:
+    """The lowest humidity that their profile states, as a share."""
+    profile = criteria["limits"].get("profile")
+    segments = profile["segments"] if isinstance(profile, dict) else []
+    return min((read_value(each["humidity"], "%") / 100 for each in segments if "humidity" in each), default=None)
+
+
+def is_same_setting(one: object, other: object) -> bool:
+    """However each is written: 1 mm is 1000 um."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(is_same_setting(value, other[key]) for key, value in one.items())
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(is_same_setting, one, other))
+    if not (isinstance(one, str) and isinstance(other, str)) or _spelled(one) == _spelled(other):
+        return _spelled(one) == _spelled(other)
+    try:
+        amount = read_amount(one)
+        return math.isclose(amount.value, read_value(other, amount.unit), rel_tol=1e-9)
+    except ValueError:
+        return False
 
 
 def is_blind(station: Station, name: str, position: str) -> bool:

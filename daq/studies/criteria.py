@@ -5,6 +5,7 @@ from typing import Any
 
 from config.criteria import Criteria, criteria_of, differences, with_criteria
 from config.station import Station
+from config.wiring import rewired, wiring_of
 from daq.studies.record import Record
 
 
@@ -54,6 +55,12 @@ class InForce:
 def changes(station: Station, record: Record, study: str, bench: str) -> Iterator[tuple[str, Any, Any]]:
     """From the frozen criteria to the station file's."""
     return differences(frozen(record, study, bench), criteria_of(station, bench))
+
+
+def rewired_roles(station: Station, record: Record, study: str, bench: str) -> list[str]:
+    """Those whose channel means something else than when the criteria were frozen. The first release froze none."""
+    frozen_wiring = record.criteria[study, bench].body.get("wiring", {})
+    return rewired(frozen_wiring, wiring_of(station, bench))
 
 
 def change_text(key: str, old: object, new: object) -> str:

@@ -3,13 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from config.criteria import Criteria, criteria_of, differences, held_at
+from config.criteria import Criteria, criteria_of, differences, driest, held_at, is_same_setting
 from config.errors import BadInput
 from config.tolerances import instruments_of
+from config.wiring import wiring_of
 from daq.phrases import say
 from daq.studies.actor import Actor, written_plan
-from daq.studies.criteria import bound_studies, change_text, changes, frozen
+from daq.studies.criteria import bound_studies, change_text, changes, frozen, rewired_roles
 from daq.studies.record import Record
+from daq.studies.specimens import Specimen
+from daq.studies.stretches import conditions_of
 from daq.verdicts.terms import acceleration_factor, needs_levels
 
 AT_FIRST = say("Frozen at the first mount.")
@@ -19,7 +22,7 @@ class Freezing(Actor):
     def amend(self, study: str, reason: str, benches: Sequence[str] = ()) -> list[str]:
         """Makes the station file's plan and criteria the study's. Gives the other studies that share those criteria."""
         record, plan = self._record, written_plan(self.station, study)
-        old, affirms = record.plans.get(study), study in record.incomplete
+        old, affirms = record.plans.get(study), study in record.incomplete or study in record.restored
         if old is None and not affirms:
             raise BadInput(f"study {study} has no specimen yet, so its plan is not frozen: just edit the station file")
         if old and plan["unit"] != old["unit"]:
@@ -29,8 +32,11 @@ class Freezing(Actor):
         bound, changed = bound_studies(record), self._changed_benches(study, benches)
         if plan == old and not (affirms or changed):
             raise BadInput(f"the station file's plan and criteria for {study} are those in force; edit the file first")
+        for bench in changed:
+            for each in dict.fromkeys([study, *bound.get(bench, [])]):
+                self._check_stress_at_amendment(each, bench, plan if each == study else record.plans[each])
         if plan != old or affirms:
-            self._enter("plan", {"study": study, "plan": plan}, reason)
+            self._enter("plan", {"study": study, "plan": plan} | self._what_it_changes(study, plan, affirms), reason)
         sharing = {bench: [each for each in bound.get(bench, []) if each != study] for bench in changed}
         for bench, others in sharing.items():
             for each in (study, *others):
@@ -41,6 +47,41 @@ class Freezing(Actor):
             self._check_acceleration(each)
         return also
 
+    def _what_it_changes(self, study: str, plan: Mapping[str, Any], affirms: bool) -> dict[str, Any]:
+        """New test conditions hold from here on, so each specimen's life so far is noted."""
+        before, after = conditions_of(self._record.plans.get(study, {})), conditions_of(plan)
+        specimens = (
+            self._record.specimens_of(study) if before.get("kind") == after.get("kind") and before != after else []
+        )
+        earned = {each.name: each.earned for each in specimens if each.earned}
+        return ({"earned": earned} if earned else {}) | ({"affirms": True} if affirms else {})
+
+    def _check_stress_at_amendment(self, study: str, bench: str, plan: Mapping[str, Any]) -> None:
+        """Another amplitude is another stress, which a plan that rests on stresses must be told of."""
+        record = self._record
+        if (study, bench) not in record.criteria or bench not in self.station.benches:
+            return
+        old, new = (_amplitude_in(each) for each in (frozen(record, study, bench), criteria_of(self.station, bench)))
+        mounted = [mount for mount in record.mounted_within(bench) if mount.study == study]
+        if _is_same_amplitude(old, new) or not any(mount.exposure.credited for mount in mounted):
+            return
+        change = f"target_amplitude {old} → {new}"
+        if needs_levels(plan):
+            raise BadInput(
+                f"{change} changes the level of the specimens of {study}. Unmount them, amend with --bench {bench}, "
+                "and mount them again with their new --level"
+            )
+        stress = conditions_of(plan).get("test_stress")
+        if stress is not None and stress == conditions_of(record.plans[study]).get("test_stress"):
+            raise BadInput(f"{change} changes the stress of study {study}; change its test_stress too")
+
+    def _check_stress_at_remount(self, specimen: Specimen, bench: str, *, is_level_given: bool) -> None:
+        old, new = specimen.mounts[-1].amplitude, _amplitude_in(frozen(self._record, specimen.study, bench))
+        if needs_levels(self._plan(specimen.study)) and not is_level_given and not _is_same_amplitude(old, new):
+            raise BadInput(
+                f"{specimen.name} ran at {old}, and {bench} runs at {new}; give its level there with --level"
+            )
+
     def _changed_benches(self, study: str, named: Sequence[str]) -> list[str]:
         """A bench that the study has left may have been set up for another since, so it counts only if it is named."""
         record, bound = self._record, bound_studies(self._record)
@@ -49,12 +90,18 @@ class Freezing(Actor):
             if (study, bench) not in record.criteria:
                 raise BadInput(f"--bench: study {study} has never been on {bench}")
         in_use = [bench for bench, studies in bound.items() if study in studies and bench in self.station.benches]
-        differing = [bench for bench in (*in_use, *named) if any(changes(self.station, record, study, bench))]
+        differing = [bench for bench in (*in_use, *named) if self._differs(study, bench)]
         return list(dict.fromkeys([*differing, *(bench for name, bench in record.departures if name == study)]))
+
+    def _differs(self, study: str, bench: str) -> bool:
+        return any(changes(self.station, self._record, study, bench)) or bool(
+            rewired_roles(self.station, self._record, study, bench)
+        )
 
     def _enter_criteria(self, study: str, bench: str, reason: str) -> None:
         if bench in self.station.benches:
             body = {"criteria": criteria_of(self.station, bench), "instruments": instruments_of(self.station, bench)}
+            body["wiring"] = wiring_of(self.station, bench)
         else:
             body = self._record.criteria[study, bench].body
         self._enter("criteria", body | {"study": study, "bench": bench}, reason)
@@ -103,6 +150,11 @@ class Freezing(Actor):
         if needed is None:
             return
         entries = [entry for entry in record.history.get(study, []) if entry.kind == "criteria"]
+        changes_of_conditions = (e for e in record.history.get(study, []) if e.kind == "plan" and "earned" in e.body)
+        if since := max((entry.number for entry in changes_of_conditions), default=0):
+            in_use = [bench for bench, studies in bound_studies(record).items() if study in studies]
+            in_force = [record.criteria[study, bench].number for bench in in_use]
+            entries = [entry for entry in entries if entry.number > since or entry.number in in_force]
         if not any(specimen.earned for specimen in record.specimens_of(study)):
             entries = [entry for entry in entries if entry.number == record.criteria[study, entry.body["bench"]].number]
         for entry in entries:
@@ -119,6 +171,21 @@ class Freezing(Actor):
             if held is None or held < needed - 1e-6:
                 how = "has no target_temperature and no profile" if held is None else f"is or was held at {held:g} degC"
                 raise BadInput(f"study {study} is accelerated by {needed:g} degC, but {bench} {how}")
+            humidity, least = self._plan(study)["acceleration"].get("test_humidity"), driest(criteria)
+            if humidity and least is not None and least < humidity - 1e-9:
+                raise BadInput(
+                    f"study {study} is accelerated by {humidity:.0%} humidity, but {bench} is held at {least:.0%}"
+                )
+
+
+def _amplitude_in(criteria: Criteria) -> str | None:
+    amplitude: str | None = criteria["limits"].get("target_amplitude")
+    return amplitude
+
+
+def _is_same_amplitude(one: str | None, other: str | None) -> bool:
+    """Where either is not stated, nothing says that they differ."""
+    return one is None or other is None or is_same_setting(one, other)
 
 
 def _is_on(record: Record, study: str, bench: str) -> bool:

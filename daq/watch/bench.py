@@ -29,8 +29,8 @@ class WatchedBench:
         self.monitor = make_monitor(station, name, saved.get("state"))
         self._wiring = {role: station.channel(channel).meaning() for role, channel in self._config.judged_roles.items()}
         before = saved.get("wiring", self._wiring)
-        self._rewired = {role for role in {*before, *self._wiring} if before.get(role) != self._wiring.get(role)}
-        held = {} if self._rewired else {device: (at, roles) for device, (at, roles) in saved.get("held", {}).items()}
+        self.rewired = {role for role in {*before, *self._wiring} if before.get(role) != self._wiring.get(role)}
+        held = {} if self.rewired else {device: (at, roles) for device, (at, roles) in saved.get("held", {}).items()}
         self.sampler = Sampler(station, self._config, self.monitor.roles, held)
         self._values: Mapping[str, float] = saved.get("values", {})
         self.logged = set(filter(station.is_logged, station.devices_of(name)))
@@ -62,7 +62,7 @@ class WatchedBench:
         return mount.position in self._config.position_names and mount.unit == self._config.exposure_unit
 
     def rewire(self, time: int) -> Iterator[Finding]:
-        roles, self._rewired = self._rewired, set()
+        roles, self.rewired = self.rewired, set()
         return self.monitor.rewire(roles, time)
 
     def waits_for_its_log(self, mount: Mount) -> bool:
@@ -88,5 +88,11 @@ class WatchedBench:
             "held": self.sampler.held,
             "values": self._values,
             "state": orjson.Fragment(save_state(self.monitor)),
-            "view": self.monitor.view(dict(self._values)),
+            "view": self._view(),
         }
+
+    def _view(self) -> dict[str, Any]:
+        view = self.monitor.view(dict(self._values))
+        for position, shown in view.get("positions", {}).items():
+            shown["credited_at"] = self.monitor.state.slots[position].account.credited_at
+        return view
