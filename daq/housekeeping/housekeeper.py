@@ -74,11 +74,12 @@ class Housekeeper:
         return prune(self._log, chosen, self._windows, unsent=not sent)
 
     def _windows(self) -> list[Window]:
-        windows = []
-        with self._book.reading(live=False) as record:
-            for body in (found.entry.body for found in record.findings.values()):
-                moments = [body["time"], body["confirmed"], *(m["time"] for m in [body["last_good"]] if m)]
-                windows += [Window(body["devices"], at - AROUND_A_FINDING, at + AROUND_A_FINDING) for at in moments]
+        """Findings that follow closely on one another share theirs."""
+        windows: list[Window] = []
+        with self._book.ledger.transaction(write=False):
+            for body in (entry.body for entry in self._book.ledger.of_kind("finding")):
+                for at in [body["time"], body["confirmed"], *(mark["time"] for mark in [body["last_good"]] if mark)]:
+                    _add_window(windows, Window(body["devices"], at - AROUND_A_FINDING, at + AROUND_A_FINDING))
         return windows
 
     def _record(self, watched: dict[str, Any]) -> None:
@@ -106,3 +107,11 @@ class Housekeeper:
             yield f"Raw readings reach their max_age on {day}, and are pruned from then on."
         if is_low(self._log.folder):
             yield "The disk is nearly full; free some space, or set max_size under [retention]."
+
+
+def _add_window(windows: list[Window], new: Window) -> None:
+    last = windows[-1] if windows else None
+    if last and last.devices == new.devices and new.start <= last.end and last.start <= new.end:
+        windows[-1] = Window(last.devices, min(last.start, new.start), max(last.end, new.end))
+    else:
+        windows.append(new)

@@ -33,6 +33,8 @@ def back_up(data_dir: Path, station_file: Path, target: Path, progress: Progress
         draft = Path(scratch, "backup")
         draft.mkdir()
         _copy_stores(data_dir, draft, progress)
+        with closing(ledger.Ledger(draft)) as copy, copy.transaction():
+            copy.save_checkpoint(ledger.A_BACKUP, {"entries": copy.head()[0]})
         sync_to_disk(Path(copyfile(station_file, draft / "station.toml")))
         draft.replace(target)
     sync_to_disk(target.parent)

@@ -29,6 +29,8 @@ FORMAT = Format(
 )
 SERVICE = "runout"
 """The author of what no person did."""
+A_BACKUP = "backup"
+"""The checkpoint that marks a copy as a backup, so that it is known for one however it is put back."""
 BEFORE_THE_FIRST = "0" * 64
 _COLUMNS = "number, time, kind, author, reason, body"
 
@@ -141,6 +143,14 @@ class Ledger:
             *self._select(f"{query} DESC LIMIT ?", kind, bench, most),
         ]
         return sorted({entry.number: entry for entry in found}.values(), key=lambda entry: entry.number)
+
+    def findings_between(self, bench: str, start: int, end: int, most: int) -> list[Entry]:
+        """The last few of a bench that began in that time."""
+        query = (
+            f"SELECT {_COLUMNS} FROM entries WHERE kind = 'finding' AND json_extract(body, '$.bench') = ?"
+            " AND json_extract(body, '$.time') >= ? AND json_extract(body, '$.time') < ? ORDER BY number DESC LIMIT ?"
+        )
+        return list(self._select(query, bench, start, end, most))
 
     def last_of_kind(self, kind: str) -> Entry | None:
         query = f"SELECT {_COLUMNS} FROM entries WHERE kind = ? ORDER BY number DESC LIMIT 1"

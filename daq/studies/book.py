@@ -6,10 +6,11 @@ from typing import Any
 
 from daq.clock import Clock
 from daq.monitors.exposure import Exposure
-from daq.store.ledger import SERVICE, Entry, Ledger
+from daq.store.ledger import A_BACKUP, FORMAT, SERVICE, Entry, Ledger
 from daq.studies.lives import lives_of, verdict_on
 from daq.studies.record import Record
 from daq.studies.specimens import Mount
+from daq.verdicts import versions
 from daq.verdicts.terms import in_use, terms_of
 from daq.verdicts.total_time import is_closed, is_reached
 
@@ -37,6 +38,8 @@ class Book:
         with self.locked():
             self.read_exposure()
             yield self.record
+            if self.ledger.checkpoint(A_BACKUP):  # Somebody has copied it back by hand.
+                self.note_restore([FORMAT.file_name], [])
             self.record_verdicts()
 
     @contextmanager
@@ -117,10 +120,19 @@ class Book:
         self.call_time()
         for study, plan in self.record.plans.items():
             verdict, last = verdict_on(self.record, study, plan), self.record.verdicts.get(study)
-            body = {"study": study, "verdict": verdict.verdict, "finished": verdict.finished}
-            if last is None or {"finished": last.body["verdict"] in ("pass", "fail")} | last.body != body:
+            body = {"study": study, "verdict": verdict.verdict, "finished": verdict.finished, "rules": verdict.rules}
+            body |= {"lacks": verdict.lacks} if verdict.lacks else {}
+            if last is None or _as_written_now(last.body) != body:
                 self.chain_exposure()
                 self.append("verdict", body, reason=verdict.reason)
+
+    def note_restore(self, stores: list[str], studies: list[str], author: str = SERVICE) -> None:
+        self.ledger.save_checkpoint(A_BACKUP, {})
+        self.append("restore", {"stores": stores, "studies": studies}, author)
+
+
+def _as_written_now(verdict: Mapping[str, Any]) -> dict[str, Any]:
+    return {"finished": verdict["verdict"] in ("pass", "fail"), "rules": versions.FIRST, **verdict}
 
 
 def _amounts(mounts: Sequence[Mount]) -> dict[str, dict[str, float]]:

@@ -17,8 +17,9 @@ from daq.monitors.kinds import place_in_chambers
 from daq.store.bookmarks import copy_to_ledger
 from daq.store.frames import Frame
 from daq.store.reading_log import ReadingLog
+from daq.store.seals import Seal
 from daq.studies.book import Book
-from daq.studies.criteria import InForce
+from daq.studies.criteria import InForce, bound_studies, rewired_roles
 from daq.studies.specimens import Mount
 from daq.watch.bench import WatchedBench
 from daq.watch.traces import trace
@@ -50,12 +51,15 @@ class Watcher:
         self.recorded: Callable[[], None] = lambda: None
         """Called when it has put something into the ledger."""
         self._load()
+        self._frozen_before = book.record.last
+        """Criteria frozen later may be of a station file that the service has yet to load."""
 
     def _load(self) -> None:
         with self._book.reading() as record:
             self._in_force.update(record)
             self._resume(self._book.ledger.checkpoint("monitors"))
         self._to_log: list[str] = []
+        self._wiring_checked: set[int] = set()
         self._broken = False
 
     def _resume(self, saved: dict[str, Any]) -> None:
@@ -64,6 +68,8 @@ class Watcher:
         self.time: int = saved.get("time", 0)
         self.steady: int = saved.get("steady", 0)
         self._chained_at: int = saved.get("chained_at", 0)
+        self._seal = Seal(**saved["seal"]) if "seal" in saved else Seal.beginning_after(self.frame)
+        self._sealed_at: int = saved.get("sealed_at", self.steady)
         self._saved: dict[str, Any] = saved.get("benches", {})
         self._benches = {n: WatchedBench(self._station, n, self._saved.get(n, {})) for n in self._station.watched()}
         places = (
@@ -118,14 +124,41 @@ class Watcher:
         for (study, bench), cause in self._in_force.unfit.items():
             if (study, bench) not in record.departures:
                 self._book.append("departure", {"study": study, "bench": bench}, reason=cause)
+        self._check_wiring()
         if blind := [m.number for m in record.open_mounts() if not m.blind and (m.bench, m.position) in self._blind]:
             self._book.append("blind", {"mounts": blind})
+
+    def _check_wiring(self) -> None:
+        """A changed scale or register changes what is judged, so the study must be amended before it can pass."""
+        record = self._book.record
+        for bench, studies in bound_studies(record).items():
+            for study in studies if bench in self._station.benches else ():
+                frozen = record.criteria[study, bench]
+                if frozen.number > self._frozen_before or frozen.number in self._wiring_checked:
+                    continue
+                roles = rewired_roles(self._station, record, study, bench)
+                roles = roles if "wiring" in frozen.body else sorted(self._benches[bench].rewired)
+                if roles and (study, bench) not in record.departures:
+                    reason = f"The channel of {', '.join(roles)} was redefined."
+                    self._book.append("departure", {"study": study, "bench": bench}, reason=reason)
+                self._wiring_checked.add(frozen.number)
 
     def finish(self) -> None:
         while self.step(save_now=True):
             pass
         with self._book.writing():
             self._book.chain_exposure()
+            if self._close_seal():
+                self._book.save_monitors(self._state())
+
+    def _close_seal(self) -> bool:
+        """Gives whether there was anything to seal."""
+        self._sealed_at = self.steady
+        if not self._seal.frames:
+            return False
+        self._book.append("readings", asdict(self._seal))
+        self._seal = Seal.beginning_after(self._seal.last)
+        return True
 
     def _judge(self, frames: Sequence[Frame]) -> None:
         for bench in self._benches.values():
@@ -137,6 +170,7 @@ class Watcher:
                 self._book.append("clock_step", {"from": frame.time - step, "to": frame.time})
                 self._to_log.append(f"the PC's clock stepped by {step / 1e6:+,.0f} s")
             self.frame, self.time, self.steady = frame.id, frame.time, frame.steady
+            self._seal.add(frame)
             self._show(frame)
             if frame.steady >= self._call_time_at:
                 self._read_exposure()
@@ -249,6 +283,8 @@ class Watcher:
         if self.steady - self._chained_at >= _CHAIN_EVERY:
             self._book.chain_exposure()
             self._chained_at = self.steady
+        if self.steady - self._sealed_at >= _CHAIN_EVERY:
+            self._close_seal()
         self._book.save_exposure()
         self._book.save_monitors(self._state())
         self._copy_bookmarks()
@@ -265,4 +301,5 @@ class Watcher:
         self._saved |= {name: bench.save() for name, bench in self._benches.items()}
         doubts = sorted({at for bench in self._benches.values() for at in bench.monitor.doubts()})
         place = {"frame": self.frame, "time": self.time, "steady": self.steady, "chained_at": self._chained_at}
-        return place | {"doubts": doubts, "benches": self._saved}
+        seal = {"seal": asdict(self._seal), "sealed_at": self._sealed_at}
+        return place | seal | {"doubts": doubts, "benches": self._saved}
