@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Specimen = Annotated[str, typer.Option(help="The specimen's name.")]
 Bench = Annotated[str, typer.Option(help="The bench's name in the station file.")]
 FindingNumber = Annotated[int | None, typer.Option(help="The finding's number, where there are several.")]
+At = Annotated[str | None, typer.Option(help="When it was done, if not now. It is UTC unless it has an offset.")]
 WithoutLog = Annotated[
     bool, typer.Option("--without-log", help="Go on although the tester's log cannot be read. This is recorded.")
 ]

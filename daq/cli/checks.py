@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from config.errors import BadInput
-from daq.cli.acting import Bench, acting_on, outcome, paused_text, show
+from daq.cli.acting import At, Bench, acting_on, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, reading
 from daq.wording import counted, duration_text
 
@@ -42,6 +42,7 @@ def record_check(
         Path | None, typer.Option(help="A table of results: item, requirement, result, verdict and perhaps specimen.")
     ] = None,
     stage: When = Stage.DURING,
+    at: At = None,
     by: By = None,
     as_json: AsJson = False,
 ) -> None:
@@ -49,7 +50,7 @@ def record_check(
     from config.check_results import read_result, read_results
 
     results = [*map(read_result, result or []), *(read_results(file) if file else [])]
-    _record(path, by, bench, specimen or [], failed or [], reason, results, stage, "functional_check", as_json)
+    _record(path, by, bench, specimen or [], failed or [], reason, results, stage, "functional_check", at, as_json)
 
 
 def inspect(
@@ -59,11 +60,12 @@ def inspect(
     specimen: Chosen = None,
     failed: Failed = None,
     stage: When = Stage.DURING,
+    at: At = None,
     by: By = None,
     as_json: AsJson = False,
 ) -> None:
     """Record an inspection. A failure that it finds lies anywhere since the last clean one."""
-    _record(path, by, bench, specimen or [], failed or [], reason, [], stage, "inspection", as_json)
+    _record(path, by, bench, specimen or [], failed or [], reason, [], stage, "inspection", at, as_json)
 
 
 def _record(
@@ -76,10 +78,11 @@ def _record(
     results: "list[Result]",
     stage: Stage,
     method: "Method",
+    at: str | None,
     as_json: bool,
 ) -> None:
     with acting_on(path, by) as actions:
-        entry = actions.record_check(bench, failed, reason, specimens, results, stage.value, method)
+        entry = actions.record_check(bench, failed, reason, specimens, results, stage.value, method, at)
         passed, failed = list(entry.body["passed"]), entry.body["failed"]
         studies = [outcome(actions, study) for study in actions.studies_of([*passed, *failed])]
     done = f"Recorded, as entry {entry.number}: {counted(len(passed), 'specimen')} passed, and {len(failed)} failed."
@@ -91,6 +94,7 @@ def maintain(
     bench: Bench,
     length: Annotated[str | None, typer.Option("--for", help="The longest that it will take, as in '2 h'.")] = None,
     end: Annotated[bool, typer.Option("--end", help="It is over sooner.")] = False,
+    at: At = None,
     reason: Reason = "",
     by: By = None,
     as_json: AsJson = False,
@@ -103,8 +107,10 @@ def maintain(
     with reading("--for"):
         seconds = read_difference(length, "s", "") if length else 0.0
     with acting_on(path, by) as actions:
-        entry = actions.end_maintenance(bench, reason) if end else actions.begin_maintenance(bench, seconds, reason)
-    state = "is over" if end else f"may take {duration_text(seconds)} from now"
+        entry = (
+            actions.end_maintenance(bench, reason, at) if end else actions.begin_maintenance(bench, seconds, reason, at)
+        )
+    state = "is over" if end else f"may take {duration_text(seconds)} from {at or 'now'}"
     lines = [f"The maintenance of {bench} {state}.", *map(paused_text, actions.programs_paused)]
     result = {"bench": bench, "entry": entry.number, "paused": actions.programs_paused, "studies": []}
     show("\n".join(lines), result, as_json)

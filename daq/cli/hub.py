@@ -44,7 +44,7 @@ def hub(
             raise BadInput(f"{path}: this is a bench PC's file; give the hub one of its own, with no devices")
         if forget is not None:
             forgetting.forget(station, forget, checked_author(who(by)), checked_reason(reason, required=True))
-            return print(f"Forgot {forget}. Its specimens no longer count in any pool.")
+            return print(f"Forgot {forget}. Its survivors no longer count in any pool. Its failures still do.")
         return as_a_service(
             serve(path, Clock(), lambda url: logging.getLogger("runout").info("hub at %s", url), start_hub)
         )

@@ -9,6 +9,7 @@ from config.errors import BadInput
 from daq.cli import (
     alarms,
     checks,
+    corrections,
     counts,
     decisions,
     demo,
@@ -70,6 +71,10 @@ for command in (
     decisions.note,
     decisions.amend,
     decisions.retract,
+    corrections.reinstate,
+    corrections.exclude,
+    corrections.discount,
+    corrections.waive,
     decisions.sign_off,
     studies.verdict,
     studies.record,

@@ -1,15 +1,23 @@
 """The report, and the audit of the ledger that it rests on."""
 
 from contextlib import closing
+from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from config.errors import BadInput
-from daq.cli.common import AsJson, StationFile, Study, print_json
+from daq.cli.common import AsJson, StationFile, Study, print_json, progress_bar
 from daq.wording import counted
+
+if TYPE_CHECKING:
+    from config.station import Station
+    from daq.store.ledger import Ledger
+    from daq.studies.verifying import Audit
+    from daq.studies.verifying_readings import ReadingsAudit
 
 
 class Language(StrEnum):
@@ -52,6 +60,9 @@ def verify(
     head: Annotated[
         str | None, typer.Option(help="A hash from a report or a message, which must be in the chain.")
     ] = None,
+    readings: Annotated[
+        bool, typer.Option("--readings", help="Also check the raw readings against the ledger.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Check the ledger's chain, and work out every verdict again. Exits with 1 if anything is wrong."""
@@ -60,11 +71,33 @@ def verify(
     from daq.studies.verifying import audit, read_head
 
     known = "" if head is None else read_head(head)
-    with closing(Ledger(load_station(path).data_dir)) as ledger, ledger.transaction(write=False):
+    station = load_station(path)
+    with closing(Ledger(station.data_dir)) as ledger, ledger.transaction(write=False):
         found = audit(ledger, known)
+        of_readings = _audit_readings(station, ledger, found) if readings else None
+    problems = [*found.problems, *(of_readings.problems if of_readings else ())]
     if as_json:
-        print_json(found.as_json())
-    elif found.problems:
+        more = {"readings": of_readings.counts()} if of_readings else {}
+        print_json(replace(found, problems=problems).as_json() | more)
+    else:
+        _print_audit(found)
+        if of_readings:
+            _print_readings(of_readings)
+    if problems:
+        raise typer.Exit(1)
+
+
+def _audit_readings(station: "Station", ledger: "Ledger", found: "Audit") -> "ReadingsAudit":
+    from daq.store.reading_log import ReadingLog
+    from daq.studies.verifying_readings import audit_readings
+
+    may_prune = bool(station.retention.max_age or station.retention.max_size)
+    with closing(ReadingLog(station.data_dir)) as log, progress_bar() as progress:
+        return audit_readings(ledger, found.record, log, partial(progress, "Readings"), may_prune=may_prune)
+
+
+def _print_audit(found: "Audit") -> None:
+    if found.problems:
         print("The ledger does NOT verify.", *(problem.message for problem in found.problems), sep="\n")
     elif not found.entries:
         print("The ledger is empty.")
@@ -77,5 +110,15 @@ def verify(
             if found.head_at
             else "To rule out a cut tail or a rewritten chain, give an earlier head with --head."
         )
+    for difference in found.differences:
+        print(difference.message)
+
+
+def _print_readings(found: "ReadingsAudit") -> None:
     if found.problems:
-        raise typer.Exit(1)
+        print("The readings do NOT match the ledger.", *(problem.message for problem in found.problems), sep="\n")
+    print(f"Readings as the monitors judged them: {counted(found.checked, 'frame')}.")
+    if found.unsealed:
+        print(f"From before the ledger had seals, and so only counted: {counted(found.unsealed, 'frame')}.")
+    if found.pruned:
+        print(f"Pruned in whole or in part, and so not checked: {counted(found.pruned, 'frame')}.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from config.errors import BadInput
-from daq.cli.acting import Specimen, WithoutLog, acting_on, moving_specimens, outcome, paused_text, show
+from daq.cli.acting import At, Specimen, WithoutLog, acting_on, moving_specimens, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
 from daq.clock import iso
 from daq.wording import local_text
@@ -32,6 +32,7 @@ def mount(
     level: Level = None,
     earlier: Earlier = None,
     file: Annotated[Path | None, typer.Option(help="A table of many, with columns named as these options.")] = None,
+    at: At = None,
     reason: Reason = "",
     without_log: WithoutLog = False,
     by: By = None,
@@ -45,7 +46,7 @@ def mount(
     if file:
         wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
     with moving_specimens(path, by, without_log=without_log) as actions:
-        mounted = [_mount_one(actions, place, fields, reason) for place, fields in wanted]
+        mounted = [_mount_one(actions, place, fields, reason, at) for place, fields in wanted]
         benches = dict.fromkeys(each["bench"] for each in mounted)
         to_count = [name for name in benches if actions.is_manual(name)]
     if as_json:
@@ -53,6 +54,10 @@ def mount(
         return
     for each in mounted:
         print("Mounted {specimen} at position {position} of {bench}, for {study}.".format(**each))
+    if at and len(to_count) < len(benches):
+        print(
+            "Nothing watched it before now, so it earns from now. runout correct --earlier credits more, on your word."
+        )
     for name in to_count:
         print(_ask_for_a_count(path, name))
 
@@ -73,12 +78,12 @@ def _where_counting_ended(stay: "Mount") -> list[str]:
     return [f"Its cycles on {stay.bench} end at the count of {local_text(iso(last.time))}. {advice}"]
 
 
-def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: str) -> dict[str, Any]:
+def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: str, at: str | None) -> dict[str, Any]:
     try:
         for key in ("study", "bench", "specimen"):
             if fields[key] is None:
                 raise BadInput(f"the {key} is missing; give --{key}" + (f", or a {key} column" if place else ""))
-        return fields | {"position": actions.mount(**fields, reason=reason)}
+        return fields | {"position": actions.mount(**fields, reason=reason, at=at)}
     except BadInput as error:
         raise BadInput(f"{place}{error}" + ("\nNothing was mounted." if place else "")) from None
 
@@ -86,6 +91,7 @@ def _mount_one(actions: "Actions", place: str, fields: dict[str, Any], reason: s
 def unmount(
     path: StationFile,
     specimen: Specimen,
+    at: At = None,
     reason: Reason = "",
     without_log: WithoutLog = False,
     by: By = None,
@@ -93,7 +99,7 @@ def unmount(
 ) -> None:
     """Record that a specimen is coming off. Do this before you touch it."""
     with moving_specimens(path, by, without_log=without_log) as actions:
-        known = actions.unmount(specimen, reason)
+        known = actions.unmount(specimen, reason, at)
         result = outcome(actions, known.study)
     lines = [
         f"Unmounted {specimen}.",
@@ -108,6 +114,8 @@ def move(
     specimen: Specimen,
     bench: Annotated[str | None, typer.Option(help="Unless told, the one that it is on.")] = None,
     position: Position = None,
+    level: Annotated[float | None, typer.Option(help="Its stress or strain from here on, if that is another.")] = None,
+    at: At = None,
     reason: Reason = "",
     without_log: WithoutLog = False,
     by: By = None,
@@ -115,7 +123,7 @@ def move(
 ) -> None:
     """Record that a specimen goes to another position, with its exposure."""
     with moving_specimens(path, by, without_log=without_log) as actions:
-        known = actions.move(specimen, bench, position, reason)
+        known = actions.move(specimen, bench, position, reason, level, at)
         place = {"specimen": known.name, "bench": known.mounts[-1].bench, "position": known.mounts[-1].position}
         result = place | outcome(actions, known.study)
     lines = ["Moved {specimen} to position {position} of {bench}.".format(**place)]

@@ -66,6 +66,7 @@ def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str,
 
 
 def _print_study(study: Any) -> None:
+    from daq.status.evidence import lacking_text
     from daq.verdicts.texts import outlook_texts, plan_text
 
     print(f"{study['study']}: {study['verdict']}. {study['reason']}")
@@ -73,6 +74,10 @@ def _print_study(study: Any) -> None:
     print(f"Plan{frozen}: {plan_text(study['plan'])}.")
     if study.get("criteria_differ"):
         print(f"The frozen criteria rule, and not the station file's: {'; '.join(study['criteria_differ'])}.")
+    if study.get("held_back") and study["held_back"] != study["reason"]:
+        print(study["held_back"])
+    elif study.get("lacking"):
+        print(f"Not credited: {lacking_text(study['lacking'], study['unit'])}.")
     if not study["finished"]:
         print(f"{study['progress']:.0%} done." if study["progress"] < 0.995 else "Nearly done.", end="")
         print(
@@ -91,7 +96,7 @@ def _print_study(study: Any) -> None:
 def _print_specimens(specimens: list[dict[str, Any]], unit: str) -> None:
     """Without the columns that say nothing."""
     amounts = {"credited": "Credited", "earlier": "Of it earlier", "accepted": "Of it accepted"}
-    amounts |= {"unobserved": "Unobserved", "out_of_condition": "Out of condition"}
+    amounts |= {"discounted": "Taken back", "unobserved": "Unobserved", "out_of_condition": "Out of condition"}
     rows = [
         {
             "Specimen": each["specimen"],
@@ -113,6 +118,8 @@ def _print_specimens(specimens: list[dict[str, Any]], unit: str) -> None:
 
 
 def class_of(finding: dict[str, Any]) -> str:
+    if finding["set_aside_by"]:
+        return "set aside"
     if finding["classification"]:
         return str(finding["classification"]["as"])
     return "unclassified" if finding["open"] else "retracted" * finding["retracted"]

@@ -51,6 +51,8 @@ def restore(
         print_json({"restored": restored})
     else:
         print(f"Restored {' and '.join(restored)} to {station.data_dir}.")
+    if "ledger.sqlite" in restored and not as_json:
+        print("No unsigned study can pass until you have recorded what happened since the backup, and amended it.")
 
 
 def backfill(path: StationFile, start: Start = None, end: End = None, as_json: AsJson = False) -> None:

@@ -11,14 +11,16 @@ from daq.studies.actor import RefusedAction, checked_author
 from daq.studies.bench_actions import BenchActions
 from daq.studies.book import Book
 from daq.studies.checks import Checks
+from daq.studies.corrections import Corrections
 from daq.studies.decisions import Decisions
-from daq.studies.mounting import Mounting
 from daq.studies.resetting import Resetting
 
 
-class Actions(Mounting, Checks, Decisions, BenchActions, Resetting):
+class Actions(Corrections, Checks, Decisions, BenchActions, Resetting):
+    """All that a person can put on the record."""
+
     def note_restore(self, stores: list[str]) -> None:
-        self._enter("restore", {"stores": stores}, "", required=False)
+        self._book.note_restore(stores, list(self.station.studies), self._by)
 
 
 @contextmanager
@@ -43,4 +45,4 @@ def _actions(station: Station, book: Book, log: ReadingLog, by: str, unread: Map
     if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
         book.chain_exposure()
     polled_at = newest[0].time if newest else watched.get("time", 0)
-    return Actions(station, book, frame, polled_at, by, unread)
+    return Actions(station, book, log, frame, polled_at, by, unread)

@@ -6,13 +6,17 @@ from typing import Any
 from config.benches import BenchBase
 from config.errors import BadInput, unknown
 from config.station import Station
+from daq.clock import iso, read_time
 from daq.store.ledger import SERVICE, Entry
+from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
+from daq.studies.credit_in_time import CreditInTime
 from daq.studies.lives import verdict_on
 from daq.studies.programs import pause_if_running
 from daq.studies.specimens import Specimen
 from daq.verdicts.rule import Verdict
 from daq.verdicts.terms import acceleration_factor, terms_of
+from daq.wording import local_text
 
 
 class RefusedAction(BadInput):
@@ -25,7 +29,14 @@ class RefusedAction(BadInput):
 
 class Actor:
     def __init__(
-        self, station: Station, book: Book, frame: int, polled_at: int, by: str, unread: Mapping[str, str] | None = None
+        self,
+        station: Station,
+        book: Book,
+        log: ReadingLog,
+        frame: int,
+        polled_at: int,
+        by: str,
+        unread: Mapping[str, str] | None = None,
     ) -> None:
         """`frame` is the newest, and `polled_at` its time."""
         self._book = book
@@ -34,6 +45,7 @@ class Actor:
         self._frame = frame
         self._polled_at = polled_at
         self._by = by
+        self._credit = CreditInTime(station, book.ledger, log, self._now())
         self._unread = unread or {}
         self.may_go_without_logs = False
         self.devices_touched: set[str] = set()
@@ -49,6 +61,26 @@ class Actor:
 
     def _enter(self, kind: str, body: Mapping[str, Any], reason: str, *, required: bool = True) -> Entry:
         return self._book.append(kind, body, self._by, checked_reason(reason, required=required))
+
+    def _now(self) -> int:
+        return max(self._polled_at, self._book.clock.utc())
+
+    def _done_at(self, at: str | None, not_before: int = 0, what: str = "1970") -> dict[str, int]:
+        """The part of an entry's body that says when a thing was done, if that is not when it is entered."""
+        if at is None:
+            return {}
+        time = read_time("--at", at)
+        if time > self._now():
+            raise BadInput(f"--at: {at.strip()} is in the future; a time is UTC unless it has an offset, as +08:00")
+        if time <= 0 or time < not_before:
+            when = f", at {local_text(iso(not_before), seconds=True)}" if not_before else ""
+            raise BadInput(f"--at: {at.strip()} is before {what}{when}")
+        return {"at": time}
+
+    def _take_back(self, specimen: Specimen, amount: float, window: tuple[int, int] | None, reason: str) -> None:
+        self._book.chain_exposure()
+        when = {"from": window[0], "to": window[1]} if window else {}
+        self._enter("discount", {"specimen": specimen.name, "amount": amount} | when, reason)
 
     def _pause_program(self, bench: str, reason: str) -> None:
         """A person outranks a program. One that the instrument runs by itself goes on, and so is not paused."""

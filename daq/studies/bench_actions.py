@@ -42,27 +42,29 @@ class BenchActions(Actor):
                 reason = f"interlock {name} has tripped; once its cause is mended, reset it (runout reset)"
                 raise RefusedAction(reason, {"action": "start", "bench": bench, "check": "interlock"})
 
-    def begin_maintenance(self, bench: str, seconds: float, reason: str) -> Entry:
+    def begin_maintenance(self, bench: str, seconds: float, reason: str, at: str | None = None) -> Entry:
         """Until it is ended, or that long at most, the bench's stops are explained."""
         self._bench(bench)
         if not 0 < seconds <= _LONGEST_MAINTENANCE:
             raise BadInput("--for: give a time of at most 7 days")
-        until = self._now() + round(seconds * 1e6)
-        body = {"bench": bench, "from": self._polled_at or self._now(), "until": until}
-        entry = self._enter("maintenance", body, reason)
-        self._pause_program(bench, "Maintenance began.")
+        done = self._done_at(at)
+        until = done.get("at", self._now()) + round(seconds * 1e6)
+        body = {"bench": bench, "from": done.get("at") or self._polled_at or self._now(), "until": until}
+        entry = self._enter("maintenance", body | done, reason)
+        if until > self._now():
+            self._pause_program(bench, "Maintenance began.")
         return entry
 
-    def end_maintenance(self, bench: str, reason: str = "") -> Entry:
+    def end_maintenance(self, bench: str, reason: str = "", at: str | None = None) -> Entry:
         self._bench(bench)
-        now = self._now()
-        if not (going := [e for e, end in self._record.maintenance.values() if e.body["bench"] == bench and end > now]):
-            raise BadInput(f"bench {bench} is not under maintenance")
-        ends = ({"bench": bench, "maintenance": entry.number, "until": now} for entry in going)
+        done = self._done_at(at)
+        ended = done.get("at", self._now())
+        spans = self._record.maintenance.values()
+        going = [e for e, end in spans if e.body["bench"] == bench and e.body["from"] <= ended < end]
+        if not going:
+            raise BadInput(f"bench {bench} {'was not under maintenance then' if done else 'is not under maintenance'}")
+        ends = ({"bench": bench, "maintenance": entry.number, "until": ended} | done for entry in going)
         return [self._enter("maintenance_end", body, reason, required=False) for body in ends][-1]
-
-    def _now(self) -> int:
-        return max(self._polled_at, self._book.clock.utc())
 
     def ask_to_write(
         self, reference: str, value: float, reason: str, expires: int, *, without_feedback: bool = False

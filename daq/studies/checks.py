@@ -10,6 +10,7 @@ from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
 from daq.store.ledger import Entry
 from daq.studies.actor import Actor, checked_reason
+from daq.studies.counts import done_at
 from daq.studies.specimens import Specimen
 
 Method = Literal["functional_check", "inspection"]
@@ -28,6 +29,7 @@ class Checks(Actor):
         results: Sequence[Result] = (),
         stage: Stage = "during",
         method: Method = "functional_check",
+        at: str | None = None,
     ) -> Entry:
         """Of the sound specimens on a bench and on those inside it, or else of those named."""
         named = [*specimens, *failed, *(result.specimen for result in results if result.specimen)]
@@ -38,22 +40,29 @@ class Checks(Actor):
             if len(covered) > 1:
                 raise BadInput("a result does not pass; say which specimens --failed")
             bad = set(covered)
+        first_mount = max((each.mounts[0].done_at for each in covered.values()), default=0)
+        done = self._done_at(at, 0 if stage == "before" else first_mount, "the mount of a specimen that it covers")
         sound = {name: each for name, each in covered.items() if name not in bad}
+        vouches = stage != "before"
         body = {
             "bench": bench if method == "functional_check" and not specimens else None,
             "method": method,
             "stage": stage,
             # One from before the test vouches for none of it, however late it is entered.
-            "passed": {name: each.earned * (stage != "before") for name, each in sound.items()},
-            "survived": {name: each.survived for name, each in sound.items() if each.survived and stage != "before"},
+            "passed": {name: self._earned_by(each, done.get("at")) * vouches for name, each in sound.items()},
+            "survived": {name: each.survived for name, each in sound.items() if each.survived and vouches and not done},
             "failed": [name for name in covered if name in bad],
             "results": _checked(results),
         }
         self._book.chain_exposure()
-        entry = self._enter("check", body, reason)
+        entry = self._enter("check", body | done, reason)
         for name in entry.body["failed"]:
             self._fail(covered[name], entry)
         return entry
+
+    def _earned_by(self, specimen: Specimen, time: int | None) -> float:
+        """At least."""
+        return specimen.earned - (self._credit.between(specimen, time, self._now()) if time else 0.0)
 
     def _covered(self, bench: str | None, named: Sequence[str], *, chosen: bool) -> dict[str, Specimen]:
         if bench is None:
@@ -74,14 +83,16 @@ class Checks(Actor):
         """At some time since it last passed the same."""
         mount, method = specimen.mounts[-1], check.body["method"]
         clean = specimen.last_clean(method, check.number)
-        last_good = Mark(clean.entry.time if clean else specimen.mounts[0].time, 0.0)  # The record has its exposure.
-        first_bad = Mark(check.time, sum(mount.exposure.parts().values()))
+        last_good = Mark(clean.time if clean else specimen.mounts[0].time, 0.0)  # The record has its exposure.
+        first_bad = Mark(done_at(check), sum(mount.exposure.parts().values()))
         message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
         if mount.tally:
             limit = replace(mount.tally, failed=check).failure_limit(clean.entry if clean else None)
             if limit.awaits_count:
                 message += " The counter had not been read for this, so the next count ends its interval."
-        finding = Finding("failure", method, message, check.time, mount.position, None, None, "", last_good, first_bad)
+        finding = Finding(
+            "failure", method, message, done_at(check), mount.position, None, None, "", last_good, first_bad
+        )
         about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": check.time}
         self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)
 

@@ -1,25 +1,52 @@
 """What people decide and say about a study."""
 
 from collections.abc import Mapping
+from dataclasses import asdict, replace
 from typing import Literal
 
 from config.errors import BadInput
+from daq.monitors.exposure import Mark
+from daq.monitors.findings import Finding
 from daq.store.ledger import Entry
 from daq.studies.actor import checked_line, checked_reason
 from daq.studies.counting import Counting
+from daq.studies.ends import left_unexplained
 from daq.studies.record import RETRACTABLE
 from daq.studies.specimens import Found, Specimen
+from daq.wording import exposure_text
 
 Classification = Literal["relevant", "non-relevant", "critical"]
+
+_CLOCKS_DIFFER_BY = 0.1
+"""In hours."""
 
 
 class Decisions(Counting):
     def classify(self, specimen: str, classification: Classification, reason: str, finding: int | None = None) -> Found:
         """Unless told which: its open failure, else its first open stop, else its last event again, as a correction."""
+        known = self._specimen(specimen)
+        is_unexplained = not known.has_failed and left_unexplained(known, None)
+        if finding is None and is_unexplained and not any(event.is_open for event in known.events):
+            self._note_that_it_left(known)
         events = self._events(specimen, finding, "classify")
         chosen = min((e for e in events if e.is_open), key=lambda e: e.kind != "failure", default=events[-1])
         self._enter("classification", {"finding": chosen.entry.number, "as": classification}, reason)
         return chosen
+
+    def _note_that_it_left(self, specimen: Specimen) -> None:
+        """As a stop, so that it can be classified like any other."""
+        mount = specimen.mounts[-1]
+        if not mount.closed:
+            raise BadInput(f"the service has yet to judge the last readings of {specimen.name}; try again once it runs")
+        exposure, time = mount.exposure, mount.until or mount.time
+        survived = exposure.survived_unobserved + exposure.survived_out_of_condition
+        last_good = Mark(time, exposure.credited, survived)
+        first_bad = Mark(time, sum(exposure.parts().values()), survived)
+        finding = Finding("stop", "left_early", "It was taken off the bench.", time, mount.position)
+        about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": time}
+        self._book.append(
+            "finding", about | asdict(replace(finding, last_good=last_good, first_bad=first_bad)), self._by
+        )
 
     def analyse(self, specimen: str, fields: Mapping[str, str], reason: str, finding: int | None = None) -> Found:
         """Of the event that ended its life, or else its last, unless told. `reason` is the conclusion."""
@@ -45,9 +72,22 @@ class Decisions(Counting):
             raise BadInput(f"{specimen} has no {words} exposure after which it was seen sound")
         if amount is not None and not 0 < amount <= most * (1 + 1e-12):
             raise BadInput(f"--amount: give more than 0 and at most {most:.12g}, which is its {words} exposure")
+        self._check_it_had_the_time(known, amount or most)
         self._book.chain_exposure()
         self._enter("acceptance", {"specimen": known.name, "part": part, "amount": min(amount or most, most)}, reason)
         return known, min(amount or most, most)
+
+    def _check_it_had_the_time(self, specimen: Specimen, hours: float) -> None:
+        """A gap may be no more than a wrong date that the PC had for a while."""
+        if specimen.mounts[0].unit != "h":
+            return
+        since_its_mount = (self._now() - specimen.mounts[0].time) / 3.6e9
+        room = max(since_its_mount - specimen.earned - sum(specimen.accepted.values()), 0.0)
+        if hours > room + _CLOCKS_DIFFER_BY:
+            raise BadInput(
+                f"{specimen.name} was mounted too lately to have run {exposure_text(hours, 'h')} more, so the "
+                f"PC's date was wrong for a while; give an --amount of at most {exposure_text(room, 'h')}"
+            )
 
     def note(self, text: str, study: str | None = None, specimen: str | None = None, bench: str | None = None) -> Entry:
         if sum(each is not None for each in (study, specimen, bench)) != 1:
@@ -66,7 +106,12 @@ class Decisions(Counting):
         if not verdict.finished:
             raise BadInput(f"study {study} is not finished, so it cannot be signed off. {verdict.reason}")
         self._book.chain_exposure()
-        body = {"study": study, "role": checked_line("--role", role), "verdict": verdict.verdict}
+        body = {
+            "study": study,
+            "role": checked_line("--role", role),
+            "verdict": verdict.verdict,
+            "rules": verdict.rules,
+        }
         return self._enter(
             "sign_off", body | {"recommendation": checked_reason(recommendation, what="--recommend")}, reason
         )

@@ -24,6 +24,7 @@ class Mounting(Freezing, Counting):
         lot: str | None = None,
         level: float | None = None,
         earlier: str | None = None,
+        at: str | None = None,
     ) -> str:
         """Gives the position, which may be left out where the bench has only one."""
         specimen, plan = checked_line("the specimen's name", specimen), self._plan(study)
@@ -32,24 +33,32 @@ class Mounting(Freezing, Counting):
         if (unit := self.station.benches[bench].exposure_unit) != plan["unit"]:
             raise BadInput(f"study {study} counts life in {plan['unit']}, but bench {bench} in {unit}; choose another")
         details = _details(lot, level, earlier, unit)
-        if known := self._record.specimens.get(specimen):
-            _check_remount(known, study, details)
-            details = {}
-        else:
+        known = self._record.specimens.get(specimen)
+        if known:
+            details = _check_remount(known, study, details, reason)
+        if not known or "level" in details:
             self._check_level(plan, specimen, level)
         if details.get("earlier") and not reason.strip():
             raise BadInput("earlier exposure counts on your word; say where it comes from with --reason")
         self._freeze(study, plan, bench)
         place = {"bench": bench, "position": position, "unit": unit, "after_frame": self._frame}
+        if known:
+            self._check_stress_at_remount(known, bench, is_level_given=level is not None)
         sight = self._sight_at(bench, position)
-        self._enter("mount", {"specimen": specimen, "study": study} | place | sight | details, reason, required=False)
+        done = self._done_at(at, self._free_since(bench, position, known), "the last unmount")
+        body = {"specimen": specimen, "study": study} | place | sight | details | done
+        self._enter("mount", body, reason, required=False)
         if self.is_manual(bench):
             self._check_countable(bench)
         self._check_acceleration(study)
         return position
 
-    def unmount(self, specimen: str, reason: str = "") -> Specimen:
-        known = self._take_off(specimen, reason)
+    def _free_since(self, bench: str, position: str, known: Specimen | None) -> int:
+        there = (mount for mount in self._record.mounts.values() if (mount.bench, mount.position) == (bench, position))
+        return max((mount.until or 0 for mount in (*there, *(known.mounts if known else ()))), default=0)
+
+    def unmount(self, specimen: str, reason: str = "", at: str | None = None) -> Specimen:
+        known = self._take_off(specimen, reason, at)
         self._pause_what_is_left_empty(known.mounts[-1])
         return known
 
@@ -58,24 +67,36 @@ class Mounting(Freezing, Counting):
             if not self._record.mounted_within(bench):
                 self._pause_program(bench, f"Its last specimen, {mount.specimen}, was unmounted.")
 
-    def _take_off(self, specimen: str, reason: str) -> Specimen:
+    def _take_off(self, specimen: str, reason: str, at: str | None = None) -> Specimen:
+        """What it has been credited with since `at` is taken back."""
         known = self._specimen(specimen)
         if not (mount := known.mounted):
             raise BadInput(f"specimen {specimen} is not mounted")
         self._require_its_logs_read(mount.bench, mount.study)
         body = {"mount": mount.number, "until_frame": max(self._frame, mount.after_frame)}
-        self._enter("unmount", body, reason, required=False)
+        done = self._done_at(at, mount.done_at, "its mount")
+        self._enter("unmount", body | done, reason, required=bool(done))
+        window = done.get("at", 0), self._now()
+        if done and not mount.tally and (since := self._credit.between(known, *window)):
+            self._take_back(known, since, window, "It was no longer mounted.")
         return known
 
-    def move(self, specimen: str, bench: str | None, position: str | None, reason: str) -> Specimen:
+    def move(
+        self,
+        specimen: str,
+        bench: str | None,
+        position: str | None,
+        reason: str,
+        level: float | None = None,
+        at: str | None = None,
+    ) -> Specimen:
         """Within its bench, unless told."""
         if not (mount := self._specimen(specimen).mounted):
             raise BadInput(f"specimen {specimen} is not mounted; mount it")
-        known = self._take_off(specimen, reason)
-        if (bench or mount.bench, self.mount(known.study, bench or mount.bench, position, known.name, reason)) == (
-            mount.bench,
-            mount.position,
-        ):
+        known = self._take_off(specimen, reason, at)
+        bench = bench or mount.bench
+        position = self.mount(known.study, bench, position, known.name, reason, level=level, at=at)
+        if (bench, position) == (mount.bench, mount.position):
             raise BadInput(f"{known.name} is there already")
         self._pause_what_is_left_empty(mount)
         return known
@@ -146,14 +167,26 @@ def _details(lot: str | None, level: float | None, earlier: str | None, unit: st
     return {key: value for key, value in given.items() if value is not None}
 
 
-def _check_remount(specimen: Specimen, study: str, details: dict[str, Any]) -> None:
+def _check_remount(specimen: Specimen, study: str, details: dict[str, Any], reason: str) -> dict[str, Any]:
+    """Gives the details that are new."""
     if mount := specimen.mounted:
         raise BadInput(f"{specimen.name} is at position {mount.position} of {mount.bench}; unmount it first")
     if specimen.study != study:
         raise BadInput(f"{specimen.name} belongs to study {specimen.study}; give a new specimen a new name")
     if specimen.has_failed:
-        raise BadInput(f"{specimen.name} has failed, which ended its life; mount a new specimen")
+        raise BadInput(
+            f"{specimen.name} has failed, which ended its life; mount a new specimen, or see runout reinstate"
+        )
     if specimen.withdrawal:
         raise BadInput(f"{specimen.name} was withdrawn; if by mistake, retract entry {specimen.withdrawal.number}")
-    if other := next((key for key, value in details.items() if value != getattr(specimen, key)), None):
+    if specimen.exclusion:
+        raise BadInput(f"{specimen.name} was excluded; if by mistake, retract entry {specimen.exclusion.number}")
+    new = {key: value for key, value in details.items() if value != getattr(specimen, key)}
+    if other := next((key for key in new if key != "level"), None):
         raise BadInput(f"{specimen.name} keeps its {other} from its first mount; runout correct changes that")
+    if new and not reason.strip():
+        raise BadInput(
+            f"{specimen.name} keeps its level unless you say why with --reason. It then has the new one from here on; "
+            "runout correct changes one that was wrong"
+        )
+    return new

@@ -61,13 +61,25 @@ class RandomStudy:
         """Gives how often the verdict was a pass."""
         moves = [self.run] * 6 + [self.mount] * 4 + [self.look] * 4 + [self.classify] * 3
         moves += [self.blind, self.sag, self.unmount, self.move, self.withdraw, self.accept, self.inspect, self.retract]
+        moves += [self.reinstate, self.exclude, self.discount, self.explain, self.explain]
         for _ in range(steps):
             with suppress(BadInput):
                 self.chance.choice([*moves, self.loosen])()
-        self.look()
+        self.finish()
         with closing(Ledger(self.lab.station.data_dir)) as ledger, ledger.transaction(write=False):
             assert audit(ledger).problems == []
         return self.passes
+
+    def finish(self):
+        """With sound specimens in the free positions, so that only what went before can stand in the way of a pass."""
+        for position in sorted(set("123") - set(self.at)):
+            name = f"S{len(self.truth)}"
+            with suppress(BadInput):
+                self.lab.act("mount", "s", "tester", position, name)
+                self.truth[name], self.at[position] = Truth(10**6), name
+        self.run(seconds=60)
+        self.explain()
+        self.look()
 
     def any(self):
         return self.chance.choice(list(self.truth) or ["nobody"])
@@ -136,6 +148,23 @@ class RandomStudy:
         if name in self.truth and (cracked or self.truth[name].broke_at_total is None):
             entry = self.lab.act("record_check", None, [name] * cracked, "by chance", [name], method="inspection")
             self.truth[name].cracked |= {entry.number} if cracked else set()
+
+    def explain(self):
+        """Each whole specimen that is off the bench is inspected."""
+        for name, each in self.truth.items():
+            if each.broke_at_total is None and name not in self.at.values():
+                with suppress(BadInput):
+                    self.lab.act("record_check", None, [], "by chance", [name], method="inspection")
+
+    def reinstate(self):
+        """Whether it is broken or not."""
+        self.lab.act("reinstate", self.any(), "by chance")
+
+    def exclude(self):
+        self.take_off("exclude")
+
+    def discount(self):
+        self.lab.act("discount", self.any(), "by chance", amount="30 cycles")
 
     def retract(self):
         number = self.chance.choice(

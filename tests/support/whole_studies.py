@@ -69,7 +69,7 @@ def pass_rate(case, runs):
 class _Study:
     def __init__(self, station, draw):
         self.book, self.draw, self.lives = Book(Ledger(station.data_dir), Clock()), draw, {}
-        self.actions = Actions(station, self.book, 0, 0, "simulation")
+        self.actions = Actions(station, self.book, None, 0, 0, "simulation")
         self.bench = "pump" if station.studies["s"].plan.kind == "acceptability" else "tester"
 
     def run(self, levels, each, total):
