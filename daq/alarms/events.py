@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from daq.alarms.causes import Event, Severity, page_of
 from daq.clock import iso
 from daq.store.ledger import Entry
+from daq.studies.findings import found_in
 from daq.studies.history import verdict_word
 from daq.studies.record import Record
 from daq.studies.resetting import bench_of_trip
@@ -24,7 +25,7 @@ VERDICT_NEWS: dict[str, tuple[Severity, str]] = {
 
 
 def events_of(record: Record, entries: Sequence[Entry]) -> Iterator[Event]:
-    findings = [record.findings[e.number] for e in entries if e.kind == "finding" and e.number in record.findings]
+    findings = [found_in(record, entry) for entry in entries if entry.kind == "finding"]
     in_doubt = {found.mount.study for found in findings if found.mount and found.is_open}
     yield from filter(None, (_of_a_finding(record, found) for found in findings))
     for entry in entries:
@@ -76,7 +77,9 @@ def _of_a_verdict(record: Record, entry: Entry, *, told: bool) -> Iterator[Event
     """A review that a new finding brings about is told with that finding."""
     study, word = entry.body["study"], verdict_word(entry.body)
     earlier = [each for each in record.history[study] if each.kind == "verdict" and each.number < entry.number]
-    if word != "running" or earlier:
+    before = earlier[-1].body if earlier else {}
+    only_the_rules_are_new = before and verdict_word(before) == word and before.get("rules") != entry.body.get("rules")
+    if (word != "running" or earlier) and not only_the_rules_are_new:
         severity, verb = VERDICT_NEWS[word]
         yield Event(
             f"verdict:{study}",

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from config.station import Station
@@ -16,6 +17,7 @@ from daq.studies.book import Book
 from daq.studies.lives import verdict_on
 
 _CURSOR = "alarms"
+_EVENTS_AT_ONCE = 2000
 _SHARE_OF_TIME, _LOOK_AT_LEAST_EVERY = 0.01, 4.0
 
 
@@ -41,6 +43,7 @@ class Sentry:
         self._look_every = min(station.alarms.delay / 4, 1.0)
         self._look_at = 0.0
         self._seen = -1
+        self._is_behind = False
         self._judged: dict[str, dict[str, str]] = {}
         """The verdicts, within one transaction."""
 
@@ -54,7 +57,7 @@ class Sentry:
             self._write(self._unshelve if self._shelved_long_enough() else None)
             is_due = self._announcer.is_due(more_to_come=self._raiser.expects_more)
             self._write(self._announcer.announce if is_due else None)
-        return False
+        return self._is_behind
 
     def _look_for_conditions(self) -> None:
         began, sight = time.thread_time(), self._look()
@@ -78,20 +81,25 @@ class Sentry:
         with self._book.reading(live=False) as record:
             self._desk.register.catch_up(ledger)
             cursor = ledger.checkpoint(_CURSOR).get("entry", 0)
-            work_to_do = bool(list(ledger.of_kinds(events.KINDS, cursor)) or self._dealt_with())
+            work_to_do = bool(list(islice(ledger.of_kinds(events.KINDS, cursor), 1)) or self._dealt_with())
+        self._is_behind = False
         if work_to_do:
             self._write(lambda: self._take_events(cursor))
         else:
             self.changed()  # Someone else may have acknowledged one.
-        self._seen = record.last
+        self._seen = -1 if self._is_behind else record.last
 
     def _take_events(self, cursor: int) -> None:
         """The cursor moves with the alarms that it gave, so none is raised twice or left out."""
         book, desk = self._book, self._desk
-        for event in events.events_of(book.record, list(book.ledger.of_kinds(events.KINDS, cursor))):
+        entries = list(islice(book.ledger.of_kinds(events.KINDS, cursor), _EVENTS_AT_ONCE))
+        self._is_behind = len(entries) == _EVENTS_AT_ONCE
+        for event in events.events_of(book.record, entries):
             self._take(event)
         desk.change("cleared", self._dealt_with(), reason="Its finding has been dealt with.")
-        book.ledger.save_checkpoint(_CURSOR, {"entry": book.ledger.head()[0]})
+        book.ledger.save_checkpoint(
+            _CURSOR, {"entry": entries[-1].number if self._is_behind else book.ledger.head()[0]}
+        )
 
     def _take(self, event: Event) -> None:
         if event.about.get("told"):

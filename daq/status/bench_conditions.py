@@ -146,7 +146,11 @@ class _Lab:
         for study in (each for each in self.status["studies"].values() if not each["finished"]):
             for specimen in (each for each in study["specimens"] if each["state"] == "running"):
                 positions = self.all_benches.get(specimen["bench"], {}).get("positions", {})
-                if cause := _EARNING_NOTHING.get(positions.get(specimen["position"], {}).get("state")):
+                position = positions.get(specimen["position"], {})
+                cause = _EARNING_NOTHING.get(position.get("state"))
+                if cause is None and position["idle_since"]:
+                    cause = f"has had no credit since {local_text(position['idle_since'])}"
+                if cause:
                     idle.setdefault(specimen["bench"], {}).setdefault(cause, []).append(specimen["position"])
         return idle
 

@@ -22,8 +22,10 @@ from daq.store.folder import read_note
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.book import Book
+from daq.studies.comparable import comparable_criteria
 from daq.studies.control_view import ControlView
 from daq.studies.criteria import InForce
+from daq.studies.findings import latest_findings
 from daq.studies.lives import doubt_about, lives_of
 from daq.studies.record import Record
 
@@ -86,6 +88,7 @@ class Board:
                 study: {
                     "lives": [life.in_brief() for life in lives_of(record, study)],
                     "doubt": (doubt := doubt_about(record, study)) and doubt[1],
+                    "criteria": comparable_criteria(record, study),
                 }
                 for study in record.plans
             }
@@ -104,7 +107,7 @@ class Board:
         written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
         with self.reading() as (station, record, ledger):
             watched, (entries, head) = self._book.views(), ledger.head()
-            latest = list(record.findings.values())[: -_FINDINGS_SHOWN - 1 : -1]
+            latest = latest_findings(record, _FINDINGS_SHOWN)
             benches = benches_status(station, record, watched, now, live=running)
             control = ControlView.load(ledger) if running else ControlView()
             for name, bench in benches.items():

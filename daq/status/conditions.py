@@ -86,5 +86,15 @@ def _studies(status: Status) -> Iterator[Condition]:
             yield Condition(
                 f"frozen:{name}", "warning", f"{message} ({'; '.join(changes)}).", page, own, patience=_PATIENT
             )
+        if study["held_back"]:
+            yield Condition(
+                f"held back:{name}", "warning", f"Study {name}: {study['held_back']}", page, own, patience=_PATIENT
+            )
+        if study["departures"] and not study["finished"]:
+            message = f"Study {name} cannot pass until it is amended. {' '.join(study['departures'])}"
+            yield Condition(f"departure:{name}", "warning", message, page, own)
+        if study["restored"]:
+            message = f"Study {name} is as a backup had it. Record what has happened since, and then `runout amend` it."
+            yield Condition(f"restored:{name}", "warning", message, page, own)
         for warning in study["warnings"] if study["plan"]["kind"] == "variables" and not study["finished"] else ():
             yield Condition(f"{warning['kind']}:{name}", "info", f"Study {name}: {warning['message']}", page, own)

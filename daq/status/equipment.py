@@ -13,6 +13,8 @@ from daq.studies.record import Record
 from daq.studies.specimens import Mount
 from drivers.health import LinkHealth
 
+_BETWEEN_READINGS, _BETWEEN_ROWS, _BETWEEN_COUNTS = 3600.0, 86400.0, 14 * 86400.0
+
 
 def polled_status(poller: Poller | LogTask) -> dict[str, Any]:
     status = device_status(poller.latest, poller.problem)
@@ -86,11 +88,25 @@ def benches_status(
         }
         if is_manual:
             found[name]["state"] = "counted by hand"
+        patience = 1e6 * _patience(station, name)
         for at, position in found[name]["positions"].items():
             mount = occupants.get((name, at))
             if mount and (is_manual or mount.tally):
                 position["state"] = _counted_state(record, mount, is_manual=is_manual)
+            credited_at = position.pop("credited_at", None)
+            since = mount and max(mount.time, credited_at or 0, last_count.time if last_count else 0)
+            is_idle = bool(since and live and now - since > patience)
+            position["idle_since"] = iso(since) if since and is_idle else None
     return found
+
+
+def _patience(station: Station, name: str) -> float:
+    """The seconds for which a specimen there may earn nothing, before that is odd whatever its state."""
+    bench = station.benches[name]
+    if isinstance(bench, FatigueBench) and bench.is_manual:
+        return _BETWEEN_COUNTS
+    is_logged = any(map(station.is_logged, station.devices_of(name)))
+    return max(_BETWEEN_ROWS if is_logged else _BETWEEN_READINGS, 3 * station.max_gap_of(name))
 
 
 def count_status(count: Count) -> dict[str, Any]:

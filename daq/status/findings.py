@@ -4,14 +4,14 @@ from typing import Any
 from config.errors import BadInput
 from daq.clock import iso
 from daq.store.ledger import Ledger
+from daq.studies.findings import finding_numbered
 from daq.studies.record import Record
 from daq.studies.specimens import Found
 
 
 def finding_in_full(ledger: Ledger, record: Record, number: int) -> dict[str, Any]:
-    if number not in record.findings:
+    if (found := finding_numbered(ledger, record, number)) is None:
         raise BadInput(f"there is no finding {number}; runout status lists the latest, with their numbers")
-    found = record.findings[number]
     readings: dict[str, Any] = {}
     with suppress(ValueError, LookupError):  # The finding stands without them, and verify names their entry.
         following = next(ledger.of_kind("trace", number), None)
@@ -51,6 +51,7 @@ def finding_status(record: Record, found: Found) -> dict[str, Any]:
         **marks,
         "open": found.is_open,
         "retracted": found.retracted,
+        "set_aside_by": found.set_aside_by and found.set_aside_by.number,
         "classification": decision
         and {
             "as": found.classed_as,

@@ -4,6 +4,7 @@ from typing import Any
 
 from config.station import Station
 from daq.clock import iso
+from daq.status.evidence import held_back, total_of
 from daq.status.findings import finding_status
 from daq.studies.actor import written_plan
 from daq.studies.criteria import bound_studies, change_text, changes
@@ -16,7 +17,7 @@ from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook, outlook
 from daq.verdicts.rule import Rule, Verdict
 from daq.verdicts.schedule import hours_left
-from daq.verdicts.terms import Plan, acceleration_factor
+from daq.verdicts.terms import Plan, in_use
 
 _MINUTE = 60 * 10**6
 _FURTHEST = 100 * 8766.0
@@ -44,7 +45,15 @@ def study_status(
     if entries != len(record.history.get(name, ())):  # One from before the last entry could belie the verdict.
         seen = outlook(plan, lives) if outlooks is None and lives else NO_OUTLOOK
     bound = [bench for bench, studies in bound_studies(record).items() if name in studies and bench in station.benches]
+    specimens = record.specimens_of(name)
+    lackings = [_lacking(specimen) for specimen in specimens]
     return judged_status(name, rule, verdict, seen) | {
+        "lacking": total_of(lackings),
+        "held_back": held_back(verdict, rule, lives, lackings),
+        "departures": [
+            f"{bench}: {entry.reason}" for (study, bench), entry in record.departures.items() if study == name
+        ],
+        "restored": name in record.restored and name in record.plans,
         "plan_differs": name in station.studies and station.studies[name].terms() != plan,
         "criteria_differ": [
             f"{bench}: {change_text(*change)}" for bench in bound for change in changes(station, record, name, bench)
@@ -53,10 +62,20 @@ def study_status(
         if hours and hours < _FURTHEST
         else None,
         "specimens": [
-            _specimen(record, specimen, life, rule)
-            for specimen, life in zip(record.specimens_of(name), lives, strict=True)
+            _specimen(record, specimen, life, rule) | {"lacking": lacking}
+            for specimen, life, lacking in zip(specimens, lives, lackings, strict=True)
         ],
     }
+
+
+def _lacking(specimen: Specimen) -> dict[str, float]:
+    exposure = specimen.mounts[0].exposure
+    is_simple = len(specimen.mounts) == 1 and not specimen.events  # As nearly all are, and this is asked very often.
+    if specimen.exclusion or (
+        is_simple and not (exposure.unobserved or exposure.out_of_condition or exposure.impossible)
+    ):
+        return {}
+    return {evidence.value: amount for evidence, amount in specimen.lacking().items() if amount > 1e-9}
 
 
 def judged_status(name: str, rule: Rule, verdict: Verdict, seen: Outlook) -> dict[str, Any]:
@@ -84,15 +103,15 @@ def shown_plan(plan: Plan) -> dict[str, Any]:
 
 
 def life_status(life: Life, rule: Rule) -> dict[str, Any]:
-    in_use = life.credited * acceleration_factor(rule.plan, life.level)
-    share = rule.terms.each and in_use / rule.terms.each
+    used = in_use(rule.plan, [life])[0].credited
+    share = rule.terms.each and used / rule.terms.each
     state = "runout" if share and share >= 1 else "running" if life.running else "withdrawn"
     return {
         "specimen": life.specimen,
         "state": "failed" if life.failed_by is not None else state,
         "level": life.level,
         "credited": life.credited,
-        "in_use": in_use,
+        "in_use": used,
         "progress": share and min(share, 1.0),
     }
 
@@ -102,9 +121,7 @@ def _specimen(record: Record, specimen: Specimen, life: Life, rule: Rule) -> dic
     end = min(ends, key=lambda event: event.classed_as == "non-relevant", default=None)
     exposure = specimen.exposure
     return status | {
-        "state": "unmounted"
-        if status["state"] == "withdrawn" and not (specimen.withdrawal or end)
-        else status["state"],
+        "state": _state_of(specimen, status["state"], has_ended=end is not None),
         "lot": specimen.lot,
         "mounted": specimen.mounted is not None,
         "bench": mount.bench,
@@ -113,5 +130,14 @@ def _specimen(record: Record, specimen: Specimen, life: Life, rule: Rule) -> dic
         "out_of_condition": exposure.out_of_condition,
         "accepted": sum(specimen.accepted.values()),
         "earlier": specimen.earlier,
+        "discounted": specimen.discounted,
+        "left_unexplained": life.left_unexplained and status["state"] != "runout",
+        "missed_checks": life.missed_checks,
         "failure": finding_status(record, end) if end else None,
     }
+
+
+def _state_of(specimen: Specimen, by_its_life: str, *, has_ended: bool) -> str:
+    if specimen.exclusion and by_its_life != "failed":
+        return "excluded"
+    return "unmounted" if by_its_life == "withdrawn" and not (specimen.withdrawal or has_ended) else by_its_life

@@ -245,3 +245,41 @@ def test_a_study_that_fails_beside_a_new_finding_is_still_critical(lab, watch):
     lab.cycle(10, 2, 3, 11)
     watch.wait(MINUTE)
     assert "Critical: Study a has failed." in watch.texts[0]
+
+
+def subjects(watch, seconds, step=30):
+    return " ".join(subject for _, subject in watch.wait(seconds, step=step)) + " ".join(watch.texts)
+
+
+def test_a_study_whose_time_is_up_says_what_holds_it_back(lab, watch):
+    lab.mount(1, 2)
+    lab.cycle(201, 10, 12, 0)
+    lab.cycle(300, 7, 8.4, 0, amplitude=0.7)
+    lab.cycle(550, 10, 12, 0)
+    said = subjects(watch, 20 * MINUTE)
+    assert "The time of S1, S2 is up, but it does not all count: 3,010 cycles without proof of the test cond" in said
+
+
+def test_a_mounted_specimen_that_earns_nothing_for_long_is_an_alarm_whatever_the_reason(lab, watch):
+    lab.mount(1, 2)
+    lab.cycle(101, 10, 12, 0)
+    for _ in range(1400):  # The counter moves, but each reading is too far from the last to count.
+        lab.seconds += 20
+        lab.cycle(1, 10, 12, 0)
+    lab.catch_up()
+    assert "has had no credit since" in subjects(watch, 2 * HOUR, step=300)
+
+
+@pytest.mark.parametrize("hush", ["shelving", "maintenance"])
+def test_no_shelving_or_maintenance_silences_a_new_failure(lab, watch, hush):
+    lab.mount(1, 2, 3)
+    lab.cycle(101, 10, 12, 11)
+    lab.cycle(10, 2, 12, 11)
+    watch.wait(MINUTE)
+    if hush == "shelving":
+        watch.do("shelve", lab.clock.utc() + 8 * HOUR * 10**6)
+    else:
+        lab.act("begin_maintenance", "tester", 8 * HOUR, "Grips")
+    lab.cycle(20, 2, 12, 11)
+    lab.cycle(10, 2, 3, 11)
+    assert "Failure of S2" in subjects(watch, 5 * MINUTE)
