@@ -26,6 +26,7 @@ _OF_A_STUDY = (
         "count",
     ),
     *("check", "classification", "analysis", "maintenance", "maintenance_end", "note", "sign_off", "retraction"),
+    *("exclusion", "discount", "reinstatement", "waiver"),
 )
 
 

@@ -16,7 +16,7 @@ from daq.store.ledger import Ledger
 
 
 def forget(hub: Station, name: str, by: str, reason: str) -> None:
-    """Its part leaves every pool, so that goes on the hub's record."""
+    """Its part leaves every pool, but for its failures, so that goes on the hub's record."""
     with closing(Ledger(hub.data_dir)) as ledger:
         if name not in (known := ledger.checkpoint(KNOWN)) or hub.mqtt is None:
             raise BadInput(f"--forget: {unknown('station', name, known)}")

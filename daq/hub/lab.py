@@ -1,13 +1,15 @@
 """The hub's status: every station, every study, and what is amiss."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from daq.alarms.causes import SEVERITIES, Condition, page_of
 from daq.alarms.events import VERDICT_NEWS
-from daq.hub.messages import State
+from daq.hub.failures import still_standing
+from daq.hub.messages import Part, State
 from daq.hub.pooling import Pool
 from daq.hub.stations import Heard
+from daq.verdicts.lives import Life
 from daq.wording import duration_text
 
 _WHY: dict[State, str] = {
@@ -23,8 +25,13 @@ def states_of(heard: Mapping[str, Heard], now: float, *, connected: bool) -> dic
     return {name: each.state(now) if connected else "waiting" for name, each in heard.items()}
 
 
-def pools_of(heard: Mapping[str, Heard], states: Mapping[str, State], earlier: Mapping[str, Pool]) -> dict[str, Pool]:
-    """One in which nothing has changed is kept, with its verdict."""
+def pools_of(
+    heard: Mapping[str, Heard],
+    states: Mapping[str, State],
+    earlier: Mapping[str, Pool],
+    forgotten: Mapping[str, Mapping[str, Sequence[Life]]] | None = None,
+) -> dict[str, Pool]:
+    """One in which nothing has changed is kept, with its verdict. `forgotten` has failures, by study and station."""
     members: dict[str, list[str]] = {}
     for station, each in heard.items():
         for study in each.studies:
@@ -37,14 +44,30 @@ def pools_of(heard: Mapping[str, Heard], states: Mapping[str, State], earlier: M
                 station: _staleness(heard.get(station), states.get(station), study) for station in (*stations, *named)
             }
             stale, old = {station: why for station, why in whys.items() if why}, earlier.get(study)
+            untold = _untold_failures(study, heard, parts, (forgotten or {}).get(study, {}))
             same = (
                 old
+                and old.untold == untold
                 and old.stale == stale
                 and old.parts.keys() == parts.keys()
                 and all(old.parts[s] is parts[s] for s in parts)
             )
-            pools[study] = old if old and same else Pool(study, parts, stale)
+            pools[study] = old if old and same else Pool(study, parts, stale, untold)
     return pools
+
+
+def _untold_failures(
+    study: str, heard: Mapping[str, Heard], parts: Mapping[str, Part], forgotten: Mapping[str, Sequence[Life]]
+) -> dict[str, list[Life]]:
+    """By station: those that it once told of, and does not now."""
+    untold = {}
+    for station in {*forgotten, *(name for name, each in heard.items() if each.failures.get(study))}:
+        known = [*forgotten.get(station, ()), *(heard[station].failures.get(study, ()) if station in heard else ())]
+        told = parts[station].lives if station in parts else []
+        names = {life.specimen for life in told if life.failed_by is not None}
+        if lives := [life for life in still_standing(known, told) if life.specimen not in names]:
+            untold[station] = list({life.specimen: life for life in lives}.values())
+    return untold
 
 
 def _staleness(heard: Heard | None, state: State | None, study: str) -> str | None:
@@ -101,6 +124,11 @@ def lab_conditions(status: Mapping[str, Any]) -> Iterator[Condition]:
         page = page_of("studies", name)
         if any(part["plan_differs"] for part in study["parts"].values()):
             yield Condition(f"plans:{name}", "warning", f"Study {name}: {study['doubts'][0]}.", page, (name,))
+        elif unlike := study["unlike_criteria"]:
+            yield Condition(f"criteria:{name}", "warning", f"Study {name}: {unlike}.", page, (name,))
+        if twice := study["at_two_stations"]:
+            message = f"Study {name}: {', '.join(twice[:5])} is at more than one station, and counts once."
+            yield Condition(f"twice:{name}", "warning", message, page, (name,), extent=frozenset(twice))
         if study["verdict"] in ("pass", "fail"):
             severity, verb = VERDICT_NEWS[study["verdict"]]
             message = f"Study {name}, pooled over {len(study['parts'])} stations, {verb}."

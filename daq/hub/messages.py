@@ -46,6 +46,13 @@ def _possible(life: Life) -> Life:
         raise ValueError(f"this one cannot be classed as {life.classification}")
     if min(life.credited, life.failed_by or 0, life.seen_to or 0, life.level or 0, *life.unexplained_stops) < 0:
         raise ValueError("it has a negative figure")
+    if (
+        len(life.stretch_starts) != len(life.stretch_factors)
+        or min((0, *life.stretch_starts, *life.stretch_factors)) < 0
+    ):
+        raise ValueError("its stretches do not add up")
+    if life.excluded and life.failed_by is not None:
+        raise ValueError("a failure cannot be excluded")
     return life
 
 
@@ -114,6 +121,8 @@ class Part(Message):
     pass_probability: Share | None
     lives: list[Annotated[Life, BeforeValidator(_known), AfterValidator(_possible)]] = Field(max_length=200_000)
     doubt: Text | None = None
+    criteria: list[dict[Text, Any]] = Field([], max_length=1000)
+    """The first release published none."""
     rates: dict[str, float] = {}
 
 

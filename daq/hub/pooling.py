@@ -1,13 +1,14 @@
 """One verdict for a study that several stations run under one name."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from daq.clock import iso
 from daq.hub.messages import Part
 from daq.status.studies import judged_status
+from daq.studies.comparable import first_difference
 from daq.verdicts.judge import NONSENSE, judge, rule_for
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook
@@ -21,6 +22,29 @@ def _terms(plan: Plan) -> dict[str, Any]:
     return {key: value for key, value in plan.items() if key != "pilot_rows"}
 
 
+def _once(stays: list[tuple[str, Life]]) -> list[Life]:
+    """One name is one specimen. Its second station may have its earlier exposure too, so the two are not added up.
+
+    Each failure counts, should they be two specimens after all, and so does each open question.
+    """
+    lives = [replace(life, specimen=f"{life.specimen} ({station})", closing=None) for station, life in stays]
+    if len(lives) == 1:
+        return lives
+    if failed := [life for life in lives if life.failed_by is not None]:
+        return failed
+    longest = max(lives, key=lambda life: life.credited)
+    return [
+        replace(
+            longest,
+            running=any(life.running for life in lives),
+            awaited=any(life.awaited for life in lives),
+            unexplained_stops=tuple(at for life in lives for at in life.unexplained_stops),
+            left_unexplained=any(life.left_unexplained for life in lives),
+            awaits_proof=any(life.awaits_proof for life in lives),
+        )
+    ]
+
+
 @dataclass(frozen=True)
 class Pool:
     name: str
@@ -28,6 +52,8 @@ class Pool:
     """By station; there is at least one."""
     stale: Mapping[str, str]
     """By station, why its part is old or missing."""
+    untold: Mapping[str, list[Life]] = field(default_factory=dict)
+    """By station: failures that it has been forgotten with, or that its record has lost."""
 
     @cached_property
     def plan(self) -> Plan:
@@ -38,21 +64,41 @@ class Pool:
 
     @property
     def is_shared(self) -> bool:
-        return len({*self.parts, *self.stale}) > 1
+        return len({*self.parts, *self.stale}) > 1 or bool(self.untold)
 
     @cached_property
     def differing(self) -> list[str]:
         return [station for station, part in self.parts.items() if _terms(part.plan) != _terms(self.plan)]
 
     @cached_property
+    def _by_specimen(self) -> dict[str, list[tuple[str, Life]]]:
+        """Each with its station. Without those under another plan."""
+        told = ((station, life) for station, part in self.parts.items() for life in part.lives)
+        pooled = [(at, life) for at, life in told if at not in self.differing or life.classification == "critical"]
+        by_specimen: dict[str, list[tuple[str, Life]]] = {}
+        for station, life in (*pooled, *((at, life) for at, lives in self.untold.items() for life in lives)):
+            if not life.excluded:
+                by_specimen.setdefault(life.specimen, []).append((station, life))
+        return by_specimen
+
+    @cached_property
     def lives(self) -> list[Life]:
-        """Without those under another plan."""
-        return [
-            replace(life, specimen=f"{life.specimen} ({station})", closing=None)
-            for station, part in self.parts.items()
-            for life in part.lives
-            if station not in self.differing or life.classification == "critical"
-        ]
+        return [life for stays in self._by_specimen.values() for life in _once(stays)]
+
+    @cached_property
+    def at_two_stations(self) -> list[str]:
+        return [name for name, stays in self._by_specimen.items() if len({station for station, _ in stays}) > 1]
+
+    @cached_property
+    def unlike_criteria(self) -> str | None:
+        told = [(station, part.criteria) for station, part in self.parts.items() if part.criteria]
+        if not told:
+            return None
+        (first, its_own), *others = told
+        for station, criteria in others:
+            if key := first_difference(its_own, criteria):
+                return f"the criteria at {station} differ from those at {first}, in {key}"
+        return None
 
     @cached_property
     def revision(self) -> int:
@@ -69,6 +115,7 @@ class Pool:
         differ = f"the plan at {', '.join(self.differing)} differs from that at the others"
         return [
             *([differ] if self.differing else []),
+            *([self.unlike_criteria] if self.unlike_criteria else []),
             *(f"the part at {station} is stale ({why})" for station, why in self.stale.items()),
             *(f"the record at {station} is in doubt" for station, part in self.parts.items() if part.doubt),
             *(f"the part at {at} has failed by itself" for at, part in self.parts.items() if part.verdict == "fail"),
@@ -113,6 +160,9 @@ class Pool:
         return status | {
             "expected_finish": iso(now + round(hours * 3.6e9)) if hours and 0 < hours < 1e6 else None,
             "doubts": self.doubts,
+            "unlike_criteria": self.unlike_criteria,
+            "at_two_stations": self.at_two_stations,
+            "untold_failures": {station: [life.specimen for life in lives] for station, lives in self.untold.items()},
             "parts": {
                 station: {
                     "stale": self.stale.get(station),

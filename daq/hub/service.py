@@ -17,6 +17,7 @@ from daq.alarms.register import Register
 from daq.alarms.sentry import Sight
 from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.clock import Clock, iso
+from daq.hub.failures import of_forgotten_stations
 from daq.hub.lab import lab_conditions, pools_of, states_of, station_status
 from daq.hub.pooling import Pool
 from daq.hub.stations import Stations
@@ -108,10 +109,11 @@ class Hub:
     def _survey(self) -> tuple[dict[str, Any], list[Condition]]:
         heard, now, broker, ledger = self._stations.all(), self._clock.steady(), self._broker, self._book.ledger
         states = states_of(heard, now, connected=broker.connected)
-        self._pools, outlooks = pools_of(heard, states, self._pools), self._forecaster.outlooks
         with ledger.transaction(write=False):
             self._register.catch_up(ledger)
             entries, head = ledger.head()
+            forgotten = of_forgotten_stations(ledger)
+        self._pools, outlooks = pools_of(heard, states, self._pools, forgotten), self._forecaster.outlooks
         status: dict[str, Any] = self._live() | {
             "station": self._crew.station.name,
             "version": version("runout"),

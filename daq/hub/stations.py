@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from daq.clock import Clock
+from daq.hub.failures import Failures, read_kept, still_standing, to_keep
 from daq.hub.messages import Heartbeat, Part, State
 from daq.status.conditions import MOST_UNJUDGED, VITAL_TASKS
 
@@ -31,6 +32,8 @@ class Heard:
     """The most that each of its studies has had."""
     lost: frozenset[str] = frozenset()
     """Studies of which it now knows less than it once told."""
+    failures: Failures = field(default_factory=dict)
+    """All that it has told of, and that nobody there has set aside."""
     parts: Mapping[str, Part | None] = field(default_factory=dict)
     """None for one that could not be read."""
     problem: str | None = None
@@ -40,7 +43,8 @@ class Heard:
         return tuple({**self.specimens, **{study: 0 for study, part in self.parts.items() if part is None}})
 
     def to_keep(self) -> dict[str, Any]:
-        return {"entries": self.entries, "specimens": dict(self.specimens), "lost": sorted(self.lost)}
+        counts = {"entries": self.entries, "specimens": dict(self.specimens)}
+        return counts | {"lost": sorted(self.lost), "failures": to_keep(self.failures)}
 
     def state(self, now: float) -> State:
         patience = _MISSED_BEATS * (self.beat.heartbeat_s if self.beat else _USUAL_BEAT) + _SLACK
@@ -64,7 +68,11 @@ class Stations:
         self._clock = clock
         self._heard = {
             name: Heard(
-                clock.steady(), entries=kept["entries"], specimens=kept["specimens"], lost=frozenset(kept["lost"])
+                clock.steady(),
+                entries=kept["entries"],
+                specimens=kept["specimens"],
+                lost=frozenset(kept["lost"]),
+                failures=read_kept(kept),
             )
             for name, kept in known.items()
         }
@@ -111,6 +119,7 @@ def _updated(heard: Heard, topic: list[str], payload: bytes, at: float | None) -
     return replace(
         heard,
         parts={**heard.parts, study: part},
+        failures={**heard.failures, study: still_standing(heard.failures.get(study, ()), part.lives if part else ())},
         specimens={**heard.specimens, study: max(had, has)},
         lost=heard.lost | {study} if part and at is not None and has < had else heard.lost,
         problem=problem,

@@ -1,10 +1,14 @@
 """Three services and a hub, as processes, through a real broker."""
 
+import json
+
 import pytest
+from paho.mqtt.publish import single
 from playwright.sync_api import expect
 
 from tests.support.browser import fits
 from tests.support.processes import RUNOUT
+from tests.support.published import heartbeat, part
 from tests.support.servers import Rig
 from tests.support.stations import BASE, QUICK, fatigue
 from tests.support.waiting import until
@@ -30,7 +34,8 @@ def test_the_hub_pools_three_stations_while_one_is_killed_and_returns(
         path.parent.mkdir()
     for path, rig in zip(paths, rigs, strict=False):
         path.write_text(BASE.replace("pc1", path.parent.name) + fatigue(rig.port, QUICK, 2) + STUDY + broker)
-        runout("mount", path, "--study", "frame", "--bench", "tester", "--position", 1, "--specimen", "S1")
+        name = f"S{rig.port}"
+        runout("mount", path, "--study", "frame", "--bench", "tester", "--position", 1, "--specimen", name)
     alerts = f'[alarms]\ndelay = "300 ms"\ngather = "100 ms"\n[people.boss.channels]\nhook = "json://127.0.0.1:{webhook.port}"\n'
     paths[3].write_text(BASE.replace("pc1", "hub") + broker + alerts)
     webhook.start()
@@ -78,3 +83,29 @@ def test_the_hub_pools_three_stations_while_one_is_killed_and_returns(
     assert spawn(RUNOUT, "hub", paths[3], "--forget", "pc1", "--reason", "Retired").popen.wait() == 0
     until(lambda: "pc1" not in hub.status()["stations"])
     assert "Traceback" not in hub.output
+
+
+def test_forgetting_a_station_does_not_drop_its_failure(mosquitto, spawn, tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_text(BASE.replace("pc1", "hub") + f'[mqtt]\nurl = "mqtt://127.0.0.1:{mosquitto.port}"\n')
+    plan = {"kind": "attribute", "reliability": 0.5, "confidence": 0.75, "allowed_failures": 0, "life": 9, "unit": "h"}
+    lives = {
+        "a": [{"specimen": name, "credited": 9.0} for name in ("S1", "S2")],
+        "b": [{"specimen": "S3", "credited": 5.0, "failed_by": 6.0, "classification": "relevant"}],
+    }
+    for station, its_lives in lives.items():
+        for topic, message in (("studies/s", part(plan, its_lives)), ("status", heartbeat(["s"]))):
+            single(
+                f"runout/{station}/{topic}",
+                json.dumps(message),
+                qos=1,
+                retain=True,
+                hostname="127.0.0.1",
+                port=mosquitto.port,
+            )
+    hub = spawn(RUNOUT, "hub", path)
+    until(lambda: hub.status()["studies"].get("s", {}).get("parts", {}).keys() == {"a", "b"})
+    until(lambda: spawn(RUNOUT, "hub", path, "--forget", "b", "--reason", "Retired").popen.wait() == 0)
+    until(lambda: "b" not in hub.status()["stations"])
+    study = hub.status()["studies"]["s"]
+    assert (study["verdict"], study["untold_failures"]) == ("fail", {"b": ["S3"]})

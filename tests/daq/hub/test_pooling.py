@@ -31,7 +31,11 @@ class Hub:
         self.stations.hear(f"runout/{station}/{topic}", json.dumps(message).encode(), retained=retained)
 
     def publish(self, station, lives=(SURVIVOR,), plan=TWO, retained=False, **more):
-        self.hear(station, "studies/s", part(plan, lives) | more, retained)
+        """A specimen that is called S gets a name of its own."""
+        named = [
+            life | {"specimen": f"{station}{at}"} if life["specimen"] == "S" else life for at, life in enumerate(lives)
+        ]
+        self.hear(station, "studies/s", part(plan, named) | more, retained)
         self.hear(station, "status", heartbeat(["s"]), retained)
 
     def study(self):
@@ -124,7 +128,7 @@ def test_a_station_that_comes_back_knowing_less_never_brings_a_pass(hub, lives, 
         hub.hear("c", "studies/s", part(TWO, lives), retained)
         hub.hear("c", "status", beat | {"storage": beat["storage"] | {"ledger_entries": entries}}, retained)
 
-    publish([FAILED], 32)
+    publish([SURVIVOR | {"credited": 5.0}], 32)
     publish(lives, entries, retained=True)
     assert not hub.stations.all()["c"].lost
     hub.restart()
@@ -140,7 +144,7 @@ def test_a_station_that_comes_back_knowing_less_never_brings_a_pass(hub, lives, 
 
 def test_a_failure_anywhere_counts(hub):
     hub.publish("c", [FAILED])
-    assert hub.says() == ("fail", "1 relevant failure before 100 h (S (c)); the plan allows none.")
+    assert hub.says() == ("fail", "1 relevant failure before 100 h (c0 (c)); the plan allows none.")
 
 
 def test_a_station_that_the_plan_names_is_waited_for(hub):
@@ -160,3 +164,35 @@ def test_a_study_on_one_station_keeps_that_stations_verdict_while_it_is_heard():
 def test_a_link_from_a_station_is_only_ever_a_web_address(hub):
     hub.hear("c", "status", heartbeat([]) | {"url": "javascript:alert(1)//"})
     assert (hub.stations.all()["c"].beat, "url" in hub.stations.all()["c"].problem) == (None, True)
+
+
+def test_a_specimen_that_was_at_two_stations_counts_once():
+    hub = Hub()
+    for station in "ab":
+        hub.publish(station, [SURVIVOR | {"specimen": "S1"}])
+    assert (hub.says()[0], hub.study()["at_two_stations"]) == ("running", ["S1"])
+
+
+def test_its_failure_at_either_counts():
+    hub = Hub()
+    hub.publish("a", [SURVIVOR | {"specimen": "S1"}, SURVIVOR | {"specimen": "S2"}])
+    hub.publish("b", [FAILED | {"specimen": "S1"}])
+    assert hub.says()[0] == "fail"
+
+
+def test_a_failure_that_a_station_no_longer_tells_of_still_counts(hub):
+    hub.publish("c", [FAILED | {"specimen": "S9"}])
+    hub.restart()
+    for station in "ab":
+        hub.publish(station)
+    hub.publish("c", [SURVIVOR | {"specimen": "S9"}])
+    assert (hub.says()[0], hub.study()["untold_failures"]) == ("fail", {"c": ["S9"]})
+
+
+def test_stations_with_different_criteria_cannot_pass_together():
+    hub = Hub()
+    hub.publish("a", criteria=[{"kind": "fatigue", "load_drop": "20 %"}])
+    hub.publish("b", criteria=[{"kind": "fatigue", "load_drop": "60 %"}])
+    assert hub.says() == ("review", "The plan is met, but the criteria at b differ from those at a, in load_drop.")
+    hub.publish("b", criteria=[{"kind": "fatigue", "load_drop": "20 %"}])
+    assert hub.says()[0] == "pass"

@@ -1,0 +1,49 @@
+"""A failure that the hub has once heard of stays in its pool, whatever becomes of the station or of its record."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from daq.store.ledger import Ledger
+from daq.verdicts.lives import Life
+
+Failures = Mapping[str, Sequence[Life]]
+"""By study."""
+
+
+def still_standing(known: Sequence[Life], told: Sequence[Life]) -> list[Life]:
+    """Only a person's word at the station ends one: a classification, a reinstatement or a retraction."""
+    failed = [life for life in told if life.failed_by is not None]
+    settled = {life.specimen for life in told if life.failed_by is not None or life.classification or life.was_cleared}
+    return [*failed, *(life for life in known if life.specimen not in settled)]
+
+
+def to_keep(failures: Failures) -> dict[str, list[dict[str, Any]]]:
+    """As JSON gives it back."""
+    return {study: [_as_json(life.in_brief()) for life in lives] for study, lives in failures.items() if lives}
+
+
+def _as_json(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()}
+
+
+def read_kept(kept: Mapping[str, Any]) -> dict[str, list[Life]]:
+    return {study: [Life.read(each) for each in lives] for study, lives in kept.get("failures", {}).items()}
+
+
+def of_forgotten_stations(ledger: Ledger) -> dict[str, dict[str, list[Life]]]:
+    """By study and station. Nobody can classify these any more, so one that was open counts as relevant."""
+    found: dict[str, dict[str, list[Life]]] = {}
+    for entry in ledger.of_kind("station_forgotten"):
+        for study, lives in read_kept(entry.body).items():
+            of_the_station = found.setdefault(study, {}).setdefault(entry.body["station"], [])
+            known = {life.specimen for life in of_the_station}
+            of_the_station += _as_relevant(life for life in lives if life.specimen not in known)
+    return found
+
+
+def _as_relevant(lives: Iterable[Life]) -> list[Life]:
+    return [
+        replace(life, classification=life.classification or "relevant", unclassified=False, unexplained_stops=())
+        for life in lives
+    ]
