@@ -9,12 +9,17 @@ from daq.clock import iso
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full
 from daq.store.ledger import Entry, Ledger
+from daq.studies.counts import done_at
 from daq.studies.history import history_of, replaced_by
 from daq.studies.record import Record
 from daq.studies.specimens import Mount, Specimen
 
 _NO_CHANGE = ("sign_off", "note", "unmount", "count", "maintenance", "maintenance_end")
 """What may follow a signature without touching what was signed."""
+_AMENDMENTS = (
+    *("departure", "blind", "correction", "retraction", "acceptance"),
+    *("exclusion", "discount", "reinstatement", "waiver", "restore"),
+)
 
 
 def about(station: Station, ledger: Ledger, study: str) -> dict[str, str]:
@@ -33,9 +38,8 @@ def standing(record: Record, study: str, kind: str) -> list[Entry]:
 def signatures(record: Record, study: str) -> list[dict[str, Any]]:
     entries = record.history.get(study, [])
     remarks = {entry.number for entry in entries if entry.kind in ("sign_off", "note")}
-    changed = max(
-        (e.number for e in entries if e.kind not in _NO_CHANGE and e.body.get("entry") not in remarks), default=0
-    )
+    changes = (e for e in entries if e.kind not in _NO_CHANGE or (e.kind == "unmount" and "at" in e.body))
+    changed = max((e.number for e in changes if e.body.get("entry") not in remarks), default=0)
     return [
         {"entry": entry.number, "by": entry.author, "time": iso(entry.time), "meaning": entry.reason, **entry.body}
         | {"superseded": entry.number < changed}
@@ -47,7 +51,8 @@ def amendments(record: Record, study: str) -> list[dict[str, Any]]:
     numbers = {
         entry.number
         for entry in record.history.get(study, [])
-        if entry.kind in ("departure", "blind", "correction", "retraction", "acceptance")
+        if entry.kind in _AMENDMENTS
+        or (entry.kind != "count" and entry.body.get("at"))
         or (entry.kind in ("plan", "criteria") and replaced_by(record, entry))
     }
     return [each for each in history_of(record, study) if each["number"] in numbers]
@@ -81,7 +86,7 @@ def checks(record: Record, study: str) -> Iterator[dict[str, Any]]:
         body = entry.body
         yield {
             "entry": entry.number,
-            "time": iso(entry.time),
+            "time": iso(done_at(entry)),
             "by": entry.author,
             "reason": entry.reason,
             "method": body.get("method", "functional_check"),
@@ -122,7 +127,7 @@ def _stay(specimen: Specimen, mount: Mount, until_entry: int) -> dict[str, Any]:
     return {
         "specimen": specimen.name,
         "place": f"{mount.bench} {mount.position}",
-        "start": iso(mount.time),
+        "start": iso(mount.done_at),
         "end": end and iso(end),
         "credited": mount.exposure.credited,
         "checks": looks + sum("check" in event.entry.body for event in ended),

@@ -15,6 +15,7 @@ from config.station import Station
 from daq import wording
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
+from daq.evidence import evidence_text
 from daq.figures.canvas import Inline
 from daq.figures.study import draw_exposure, draw_lives
 from daq.figures.traces import draw_conformance, draw_trace
@@ -81,6 +82,7 @@ def _gather(station: Station, ledger: Ledger, name: str, now: int) -> dict[str, 
     benches = list(equipment.benches(station, ledger, record, name, now))
     return {
         "audit": found,
+        "differences": [each for each in found.differences if each.study == name and each.signed],
         "station": station.name,
         "version": version("runout"),
         "libraries": ", ".join(f"{each} {version(each)}" for each in ("numpy", "scipy")),
@@ -145,6 +147,7 @@ def _templates(catalogue: Catalogue) -> Environment:
     templates.globals |= {"_": say, "outlook_texts": outlook_texts}
     templates.filters |= {
         "word": word,
+        "evidence": evidence_text,
         "plan": plan_text,
         "exposure": wording.exposure_text,
         "testers_cycles": wording.testers_cycles,

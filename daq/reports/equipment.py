@@ -88,7 +88,7 @@ def benches(station: Station, ledger: Ledger, record: Record, study: str, now: i
                 for each in cycles
                 if each.body["bench"] == name and "conforms" in each.body and period.holds(each)
             ],
-            "faults": _faults(record, name, {mount.number for mount in mounts}, period),
+            "faults": _faults(ledger, name, {mount.number for mount in mounts}, period),
         }
 
 
@@ -178,10 +178,10 @@ def _calibrations(
         }
 
 
-def _faults(record: Record, bench: str, mounts: set[int], period: Period) -> list[dict[str, Any]]:
+def _faults(ledger: Ledger, bench: str, mounts: set[int], period: Period) -> list[dict[str, Any]]:
     """Its faults and warnings, by kind."""
     found: dict[tuple[str, str], list[int]] = {}
-    for entry in (each.entry for each in record.findings.values() if each.kind in ("bench_fault", "warning")):
+    for entry in (each for each in ledger.of_kind("finding") if each.body["kind"] in ("bench_fault", "warning")):
         if entry.body["bench"] == bench and period.holds(entry) and entry.body["mount"] in (None, *mounts):
             found.setdefault((entry.body["kind"], entry.body["criterion"]), []).append(entry.body["time"])
     return [

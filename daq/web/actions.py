@@ -22,7 +22,7 @@ from daq.web.site import Site, json_response
 FormT = TypeVar("FormT", bound=forms.Form)
 Studies = Iterable[str]
 """Those whose verdict the action may have changed."""
-_MOVING_SPECIMENS = ("mount", "unmount", "move", "withdraw")
+_MOVING_SPECIMENS = ("mount", "unmount", "move", "withdraw", "exclude", "reinstate")
 
 
 def _mount(actions: Actions, form: forms.Mount) -> Studies:
@@ -44,7 +44,9 @@ def _analyse(actions: Actions, form: forms.Analysis) -> Studies:
 
 def _check(actions: Actions, form: forms.Check) -> Studies:
     results = [read_result(text) for text in form.results if text.strip()]
-    entry = actions.record_check(form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method)
+    entry = actions.record_check(
+        form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method, form.at
+    )
     covered = [*entry.body["passed"], *entry.body["failed"]]
     if form.listed is not None and set(form.listed) != set(covered):  # The transaction is rolled back.
         raise BadInput("the specimens on this bench have changed since you began; cancel, and begin again")
@@ -53,9 +55,9 @@ def _check(actions: Actions, form: forms.Check) -> Studies:
 
 def _maintain(actions: Actions, form: forms.Maintenance) -> Studies:
     if form.hours:
-        actions.begin_maintenance(form.bench, form.hours * 3600, form.reason)
+        actions.begin_maintenance(form.bench, form.hours * 3600, form.reason, form.at)
     else:
-        actions.end_maintenance(form.bench, form.reason)
+        actions.end_maintenance(form.bench, form.reason, form.at)
     return []
 
 
@@ -139,7 +141,7 @@ def add_actions(site: Site) -> None:
         )(answer)
 
     route("mount", forms.Mount, _mount)
-    route("unmount", forms.OfASpecimen, lambda actions, form: [actions.unmount(form.specimen, form.reason).study])
+    route("unmount", forms.Unmount, lambda actions, form: [actions.unmount(**form.model_dump()).study])
     route("move", forms.Move, lambda actions, form: [actions.move(**form.model_dump()).study])
     route("classify", forms.Classification, _classify)
     route("analyse", forms.Analysis, _analyse)
@@ -158,5 +160,9 @@ def add_actions(site: Site) -> None:
         lambda actions, form: [actions.withdraw(form.specimen, form.reason).study],
         "owner",
     )
+    route("exclude", forms.OfASpecimen, lambda actions, form: [actions.exclude(**form.model_dump()).study], "owner")
+    route("reinstate", forms.OfASpecimen, lambda actions, form: [actions.reinstate(**form.model_dump()).study], "owner")
+    route("discount", forms.Discount, lambda actions, form: [actions.discount(**form.model_dump())[0].study], "owner")
+    route("waive", forms.Waiver, lambda actions, form: [actions.waive(**form.model_dump()).body["study"]], "owner")
     route("accept", forms.Acceptance, _accept, "owner")
     route("sign-off", forms.SignOff, _sign_off, "owner")

@@ -12,6 +12,7 @@ from daq.status.board import Board
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full, finding_status
 from daq.store.frames import Frame
+from daq.studies.findings import finding_numbered, latest_findings
 from daq.studies.history import history_of
 from daq.studies.record import Record
 from daq.web.actions import add_actions
@@ -83,8 +84,7 @@ class _Pages:
     def bench(self, status: Status, name: str) -> Facts:
         bench = one_of(status["benches"], "bench", name)
         with self._board.reading(live=False) as (in_force, record, _):
-            own = [found for found in record.findings.values() if found.entry.body["bench"] == name]
-            findings = [finding_status(record, found) for found in own[: -_FINDINGS_SHOWN - 1 : -1]]
+            findings = [finding_status(record, found) for found in latest_findings(record, _FINDINGS_SHOWN, name)]
             within = {mount.specimen for mount in record.mounted_within(name)}
             counts = _latest_counts(record, name)
         specimens = {each["specimen"]: each for study in status["studies"].values() for each in study["specimens"]}
@@ -124,7 +124,7 @@ class _Pages:
 
     def finding(self, status: Status, number: str) -> Facts:
         with self._board.reading(live=False) as (_, record, ledger):
-            if not number.isascii() or not number.isdecimal() or int(number[:18]) not in record.findings:
+            if not number.isascii() or not number.isdecimal() or not finding_numbered(ledger, record, int(number[:18])):
                 raise HTTPException(404, f"there is no finding {number[:20]}")
             found = finding_in_full(ledger, record, int(number[:18]))
         alarm = next((each for each in status["alarms"] if each["finding"] == found["number"]), None)

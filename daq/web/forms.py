@@ -19,12 +19,29 @@ class OfASpecimen(Form):
     reason: Reason = ""
 
 
-class Move(OfASpecimen):
+class Unmount(OfASpecimen):
+    at: Name | None = None
+    """When it was done, if not now. In ISO 8601, and UTC unless it has an offset."""
+
+
+class Move(Unmount):
     bench: Name | None = None
     position: Name | None = None
+    level: float | None = None
 
 
-class Mount(OfASpecimen):
+class Discount(OfASpecimen):
+    amount: Name | None = None
+    start: Name | None = Field(None, alias="from")
+    end: Name | None = Field(None, alias="to")
+
+
+class Waiver(Form):
+    study: Name
+    reason: Reason
+
+
+class Mount(Unmount):
     study: Name
     bench: Name
     position: Name | None = None
@@ -65,6 +82,7 @@ class Check(Form):
     """Each as in "Flow; at least 5 L/min; 5.2 L/min; pass"."""
     stage: Literal["before", "during", "after"] = "during"
     method: Literal["functional_check", "inspection"] = "functional_check"
+    at: Name | None = None
 
 
 class OfABench(Form):
@@ -100,6 +118,7 @@ class Reset(Form):
 class Maintenance(OfABench):
     hours: float = Field(ge=0, le=168)
     """0 ends it."""
+    at: Name | None = None
 
 
 class Note(Form):

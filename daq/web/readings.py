@@ -63,8 +63,8 @@ def add_readings(site: Site, board: Board) -> None:
         return Response(metrics_text(status), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
-        with board.reading(live=False) as (_, record, _ledger):
-            events = events_of(record, name, first, last) if kind == "benches" else []
+        with board.reading(live=False) as (_, record, ledger):
+            events = events_of(ledger, record, name, first, last) if kind == "benches" else []
         roles = (
             station.benches[name].roles
             if kind == "benches"

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from daq import wording
 from daq.alarms.causes import page_of
+from daq.evidence import evidence_text
 from daq.status.conditions import VITAL_TASKS
 from daq.studies.history import verdict_word
 from daq.verdicts.texts import outlook_texts, plan_text
@@ -31,7 +32,7 @@ _TONES = {
     ),
     "busy": ("running", "settling", "info", "counted", "on its way"),
     "quiet": (
-        *("empty", "waiting", "withdrawn", "unmounted", "not started", "off set point", "counted by hand"),
+        *("empty", "waiting", "withdrawn", "excluded", "unmounted", "not started", "off set point", "counted by hand"),
         *("acknowledged", "shelved", "cleared", "returned", "non-relevant"),
     ),
 }
@@ -80,6 +81,7 @@ _PAGES.filters |= {
     "program": wording.program_text,
     "settings": wording.settings_text,
     "interlock_state": wording.interlock_state,
+    "evidence": evidence_text,
     "size": wording.size_text,
 }
 

@@ -11,8 +11,11 @@ from config.errors import BadInput
 from config.station import Station
 from daq.alarms.causes import page_of
 from daq.store.history import Stretches, Unpacked, stretches
+from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
+from daq.studies.findings import findings_between
 from daq.studies.record import Record
+from daq.studies.specimens import Found
 
 _MOST_CHANNELS, _MOST_EVENTS = 64, 200
 _SHARED_PANELS = {"load": "load", "inlet_pressure": "pressure", "outlet_pressure": "pressure", "valid": "cycles"}
@@ -62,16 +65,18 @@ def line_of(found: Stretches, interval: float) -> dict[str, Any]:
     return {"times": times[kept], "values": np.where(np.isfinite(values), values, np.nan)[kept]}
 
 
-def events_of(record: Record, bench: str, start: int, end: int) -> list[dict[str, Any]]:
+def events_of(ledger: Ledger, record: Record, bench: str, start: int, end: int) -> list[dict[str, Any]]:
     """The gravest, where there are many."""
-    found = [each for each in _events(record, bench) if start <= each["time"] < end]
+    findings = findings_between(ledger, record, bench, start, end, _MOST_EVENTS)
+    found = [each for each in _events(record, bench, findings) if start <= each["time"] < end]
     found.sort(key=lambda each: (each["kind"] not in ("failure", "stop"), -each["time"]))
     return [each | {"time": each["time"] // 1000} for each in found[:_MOST_EVENTS]]
 
 
-def _events(record: Record, bench: str) -> Iterator[dict[str, Any]]:
-    for number, found in record.findings.items():
-        if (body := found.entry.body)["bench"] == bench and not found.retracted:
+def _events(record: Record, bench: str, findings: list[Found]) -> Iterator[dict[str, Any]]:
+    for found in findings:
+        number, body = found.entry.number, found.entry.body
+        if not found.retracted:
             text = f"{found.mount.specimen}: {body['message']}" if found.mount else body["message"]
             yield {"time": body["time"], "kind": found.kind, "text": text, "page": f"/{page_of('findings', number)}"}
     for mount in (each for each in record.mounts.values() if each.bench == bench):

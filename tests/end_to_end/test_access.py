@@ -30,7 +30,7 @@ def test_changes_need_a_name_and_reading_from_afar_does_too(station_file, spawn,
     paths = json.loads(fetch(f"{url}openapi.json")[1])["paths"]
     changes = [route for route, methods in paths.items() if "post" in methods and "/log" not in route]
     assert {post(url + route[1:], {})[0] for route in changes} == {401}
-    assert ({act("viewer", route[5:], {})[0] for route in changes}, len(changes)) == ({403}, 19)
+    assert ({act("viewer", route[5:], {})[0] for route in changes}, len(changes)) == ({403}, 23)
     assert act("operator", "mount", MOUNT | {"earlier": "5", "reason": "x"})[0] == 403
     assert act("operator", "mount", MOUNT | {"by": "owner"})[0] == 422
     assert act("operator", "mount", MOUNT)[1]["by"] == "operator"

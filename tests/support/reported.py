@@ -70,6 +70,8 @@ def reported_lab(station):
     lab.catch_up()
     results = [Result("Radial force", "at least 8 N", "11.9 N", True)]
     lab.act("record_check", "oven", [], "Force gauge G-4", results=results, stage="after")
+    for study in ("frame", "wire"):
+        lab.act("waive", study, "Deviation 3: the gauge was away for calibration")
     for name in [*(f"SF-{n:02}" for n in range(1, 7)), "W9", "W10"]:
         lab.act("classify", name, "non-relevant" if name == "SF-01" else "relevant", "Strut fracture at the crown")
     lab.act("classify", "SF-01", "relevant", "The grip was sound after all")
