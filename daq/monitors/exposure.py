@@ -167,13 +167,19 @@ class Account(Exposure):
         self.without_specimen += self.waiting
         self.lose_condition()
 
-    def take_back(self, credit: float) -> None:
-        """It has turned out that this was not under the test's conditions. The specimen did survive it."""
+    def take_back(self, credit: float) -> float:
+        """It was not under the test's conditions after all, though the specimen survived it. Gives the amount."""
         amount = min(credit, self.credited)
         self.credited -= amount
         self.out_of_condition += amount
         self.survived_out_of_condition += amount
         self.firm = None
+        return amount
+
+    def give_back(self, amount: float) -> None:
+        self.credited += amount
+        self.out_of_condition -= amount
+        self.survived_out_of_condition -= amount
 
     def note_sag(self, depth: float) -> None:
         """`depth` is the share of the way to a failure's limit that its signal has gone."""

@@ -18,6 +18,7 @@ _GONE = 0.5
 def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) -> None:
     """Of a specimen whose load has just been judged, and has not dropped."""
     slot.smooth_share += (slot.share - slot.smooth_share) / _SMOOTHING
+    slot.sound_share = slot.share
     slot.judged_seconds += seconds
     if not slot.baseline.stands:
         slot.usual_share = 1.0
@@ -28,7 +29,8 @@ def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) 
 
 def fell_alone(slot: FatigueSlot, others: Sequence[FatigueSlot], drop: float) -> bool:
     """At the onset of a drop: whether it came at once, and to this specimen only."""
-    is_abrupt = slot.share < slot.smooth_share * (1 - drop / 2)
+    before = min(slot.smooth_share, slot.sound_share)  # One wild reading lifts the smooth one for a while.
+    is_abrupt = slot.share < before * (1 - drop / 2) and not slot.was_out_of_sight
     return is_abrupt and not (others and all(each.share < each.smooth_share * (1 - _LEAST_FALL) for each in others))
 
 

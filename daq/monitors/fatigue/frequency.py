@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 _WINDOW_SECONDS, _WINDOW_CYCLES = 30.0, 50.0
 """The rate is taken over one to two windows, each at least this long in both ways."""
+_TIMES_THE_ERROR = 10
 
 
 @dataclass
@@ -50,6 +51,10 @@ class FrequencyGauge:
     def hertz(self) -> float | None:
         seconds = self.earlier.seconds + self.latest.seconds
         return (self.earlier.cycles + self.latest.cycles) / seconds if seconds else None
+
+    def can_tell(self, timing_error: float) -> bool:
+        """Any rate looks right just after a new start, so one that was wrong stays so until then."""
+        return self.earlier.seconds + self.latest.seconds >= _TIMES_THE_ERROR * timing_error
 
     def is_off(self, target: float, tolerance: float, timing_error: float) -> bool:
         """Only by more than whole cycles, and times that are out by `timing_error`, could explain."""

@@ -111,7 +111,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             slot.drop.clear()
         slot.earlier = judge.stiffness(slot)
         slot.retained = slot.smooth_share = 1.0
-        slot.rise = slot.quietest = None
+        slot.rise = slot.settling_from = slot.quietest = None
         slot.least = slot.strongest_neighbour = 0.0
         slot.baseline = Baseline()
         slot.course = None
@@ -153,6 +153,7 @@ class FatigueMonitor(Monitor[FatigueState]):
         is_complete = self._judged.keys() <= sample.values.keys()
         judged: Sound = []
         for judge, slot in slots:
+            slot.was_out_of_sight = slot.is_out_of_sight
             self._earn(judge.criteria, slot, sample, motion)
             if self.signals.concerns(slot):
                 yield from self.signals.apply(judge.criteria.position, slot, sample.time)
@@ -290,14 +291,15 @@ class FatigueMonitor(Monitor[FatigueState]):
         return finding
 
     def _confirm_drops(self, slots: Sound, sample: Sample) -> Iterator[Finding]:
-        yield from self._undo_rises(slots)
+        yield from self._undo_rises(slots, sample)
         # A common drop ends only when one of those in it is seen to recover, and not when they go out of sight.
         recovered = any(slot.in_common_drop and not slot.drop.onset for _, slot in slots)
         seen = [slot for judge, slot in _loaded(slots) if judge.criteria.load_role in sample.values]
         onsets = [slot.drop.onset.time for slot in seen if slot.drop.onset]
         if len(onsets) == len(seen) > 1 and any(slot.drop.confirmed and not slot.in_common_drop for slot in seen):
             message = "The load fell at every position at once, which points to the tester. Nothing is credited."
-            yield Finding("bench_fault", "common_drop", message, min(onsets))
+            if not any(slot.is_drop_explained for slot in seen):
+                yield Finding("bench_fault", "common_drop", message, min(onsets))
             for slot in seen:
                 slot.in_common_drop = True
         for judge, slot in slots:
@@ -318,7 +320,10 @@ class FatigueMonitor(Monitor[FatigueState]):
             return False
         off_at = self.state.off_temperature_at
         is_off = off_at is not None and sample.steady - off_at < _LOADS_LAG_BY
-        return common_cause.is_the_benchs_doing(slot, _others(slots, slot), is_off_temperature=is_off)
+        others = _others(slots, slot)
+        if slot.is_drop_explained and not others and any(each.is_out_of_sight for _, each in slots if each is not slot):
+            return True  # It waits for those that explained it.
+        return common_cause.is_the_benchs_doing(slot, others, is_off_temperature=is_off)
 
     def _put_down_to_the_bench(self, slot: FatigueSlot, slots: Sound) -> Iterator[Finding]:
         assert slot.drop.onset
@@ -332,12 +337,14 @@ class FatigueMonitor(Monitor[FatigueState]):
         slot.account.lose_condition()
         slot.state = "common drop"
 
-    def _undo_rises(self, slots: Sound) -> Iterator[Finding]:
+    def _undo_rises(self, slots: Sound, sample: Sample) -> Iterator[Finding]:
         """Loads that rose for a while, and are back. One by itself may have broken; several together have not."""
         back = [(j, slot) for j, slot in slots if slot.drop.onset and rises.is_back_where_it_settled(slot, j.criteria)]
+        if len(back) == 1 and self._is_the_benchs_doing(back[0][1], slots, sample):
+            return
         for judge, slot in back if any(slot.drop.confirmed for _, slot in back) else ():
             onset = slot.drop.onset
-            rises.undo_rise(slot)
+            rises.undo_rise(slot, was_the_bench=len(back) > 1)
             if len(back) == 1 and onset:
                 message = (
                     "Its load rose for a while, and has fallen back. A grip may be loose, or it broke. Inspect it."
@@ -429,7 +436,8 @@ def _loaded(slots: Sound) -> Sound:
 
 
 def _others(slots: Sound, slot: FatigueSlot) -> list[FatigueSlot]:
-    return [other for _, other in _loaded(slots) if other is not slot and other.baseline.load]
+    in_sight = (other for _, other in _loaded(slots) if other.baseline.load and not other.is_out_of_sight)
+    return [other for other in in_sight if other is not slot]
 
 
 def _forget_the_last_drops(slots: list[FatigueSlot]) -> None:

@@ -100,9 +100,10 @@ class Rise:
 
     settled_load: float
     cycles_before: float
-    credit_in_doubt: float | None = None
-    """What was earned before a leap, until the higher load has lasted."""
-    held: Stretch = field(default_factory=Stretch)
+    taken_back: float = 0.0
+    """What had been earned before a leap."""
+    untold: Stretch | None = None
+    """Since a leap, until it has lasted long enough to be told of."""
 
 
 @dataclass
@@ -119,6 +120,8 @@ class FatigueSlot(Slot):
     """Than `load_drop` allows, over its whole life."""
     high: Persistence = field(default_factory=Persistence)
     rise: Rise | None = None
+    settling_from: float | None = None
+    """The lowest that its baseline has been while it settles."""
     least: float = 0.0
     """The load that shows a specimen, by what is known of the bench."""
     strongest_neighbour: float = 0.0
@@ -127,6 +130,8 @@ class FatigueSlot(Slot):
     """The lowest that its load has been for a few readings, running or not."""
     drop: Persistence = field(default_factory=Persistence)
     fell_alone: bool = False
+    was_out_of_sight: bool = False
+    """Its load was bad or frozen until now, and so may have gone down slowly, with the others."""
     is_drop_explained: bool = False
     """By the bench, for the time being."""
     unloaded: Persistence = field(default_factory=Persistence)
@@ -159,6 +164,8 @@ class FatigueSlot(Slot):
     dead_cell: bool = False
     share: float = 1.0
     """Of the baseline, at the last judgement."""
+    sound_share: float = 1.0
+    """The same at the last one that found no drop."""
     smooth_share: float = 1.0
     usual_share: float = 1.0
     """The same over the last few readings, and over a long time."""
@@ -174,6 +181,10 @@ class FatigueSlot(Slot):
     @property
     def has_a_dead_sensor(self) -> bool:
         return self.dead_cell
+
+    @property
+    def is_out_of_sight(self) -> bool:
+        return self.account.awaits_signals or self.blind.onset is not None or self.dead_cell
 
     def bench_faults(self) -> list[str]:
         """The criteria of those that have been found at this position, and go on."""

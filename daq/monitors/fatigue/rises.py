@@ -14,17 +14,27 @@ def follow_rise(slot: FatigueSlot, criteria: Criteria, stretch: Stretch, time: i
     if slot.high.update(is_high, stretch.seconds, slot.account.at_most(time), criteria.fault_hold):
         _raise_the_baseline(slot, criteria)
     rise = slot.rise
-    if rise is None or rise.credit_in_doubt is None:
+    if rise is None or rise.untold is None:
         return None
-    rise.held.add(stretch)
-    if not rise.held.covers(criteria.longest_ramp):
+    rise.untold.add(stretch)
+    if not rise.untold.covers(criteria.longest_ramp):
         return None
-    slot.account.take_back(rise.credit_in_doubt)
-    rise.credit_in_doubt = None
+    rise.untold = None
     message = "Its load has leapt, as when a loose grip is tightened. The cycles before that are no longer credited."
     return Finding(
         "warning", "baseline_rose", message, time, criteria.position, slot.baseline.load, None, criteria.unit
     )
+
+
+def follow_rise_while_settling(slot: FatigueSlot, criteria: Criteria) -> None:
+    """The baseline follows by itself. Where no amplitude is measured, this would be the tester's ramp."""
+    load = slot.baseline.load
+    if load is None or criteria.amplitude_unit is None:
+        return
+    slot.settling_from = min(slot.settling_from or load, load)
+    if load * (1 - criteria.drop) > slot.settling_from:
+        slot.account.take_back(slot.account.credited)
+        slot.settling_from = load
 
 
 def _raise_the_baseline(slot: FatigueSlot, criteria: Criteria) -> None:
@@ -33,8 +43,9 @@ def _raise_the_baseline(slot: FatigueSlot, criteria: Criteria) -> None:
     ratio = min(slot.share, slot.smooth_share)
     slot.rise = slot.rise or Rise(slot.baseline.load, slot.cycles)
     if ratio * (1 - criteria.drop) > 1:
-        slot.rise.credit_in_doubt = max(slot.high.onset.exposure - slot.high.onset.survived, 0.0)
-        slot.rise.held = Stretch()
+        before_the_leap = max(slot.high.onset.exposure - slot.high.onset.survived, 0.0)
+        slot.rise.taken_back += slot.account.take_back(before_the_leap)
+        slot.rise.untold = Stretch()
     _rescale(slot, ratio)
     slot.retained = min(slot.retained * ratio, 1.0)
     slot.high.clear()
@@ -48,9 +59,11 @@ def is_back_where_it_settled(slot: FatigueSlot, criteria: Criteria) -> bool:
     return slot.share * slot.baseline.load >= rise.settled_load * (1 - criteria.drop / 2)
 
 
-def undo_rise(slot: FatigueSlot) -> None:
+def undo_rise(slot: FatigueSlot, *, was_the_bench: bool) -> None:
     assert slot.rise
     assert slot.baseline.load
+    if was_the_bench:
+        slot.account.give_back(slot.rise.taken_back)
     _rescale(slot, slot.rise.settled_load / slot.baseline.load)
     slot.smooth_share = slot.usual_share = slot.share
     slot.rise = None

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from daq.monitors.fatigue.judge import Judge
 from daq.monitors.fatigue.motion import Motion, Stretch
 from daq.monitors.fatigue.position import FatigueSlot
-from daq.monitors.fatigue.rises import follow_rise
+from daq.monitors.fatigue.rises import follow_rise, follow_rise_while_settling
 from daq.monitors.findings import Finding
 
 _FALLING = 0.04
@@ -51,6 +51,8 @@ class SettledJudge(Judge):
         if slot.earlier and slot.baseline.stands and not is_weaker:
             slot.earlier = None
             slot.retained = 1.0 if share is None else min(share, 1.0)
+            if share and share * (1 - self.criteria.drop) > 1:
+                return self._stronger_than_before(slot, share, motion.time)
         may_be_a_ramp = is_weaker and self._may_be_a_ramp(slot)
         seconds = 0.0 if may_be_a_ramp else stretch.seconds
         has_lasted = slot.weaker.update(is_weaker, seconds, slot.account.at_most(motion.time), self.criteria.fault_hold)
@@ -59,7 +61,16 @@ class SettledJudge(Judge):
             slot.state = "suspect" if onset else slot.state
             return None
         slot.weaker.clear()
+        slot.account.lose_condition()
         return self._baseline_fell(slot, share, onset)
+
+    def _stronger_than_before(self, slot: FatigueSlot, share: float, time: int) -> Finding:
+        message = (
+            f"It carries {share - 1:.0%} more than before it was remounted or its channels changed. "
+            "If its grip was loose then, discount those cycles."
+        )
+        found = (self.criteria.position, slot.baseline.load, None, self.criteria.unit)
+        return slot.conclude(slot.account.at_most(time), Finding("stop", "baseline_rose", message, time, *found))
 
     def _watch_for_a_drop(self, slot: FatigueSlot, motion: Motion, load: float, stretch: Stretch) -> None:
         baseline = slot.baseline
@@ -98,6 +109,8 @@ class SettledJudge(Judge):
             slot.state = "no load"
             slot.account.lose_specimen()
             baseline.start_again()
+        elif not slot.earlier:
+            follow_rise_while_settling(slot, criteria)
         baseline.stand_if_settled(criteria.settle)
         now = slot.account.at_most(motion.time)
         if slot.unloaded.update(is_empty, stretch.seconds, now, criteria.fault_hold) and slot.unloaded.onset:

@@ -113,8 +113,8 @@ class Tester:
             state.frequency.start_again()
         tolerance = self._bench.frequency_tolerance
         if target and is_a_pause:  # Between two rows of a sparse log, many cycles may just have been slow.
-            state.is_on_frequency = step <= 2 * target * timing_error + 1
-        else:
+            state.is_on_frequency &= step <= 2 * target * timing_error + 1
+        elif state.is_on_frequency or state.frequency.can_tell(timing_error):
             state.is_on_frequency = not (target and state.frequency.is_off(target, tolerance, timing_error))
 
     def _is_on_target(self, amplitude: float) -> bool:

@@ -133,7 +133,9 @@ def test_a_test_that_goes_on_in_the_next_file(force):
     force.feed(HEADER + rows([10_500, 11_000]), "b.csv")
     assert (force.findings(), force.exposure("S1")) == ([], (11_000, 0, 0))
     force.feed(HEADER + rows(range(1, 51), 1.01), "c.csv")
-    assert (force.findings(), force.exposure("S1")) == ([("stop", "new_test", "1")], (11_050, 0, 0))
+    assert (force.findings(), force.exposure("S1")) == ([("stop", "new_test", "1")], (11_000, 0, 0))
+    force.act("classify", "S1", "non-relevant", "The same specimen, with the counter zeroed")
+    assert force.exposure("S1") == (11_050, 0, 0)
 
 
 def test_a_copy_of_another_tests_log_passes_nothing(force):
