@@ -1,9 +1,10 @@
 """What control is told by the ledger and by the monitors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from daq.monitors.findings import Standing
+from daq.store.ledger import Entry
 from daq.studies.record import Record
 
 
@@ -13,6 +14,13 @@ class Command:
 
     entry: int = 0
     word: str = "stop"
+    last_start: int = 0
+    """The entry of that. It may have been overtaken while the service was stopped."""
+
+    @classmethod
+    def last_of(cls, given: Sequence[Entry]) -> "Command":
+        starts = (entry.number for entry in reversed(given) if entry.body["command"] == "start")
+        return cls(given[-1].number, given[-1].body["command"], next(starts, 0))
 
 
 @dataclass(frozen=True)
@@ -39,9 +47,7 @@ class Situation:
 
     @classmethod
     def of(cls, record: Record) -> "Situation":
-        commands = {
-            bench: Command(given[-1].number, given[-1].body["command"]) for bench, given in record.programs.items()
-        }
+        commands = {bench: Command.last_of(given) for bench, given in record.programs.items()}
         trips = {
             name: Trip(entry.number, entry.body["values"], name in record.settled_interlocks)
             for name, entry in record.open_interlocks.items()

@@ -117,10 +117,13 @@ class BenchControl(ABC):
         is_first_look, self._has_looked = not self._has_looked, True
         if command.entry == memory.command:
             return
+        has_missed_a_start = command.last_start > memory.command
         memory.command = command.entry
         if command.word == "start":
             self._start(was_given_unseen=is_first_look)
             return
+        if has_missed_a_start and (command.word, memory.phase) == ("pause", "ending"):
+            self._start(was_given_unseen=is_first_look)
         phase = _AFTER_A_COMMAND.get((command.word, memory.phase))
         if memory.phase == "paused":  # A person may have set anything meanwhile.
             self.set_points.forget()

@@ -182,6 +182,21 @@ def test_a_hot_chamber_is_brought_down_at_its_ramp_whatever_its_probe_says(rig_o
     assert (fastest(rig, 80, started) <= 1 + 1e-9, rig.plant.settings["oven.sp"]) == (True, 37)
 
 
+def test_a_start_and_a_pause_that_the_service_missed_end_an_ending(rig_of):
+    rig = rig_of(Oven(at=60), constant(60))
+    rig.command("start")
+    rig.run(10 * MINUTE)
+    rig.command("stop")
+    rig.run(2 * MINUTE)
+    rig.kill_service()
+    rig.command("start")
+    rig.command("pause")
+    since = rig.seconds
+    rig.start_service()
+    rig.run(10 * MINUTE)
+    assert (rig.program()["state"], rig.written("oven.sp", since)) == ("paused", [])
+
+
 def test_the_first_sign_of_a_change_to_one_set_point_holds_the_other_too(rig_of):
     rig = rig_of(Oven(), constant(60, humidity=85))
     rig.command("start")
