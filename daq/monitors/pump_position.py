@@ -20,6 +20,8 @@ _SENSORS = ("inlet_pressure", "outlet_pressure", "flow")
 _NO_FLOW = 0.06
 """Of the curve's greatest."""
 _COLLAPSED = 0.2
+_A_WILD_READING = 5.0
+"""In tolerances. A pump that seems so much better from one block to the next has shown nothing."""
 _FLOW_BAND = 0.5
 _BAND_LEAK = 0.02
 
@@ -47,6 +49,8 @@ class PumpSlot(Slot):
     awaited: list[str] = field(default_factory=list)
     """Roles not read since the last sample was taken into the block."""
     last_flow: float = 0.0
+    share: float = 0.0
+    """Of the head's tolerance that it had lost, in the last block without a sign."""
     nearness: float = 0.0
     """To a limit, as a share of the way there."""
     jitter: float = 0.0
@@ -161,6 +165,9 @@ class PumpJudge:
         slot.state, slot.when_sound = "running", (means.speed, means.head, means.current)
         share, tolerance = loss / self._head_tolerance, self._current_tolerance
         nearness = max(share, rise / tolerance) if tolerance else share
+        share_before, slot.share = slot.share, share
+        if share < share_before - _A_WILD_READING:
+            return
         slot.jitter += (abs(nearness - slot.nearness) - slot.jitter) / 16
         slot.nearness, clear = nearness, nearness < max(1 - 4 * slot.jitter, 0.25)
         if clear and means.readings > 1:  # A fault may have begun late in the block, and be lost in its mean.

@@ -45,4 +45,7 @@ def is_the_benchs_doing(slot: FatigueSlot, others: Sequence[FatigueSlot], *, is_
 
 
 def _fall(slot: FatigueSlot) -> float:
+    baseline = slot.baseline
+    if not baseline.stands and baseline.load and baseline.peak:  # It follows the load down.
+        return 1 - slot.share * baseline.load / baseline.peak
     return 1 - slot.share / slot.usual_share

@@ -131,7 +131,7 @@ class SettledJudge(Judge):
 
     def explain_drop(self, slot: FatigueSlot) -> Finding | None:
         assert slot.drop.onset
-        if slot.only_zeros and slot.baseline.jitter:
+        if slot.only_zeros and (slot.baseline.jitter or slot.dead_cell):
             return self._dead_load_cell(slot, slot.drop.onset)
         if self._may_be_a_ramp(slot):
             return None

@@ -109,7 +109,7 @@ class Tester:
         timing_error = _COARSEST_LOG_CLOCK if self.is_logged else self.register.interval
         pause_after = 1.5 * step / target + 2 * timing_error if target else math.inf
         is_a_pause = state.frequency.add(step, clock, pause_after)
-        if advance.event:
+        if advance.event or (state.counter.doubted and state.counter.rate):  # That step says nothing of the pace.
             state.frequency.start_again()
         tolerance = self._bench.frequency_tolerance
         if target and is_a_pause:  # Between two rows of a sparse log, many cycles may just have been slow.

@@ -73,6 +73,13 @@ def test_nor_does_it_in_the_first_seconds_after_a_gap_or_a_reset_of_the_counter(
     assert lab.exposure("S1")[0] == before
 
 
+def test_a_preset_counter_is_no_fault_of_the_frequency(station):
+    lab = settled(station, fatigue_station('target_frequency = "10 Hz"'))
+    lab.cycles += 10**6
+    lab.cycle(60, 10, 12)
+    assert (criteria(lab, "bench_fault"), lab.exposure("S1")[0]) == ([], 1590)
+
+
 def test_a_dead_chamber_earns_nothing_on_a_profile_that_is_mostly_ramps(station):
     lab = in_the_oven(station, OVEN + MOSTLY_RAMPS)
     lab.act("command_program", "oven", "start")

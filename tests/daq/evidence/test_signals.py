@@ -50,6 +50,17 @@ def test_a_break_behind_a_frozen_signal_is_dated_to_all_of_that_time(lab):
     assert failure["first_bad"]["exposure"] >= 5000
 
 
+def test_a_load_cell_that_dies_while_the_baseline_settles_is_no_fracture(lab):
+    lab.cycle(40, noisy(10), noisy(12, 1))
+    lab.cycle(60, 0, noisy(12, 2))
+    assert lab.findings() == [("bench_fault", "dead_load_cell", "1")]
+
+
+def test_one_wild_pressure_is_no_sign_that_a_pump_is_sound(pump):
+    pump.pump(30, head=lambda t: 400 if t == 3 else 88)
+    assert (criteria(pump, "failure"), pump.exposure("P1")[0]) == (["head_loss"], 0)
+
+
 def test_a_frozen_pressure_earns_nothing(pump):
     pump.pump(101, head=noisy(100), flow=noisy(4, 1))
     pump.pump(400, head=100.1, flow=noisy(4, 2))

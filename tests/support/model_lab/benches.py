@@ -1,7 +1,6 @@
 """A fatigue tester, a pump loop and a chamber, each with its physics and its mishaps."""
 
 from collections import deque
-from statistics import fmean as mean
 
 from tests.support.model_lab.parts import Bench, Sensor
 
@@ -58,7 +57,6 @@ positions = {{ 1 = "d.load1", 2 = "d.load2", 3 = "d.load3" }}
         self.count = chance.choice([0, 500, 200_000_000, 2**32 - 1500])
         self.cold = 0.0
         self.paces = deque([10], maxlen=60)
-        self.were_loose = set()
         self.loads, self.loose_for, self.fall = {}, {}, {}
         self.cooling = {position: chance.uniform(0.15, 0.35) for position in self.positions}
         step = chance.choice([0, 0, 0.01])
@@ -91,7 +89,9 @@ positions = {{ 1 = "d.load1", 2 = "d.load2", 3 = "d.load3" }}
         self.cold = min(max(self.cold + (-1 if self.is_heated else 1) / 40, 0.0), 1.0)
         if self.hertz:
             self.paces.append(self.hertz)
-        is_right = self.amplitude == 1 and (self.hertz == 10 or abs(mean(self.paces) - 10) <= 0.7)
+        planned = 10 * len(self.paces)
+        is_on_frequency = self.hertz == 10 or abs(sum(self.paces) - planned) <= 0.05 * planned + 11
+        is_right = self.amplitude == 1 and is_on_frequency
         for position, specimen in self.holds.items():
             is_loose = self.loose_for[position] > 0
             specimen.bear(self.hertz, is_in_condition=is_right and not is_loose)

@@ -147,8 +147,9 @@ class History:
         return failed, dict(self.entered), list(self.bench.holds), self.seen["entries"]
 
     def an_edited_scale(self):
-        """Of the first load, pressure or temperature. It is no more than a number in the file, so nothing changes."""
-        self.lab.store()
+        """Of the bench's second channel. Baselines settle again."""
+        self.lab.catch_up()
+        self.bench.were_loose.clear()
         self.lab.station = self._station(self.bench.text.replace("register = 2,", "register = 2, scale = 1.5,"))
 
     # Operators.

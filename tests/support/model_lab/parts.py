@@ -30,7 +30,10 @@ class Specimen:
 
 
 class Sensor:
-    """Its fault is None, or "frozen", "dead" (it reads 0), "bad" (the driver says so) or "spike" (once)."""
+    """Its fault is None, or "frozen", "dead" (it reads 0), "bad" (the driver says so) or "spike" (once).
+
+    It does not freeze in its first readings. One that has never shown noise cannot be told from a coarse one.
+    """
 
     def __init__(self, chance, noise, *, offset=0.0, step=0.0):
         self.chance = chance
@@ -39,6 +42,7 @@ class Sensor:
         self.step = step
         self.fault = None
         self.last = None
+        self.readings = 0
 
     def read(self, true):
         if self.fault == "bad":
@@ -48,7 +52,8 @@ class Sensor:
         if self.fault == "spike":
             self.fault = None
             return true * self.chance.choice([0, 0.3, 4])
-        if self.fault != "frozen" or self.last is None:
+        if self.fault != "frozen" or self.readings < 40:
+            self.readings += true != 0
             value = true + self.offset + self.chance.gauss(0, self.noise)
             self.last = round(value / self.step) * self.step if self.step else value
         return self.last
@@ -77,6 +82,8 @@ class Bench:
         self.holds = {}
         """By position: the specimen that is really there."""
         self.sensors = {}
+        self.were_loose = set()
+        """The positions at which the tightening of a grip will show against the same baseline."""
 
     def put_in(self, position, specimen, *, is_careless):
         self.holds[position] = specimen
