@@ -1,4 +1,6 @@
+import json
 import random
+import sqlite3
 from contextlib import ExitStack, closing
 
 import pytest
@@ -83,6 +85,24 @@ def test_by_age_with_warning_and_sparing_findings_and_roll_ups(kept):
     assert history(store.log, "rig.load1", START + 8900 * 10**6, START + 9100 * 10**6, 200)["seconds"] == 1
     assert [entry.body["frames"] for entry in store.ledger.entries() if entry.kind == "pruning"] == [5 * 3601]
     assert store.lab.exposure("S2")[0] == 12 * 36000 - 10
+
+
+def test_the_readings_verify_when_packed_and_when_pruned_but_not_when_a_chunk_is_deleted(kept, runout, tmp_path):
+    def verify():
+        result = runout("verify", tmp_path / "station.toml", "--readings", "--json")
+        return result.code, json.loads(result.out)["readings"]
+
+    store = kept('[retention]\nmax_age = "5 h"')
+    store.lab.judge()
+    assert verify() == (0, {"checked": 12 * 3600, "unsealed": 0, "pruned": 0})
+    store.tidy()
+    store.now = 3600
+    store.tidy()
+    code, counts = verify()
+    assert (code, counts["checked"] >= 4 * 3600, counts["checked"] + counts["pruned"]) == (0, True, 12 * 3600)
+    with closing(sqlite3.connect(tmp_path / "data" / "readings.sqlite")) as readings, readings:
+        readings.execute("DELETE FROM chunks WHERE rowid = (SELECT max(rowid) FROM chunks)")
+    assert verify()[0] == 1
 
 
 def test_by_age_never_takes_what_influxdb_has_not(kept):
