@@ -20,7 +20,7 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev
 	sh scripts/test-packages.sh
 	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[bench]'
-	for each in polling load store kills control detection judging logs bounds fitting strain_life verdicts alerts pages hub; do PYTHONPATH=. $(BIN)/python benchmarks/$$each.py || exit 1; done
+	for each in polling load store kills control model_lab detection judging logs bounds fitting strain_life verdicts findings alerts pages hub; do PYTHONPATH=. $(BIN)/python benchmarks/$$each.py || exit 1; done
 
 wheel: $(VENV)/.dev
 	$(BIN)/python -m build --wheel
