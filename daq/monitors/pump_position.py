@@ -200,7 +200,7 @@ class PumpJudge:
     ) -> bool:
         """Once air has shown, a small loss is taken for the last of it; but not for ever."""
         signs = dict(self._signs(slot, means, expected, loss, rise))
-        if not any(sign.kind == "failure" for sign in signs.values()):
+        if not any(sign.kind == "failure" or priming.onset for sign in signs.values()):
             return False
         is_airy = expected is None or means.head < AIRY_HEAD * expected.head
         return is_airy or (priming.onset is not None and not priming.has_taken_too_long)

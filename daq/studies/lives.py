@@ -108,8 +108,6 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None, rules: 
     if not (specimen.events or specimen.checks_due or is_blind) and closing is None:  # As nearly all are.
         return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
     stops = tuple(specimen.span(e)[0] for e in specimen.events if e.is_unexplained_stop(rules))
-    if rules >= versions.WITH_EVIDENCE:
-        credited = min(credited, specimen.sound_until())
     seen_to = specimen.life_at(specimen.last_clean()) if is_blind else None
     if ends := [event for event in specimen.events if event.ends_life]:
         # Its life ends with the first, whatever came after; but a later one counts too, from there.
@@ -120,6 +118,8 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None, rules: 
         classification = (
             "critical" if any(e.classed_as == "critical" for e in ends) else (counting or ends)[0].classed_as
         )
+    if rules >= versions.WITH_EVIDENCE:
+        credited = min(credited, specimen.sound_until())
     return Life(
         specimen.name,
         credited,

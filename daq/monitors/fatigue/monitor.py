@@ -157,6 +157,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             self._earn(judge.criteria, slot, sample, motion)
             if self.signals.concerns(slot):
                 yield from self.signals.apply(judge.criteria.position, slot, sample.time)
+                slot.is_load_still = judge.criteria.load_role in self.signals.still_at(judge.criteria.position)
             missing = [] if is_complete else [role for role in judge.criteria.needs if role not in sample.values]
             if missing or slot.blind.onset:
                 yield from self._watch_data(judge.criteria, slot, missing, motion)

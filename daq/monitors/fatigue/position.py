@@ -130,6 +130,8 @@ class FatigueSlot(Slot):
     """The lowest that its load has been for a few readings, running or not."""
     drop: Persistence = field(default_factory=Persistence)
     fell_alone: bool = False
+    is_load_still: bool = False
+    """Its reading has noise, and repeats itself. That is no new sign of anything."""
     was_out_of_sight: bool = False
     """Its load was bad or frozen until now, and so may have gone down slowly, with the others."""
     is_drop_explained: bool = False

@@ -82,7 +82,7 @@ class SettledJudge(Judge):
         if not motion.on_target:  # Far from the target, load need not be in proportion to amplitude.
             slot.share = max(slot.share, load / baseline.load)
         is_low = slot.share < 1 - self.criteria.drop
-        if not (is_low or slot.drop.onset):
+        if not ((is_low and not slot.is_load_still) or slot.drop.onset):
             return
         slot.only_zeros = load == 0 and (slot.only_zeros or not slot.drop.onset)
         slot.dead_cell &= slot.only_zeros

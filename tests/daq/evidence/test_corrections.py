@@ -47,6 +47,8 @@ def test_a_broken_one_that_is_reinstated_is_found_again(lab):
     lab.act("reinstate", "S1", "It looks fine")
     lab.cycle(1100, 6, 12)
     assert (lab.verdict(), lab.exposure("S1")[0]) == ("review", 1000)
+    lab.cycle(20, 1, 12)
+    assert (lab.specimen("S1")["state"], lab.exposure("S1")[0]) == ("failed", 1000)
 
 
 def test_one_that_is_reinstated_after_its_life_must_be_seen_sound(lab):

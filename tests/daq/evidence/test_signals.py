@@ -50,6 +50,13 @@ def test_a_break_behind_a_frozen_signal_is_dated_to_all_of_that_time(lab):
     assert failure["first_bad"]["exposure"] >= 5000
 
 
+def test_a_load_that_froze_at_a_low_amplitude_is_no_fracture_when_that_is_back(lab):
+    lab.cycle(201, noisy(10), noisy(12, 1))
+    lab.cycle(10, 7.01, noisy(8.4, 2), amplitude=0.7)
+    lab.cycle(100, 7.01, noisy(12, 3))
+    assert (criteria(lab, "failure"), criteria(lab, "bench_fault")[-1]) == ([], "frozen")
+
+
 def test_a_load_cell_that_dies_while_the_baseline_settles_is_no_fracture(lab):
     lab.cycle(40, noisy(10), noisy(12, 1))
     lab.cycle(60, 0, noisy(12, 2))

@@ -142,7 +142,9 @@ class Guarantees:
             is_sound = reading is not None and low <= reading <= high
             self.require(is_sound or entry.body.get("without_feedback"), f"2: more was asked with {sensor} blind")
         if self.plant.name == "pump":
-            self.require(self._runs["reads over the ceiling"] < 2, "2: more was asked over the ceiling")
+            has_read_over = self._runs["reads over the ceiling"] >= 2  # As of the poll before the latest.
+            is_back = (self.polled.get("loop.p_out") or CEILING) < CEILING
+            self.require(is_back or not has_read_over, "2: more was asked over the ceiling")
         if self.plant.name == "pump" and source == "program" and self._runs["loop undisturbed"] > 3:
             self.require(self.plant.outlet < CEILING + 12, "2: a program went on far over the ceiling")
             if channel == "drive.rpm" and self.plant.speed == self.plant.settings[channel] > 0:
