@@ -322,8 +322,9 @@ class FatigueMonitor(Monitor[FatigueState]):
         off_at = self.state.off_temperature_at
         is_off = off_at is not None and sample.steady - off_at < _LOADS_LAG_BY
         others = _others(slots, slot)
-        if slot.is_drop_explained and not others and any(each.is_out_of_sight for _, each in slots if each is not slot):
-            return True  # It waits for those that explained it.
+        are_all_out_of_sight = not others and any(each.is_out_of_sight for _, each in slots if each is not slot)
+        if slot.is_drop_explained and (slot.is_load_still or are_all_out_of_sight):
+            return True  # Until it can be compared with them again.
         return common_cause.is_the_benchs_doing(slot, others, is_off_temperature=is_off)
 
     def _put_down_to_the_bench(self, slot: FatigueSlot, slots: Sound) -> Iterator[Finding]:

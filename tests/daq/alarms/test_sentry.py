@@ -283,3 +283,13 @@ def test_no_shelving_or_maintenance_silences_a_new_failure(lab, watch, hush):
     lab.cycle(20, 2, 12, 11)
     lab.cycle(10, 2, 3, 11)
     assert "Failure of S2" in subjects(watch, 5 * MINUTE)
+
+
+def test_nor_does_maintenance_silence_a_specimen_that_comes_back_from_it_weaker(lab, watch):
+    lab.mount(1, 2)
+    lab.cycle(101, 10, 12, 0)
+    lab.act("begin_maintenance", "tester", 8 * HOUR, "Grips")
+    lab.act("unmount", "S1", "")
+    lab.mount(1)
+    lab.cycle(100, 5, 12, 0)
+    assert "Critical: Stop of S1" in subjects(watch, 5 * MINUTE)

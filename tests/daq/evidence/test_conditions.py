@@ -87,11 +87,19 @@ def test_a_dead_chamber_earns_nothing_on_a_profile_that_is_mostly_ramps(station)
     assert lab.exposure("B1")[0] < 0.5
 
 
-def test_a_chamber_that_follows_that_profile_earns_nearly_all_of_it(station):
-    def following(hours):
-        into = hours % 24
-        return min((22 if hours < 24 else 5) + 3.6 * into, 45) if into < 12 else max(45 - 3.6 * (into - 12), 5)
+def following(hours):
+    into = hours % 24
+    return min((22 if hours < 24 else 5) + 3.6 * into, 45) if into < 12 else max(45 - 3.6 * (into - 12), 5)
 
+
+def test_nor_does_the_wrong_humidity_on_such_a_profile(station):
+    lab = in_the_oven(station, OVEN + MOSTLY_RAMPS.replace(' degC" }', ' degC", humidity = "85 %" }'))
+    lab.act("command_program", "oven", "start")
+    run(lab, 48, following, humidity=30)
+    assert lab.exposure("B1")[0] < 0.5
+
+
+def test_a_chamber_that_follows_that_profile_earns_nearly_all_of_it(station):
     lab = in_the_oven(station, OVEN + MOSTLY_RAMPS)
     lab.act("command_program", "oven", "start")
     run(lab, 48, following)
