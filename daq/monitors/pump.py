@@ -128,6 +128,8 @@ class PumpMonitor(Monitor[PumpState]):
                 self._earn(slot, elapsed)
         if turning and speed is not None:
             self.signals.read(sample, sample.steady)
+        else:
+            self.signals.read_at_rest(sample)
         if is_judged and not (complete and turning and not slot.blind.onset and not slot.stopped.onset):
             yield from self._attend(slot, sample, elapsed)
         if not (complete and turning) or speed is None:

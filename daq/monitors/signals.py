@@ -87,6 +87,15 @@ class SignalWatch:
                 if signal.is_still:
                     self._still.add(role)
 
+    def read_at_rest(self, sample: Sample) -> None:
+        """Noise shows then too, so a sensor that dies before the start is known to have had it."""
+        for role in self._roles.intersection(sample.fresh):
+            value = sample.values[role]
+            signal = self._signals.setdefault(role, Signal(value, sample.steady))
+            if value != signal.value:
+                signal.change_to(value)
+                self._still.discard(role)
+
     def still_at(self, position: str) -> list[str]:
         return [role for role in self._roles_at.get(position, ()) if role in self._still] if self._still else []
 

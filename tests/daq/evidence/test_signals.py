@@ -68,6 +68,13 @@ def test_one_wild_pressure_is_no_sign_that_a_pump_is_sound(pump):
     assert (criteria(pump, "failure"), pump.exposure("P1")[0]) == (["head_loss"], 0)
 
 
+def test_a_pressure_that_froze_before_the_pump_was_started_earns_nothing(pump):
+    pump.pump(100, head=noisy(1, noise=0.3), flow=0, speed=0, current=0)
+    pump.pump(10, head=100, flow=0, speed=0, current=0)
+    pump.pump(400, head=100, flow=noisy(4, 2))
+    assert (pump.exposure("P1")[0], criteria(pump, "bench_fault")) == (0, ["frozen"])
+
+
 def test_a_frozen_pressure_earns_nothing(pump):
     pump.pump(101, head=noisy(100), flow=noisy(4, 1))
     pump.pump(400, head=100.1, flow=noisy(4, 2))

@@ -31,7 +31,7 @@ def test_mounts_take_effect_at_their_place_in_the_log_however_late_it_is_judged(
     lab.cycle(50, 0, 0)
     lab.act("mount", "a", "tester", "2", "S1")
     lab.act("mount", "a", "tester", "1", "S2")
-    lab.cycle(81, 20, 30)
+    lab.cycle(81, 20, 11)
     lab.cycle(10, 20, 5)
     assert (lab.exposure("S1"), lab.exposure("S2")) == ((1800, 0, 0), (900, 0, 0))
     assert lab.findings() == [("failure", "load_drop", "2")]
@@ -92,7 +92,7 @@ def test_a_corrected_scale_is_no_fracture_but_wants_explaining(lab, station):
     lab.cycle(100, 10, 12)
     assert lab.findings() == [("warning", "baseline_reset", "1"), ("stop", "baseline_fell", "1")]
     lab.act("classify", "S1", "non-relevant", "The scale was wrong")
-    assert (lab.verdict(), lab.exposure("S1")) == ("running", (2000, 0, 0))
+    assert (lab.verdict(), lab.exposure("S1")) == ("running", (1840, 0, 160)), "none while the fall was being confirmed"
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+_SHOW_ITS_NOISE = 40
+
 
 @dataclass
 class Specimen:
@@ -32,7 +34,7 @@ class Specimen:
 class Sensor:
     """Its fault is None, or "frozen", "dead" (it reads 0), "bad" (the driver says so) or "spike" (once).
 
-    It does not freeze in its first readings. One that has never shown noise cannot be told from a coarse one.
+    It does not freeze or die in its first readings. One that has never shown noise cannot be told from a coarse one.
     """
 
     def __init__(self, chance, noise, *, offset=0.0, step=0.0):
@@ -47,12 +49,12 @@ class Sensor:
     def read(self, true):
         if self.fault == "bad":
             return None
-        if self.fault == "dead":
+        if self.fault == "dead" and self.readings >= _SHOW_ITS_NOISE:
             return 0.0
         if self.fault == "spike":
             self.fault = None
             return true * self.chance.choice([0, 0.3, 4])
-        if self.fault != "frozen" or self.readings < 40:
+        if self.fault != "frozen" or self.readings < _SHOW_ITS_NOISE:
             self.readings += true != 0
             value = true + self.offset + self.chance.gauss(0, self.noise)
             self.last = round(value / self.step) * self.step if self.step else value
