@@ -72,12 +72,13 @@ def _print_study(study: Any) -> None:
     print(f"{study['study']}: {study['verdict']}. {study['reason']}")
     frozen = " (frozen; the station file's differs)" if study["plan_differs"] else ""
     print(f"Plan{frozen}: {plan_text(study['plan'])}.")
+    print(f"By version {study['rules']} of the rules.")
     if study.get("criteria_differ"):
         print(f"The frozen criteria rule, and not the station file's: {'; '.join(study['criteria_differ'])}.")
     if study.get("held_back") and study["held_back"] != study["reason"]:
         print(study["held_back"])
     elif study.get("lacking"):
-        print(f"Not credited: {lacking_text(study['lacking'], study['unit'])}.")
+        print(f"Not credited by the monitors: {lacking_text(study['lacking'], study['unit'])}.")
     if not study["finished"]:
         print(f"{study['progress']:.0%} done." if study["progress"] < 0.995 else "Nearly done.", end="")
         print(

@@ -44,7 +44,7 @@ class Checks(Actor):
         done = self._done_at(at, 0 if stage == "before" else first_mount, "the mount of a specimen that it covers")
         sound = {name: each for name, each in covered.items() if name not in bad}
         vouches = stage != "before"
-        body = {
+        body: dict[str, Any] = {
             "bench": bench if method == "functional_check" and not specimens else None,
             "method": method,
             "stage": stage,
@@ -54,6 +54,8 @@ class Checks(Actor):
             "failed": [name for name in covered if name in bad],
             "results": _checked(results),
         }
+        if uncredited := {name: each.uncredited for name, each in sound.items() if each.uncredited and not done}:
+            body["uncredited"] = uncredited
         self._book.chain_exposure()
         entry = self._enter("check", body | done, reason)
         for name in entry.body["failed"]:

@@ -5,9 +5,12 @@ from config.quantities import read_exposure
 from daq.clock import read_time
 from daq.store.ledger import Entry
 from daq.studies.due_checks import missed_checks
+from daq.studies.ends import left_unexplained
 from daq.studies.mounting import Mounting
 from daq.studies.specimens import Specimen
 from daq.wording import exposure_text
+
+_ANEW = "In the record only, so that it is judged anew after its reinstatement."
 
 
 class Corrections(Mounting):
@@ -22,6 +25,10 @@ class Corrections(Mounting):
             raise BadInput(
                 f"{known.name} has a {event.kind} (finding {event.entry.number}), which excluding it would hide; "
                 "if that is non-relevant, classify it so first"
+            )
+        if left_unexplained(known, None):
+            raise BadInput(
+                f"{known.name} left the bench, and may have been broken; inspect it, or classify that, first"
             )
         if known.mounted:
             self.unmount(specimen, reason)
@@ -39,10 +46,12 @@ class Corrections(Mounting):
         has = known.earned + known.granted
         window = None if amount is not None else self._window(start, end)
         if window:
+            _refuse_an_overlap(known, *window)
             taken = min(self._credit.between(known, *window), has)
             if not taken:
                 raise BadInput(
-                    f"{known.name} was credited with nothing in that time; a time is UTC unless it has an offset"
+                    f"the monitors credited {known.name} with nothing in that time, which is UTC unless it has an "
+                    "offset; for what a person has granted, give an --amount or retract that entry"
                 )
         else:
             taken = _read_amount(amount or "", unit)
@@ -75,8 +84,8 @@ class Corrections(Mounting):
         self._book.chain_exposure()
         self._enter("reinstatement", {"specimen": known.name, "findings": [e.entry.number for e in failures]}, reason)
         if mount := known.mounted:
-            self._take_off(known.name, "")
-            self.mount(known.study, mount.bench, mount.position, known.name, level=known.level)
+            self._take_off(known.name, _ANEW)
+            self.mount(known.study, mount.bench, mount.position, known.name, _ANEW, level=known.level)
         return known
 
     def waive(self, study: str, reason: str) -> Entry:
@@ -86,6 +95,12 @@ class Corrections(Mounting):
         if not missed:
             raise BadInput(f"study {study} has missed no functional check")
         return self._enter("waiver", {"study": study, "checks": sorted(missed)}, reason)
+
+
+def _refuse_an_overlap(specimen: Specimen, start: int, end: int) -> None:
+    for earlier in specimen.discounts:
+        if "from" in earlier.body and earlier.body["from"] < end and start < earlier.body["to"]:
+            raise BadInput(f"entry {earlier.number} has taken back some of that time already; retract it first")
 
 
 def _read_amount(text: str, unit: str) -> float:

@@ -25,8 +25,8 @@ class Decisions(Counting):
     def classify(self, specimen: str, classification: Classification, reason: str, finding: int | None = None) -> Found:
         """Unless told which: its open failure, else its first open stop, else its last event again, as a correction."""
         known = self._specimen(specimen)
-        is_unexplained = not known.has_failed and left_unexplained(known, None)
-        if finding is None and is_unexplained and not any(event.is_open for event in known.events):
+        has_left = not known.mounted and (left_unexplained(known, None) or not known.events)
+        if finding is None and has_left and not known.has_failed and not any(event.is_open for event in known.events):
             self._note_that_it_left(known)
         events = self._events(specimen, finding, "classify")
         chosen = min((e for e in events if e.is_open), key=lambda e: e.kind != "failure", default=events[-1])
@@ -68,6 +68,8 @@ class Decisions(Counting):
         """All that can be, unless told how much: only exposure after which the specimen was seen sound."""
         known = self._specimen(specimen)
         most, words = known.acceptable(part), part.replace("_", " ")
+        if stop := next((event for event in known.events if event.doubts_soundness and event.is_open), None):
+            raise BadInput(f"finding {stop.entry.number} doubts that {specimen} is sound; classify that first")
         if not most:
             raise BadInput(f"{specimen} has no {words} exposure after which it was seen sound")
         if amount is not None and not 0 < amount <= most * (1 + 1e-12):

@@ -29,7 +29,8 @@ def _was_inspected(specimen: Specimen, mount: Mount) -> bool:
     def saw_its_end(sighting: Sighting) -> bool:
         is_in_this_stay = sighting.entry.number > mount.number
         was_just_before = is_in_this_stay and 0 <= (mount.until or left.time) - sighting.time <= _ONE_VISIT
-        return sighting.follows(left) or was_just_before
+        has_run_unseen = specimen.uncredited > sighting.entry.body.get("uncredited", {}).get(specimen.name, 0.0)
+        return sighting.follows(left) or (was_just_before and not has_run_unseen)
 
     return any(saw_its_end(each) for each in specimen.sightings if not each.is_before_the_test)
 
@@ -40,11 +41,23 @@ def _was_classified(specimen: Specimen, mount: Mount) -> bool:
     return any(event.entry.body["last_good"]["exposure"] >= mount.exposure.credited for event in stops)
 
 
+def is_classified_as_gone(specimen: Specimen) -> bool:
+    """A person has classified its early exit, and it has not come back."""
+    last = specimen.mounts[-1]
+    exits = (event for event in specimen.events if event.entry.body["criterion"] == "left_early")
+    return any(event.mount is last and event.classification for event in exits)
+
+
 def awaits_proof(specimen: Specimen) -> bool:
-    """A finding has been set aside, and neither a person nor a monitor has seen the specimen sound since."""
+    """A finding has been set aside, and neither a person nor a monitor has seen the specimen sound since.
+
+    If a monitor has doubted it again, only an inspection after that will do, however that doubt was classified.
+    """
     if not specimen.set_aside:
         return False
     entry = max((found.set_aside_by for found in specimen.set_aside if found.set_aside_by), key=lambda e: e.number)
-    if any(each.follows(entry) and not each.is_before_the_test for each in specimen.sightings):
+    doubts = [event.entry for event in specimen.events if event.doubts_soundness and event.entry.number > entry.number]
+    since = doubts[-1] if doubts else entry
+    if any(each.follows(since) and not each.is_before_the_test for each in specimen.sightings):
         return False
-    return not any(mount.number > entry.number and mount.exposure.credited for mount in specimen.mounts)
+    return bool(doubts) or not any(mount.number > entry.number and mount.exposure.credited for mount in specimen.mounts)

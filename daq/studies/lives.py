@@ -6,7 +6,7 @@ from typing import Any
 from daq.phrases import say
 from daq.store.ledger import Entry
 from daq.studies.due_checks import missed_checks
-from daq.studies.ends import awaits_proof, left_unexplained
+from daq.studies.ends import awaits_proof, is_classified_as_gone, left_unexplained
 from daq.studies.record import Record
 from daq.studies.specimens import Specimen
 from daq.studies.stretches import stretches_of
@@ -118,6 +118,8 @@ def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None, rules: 
         classification = (
             "critical" if any(e.classed_as == "critical" for e in ends) else (counting or ends)[0].classed_as
         )
+    if seen_to is not None and is_classified_as_gone(specimen):  # It may be past inspecting.
+        credited, seen_to = min(credited, seen_to), None
     if rules >= versions.WITH_EVIDENCE:
         credited = min(credited, specimen.sound_until())
     return Life(

@@ -299,6 +299,7 @@ def _about_a_specimen(record: Record, entry: Entry, body: Body) -> Studies:
         specimen.exclusion = entry
     elif entry.kind == "discount":
         specimen.discounted += body["amount"]
+        specimen.discounts.append(entry)
     elif entry.kind == "reinstatement":
         for number in body["findings"]:
             _set_aside(specimen, record.findings[number], entry)
@@ -345,6 +346,7 @@ def _retraction(record: Record, entry: Entry, body: Body) -> Studies:
         record.specimens[old.body["specimen"]].accepted[old.body["part"]] -= old.body["amount"]
     if old.kind == "discount":
         record.specimens[old.body["specimen"]].discounted -= old.body["amount"]
+        record.specimens[old.body["specimen"]].discounts.remove(old)
     if old.kind == "sign_off":
         del record.signed_under[old.body["study"]][old.number]
     for found in record.findings.values():
@@ -465,7 +467,7 @@ def _restore(record: Record, _: Entry, body: Body) -> Studies:
     in_the_file = (record.configuration or {}).get("settings", {}).get("studies", {})
     studies = {*record.plans, *in_the_file, *body.get("studies", ())}
     record.restored |= {study for study in studies if not record.signed_under.get(study)}
-    return sorted(record.restored & record.plans.keys())
+    return sorted(record.plans)
 
 
 _KINDS: dict[Callable[[Record, Entry, Body], Studies], str] = {

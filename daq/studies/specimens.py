@@ -165,6 +165,7 @@ class Specimen:
     withdrawal: Entry | None = None
     exclusion: Entry | None = None
     discounted: float = 0.0
+    discounts: list[Entry] = field(default_factory=list)
     set_aside: list[Found] = field(default_factory=list)
     """Failures and stops that a person has declared not to be its own."""
     has_retracted_failure: bool = False
@@ -184,6 +185,11 @@ class Specimen:
     @property
     def survived(self) -> float:
         return sum(_survived(mount.exposure) for mount in self.mounts)
+
+    @property
+    def uncredited(self) -> float:
+        """By the monitors, whatever people have accepted."""
+        return sum(mount.exposure.unobserved + mount.exposure.out_of_condition for mount in self.mounts)
 
     def acceptable(self, part: str) -> float:
         return max(sum(float(getattr(m.exposure, f"survived_{part}")) for m in self.mounts) - self.accepted[part], 0.0)

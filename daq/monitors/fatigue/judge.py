@@ -109,7 +109,10 @@ class Judge(ABC):
         slot.earlier = None
         slot.retained = 1.0
         load = (slot.baseline.load or 0.0) * min(slot.smooth_share, 1.0)
-        message = f"It carries {1 - share:.0%} less than before it was remounted or its channels changed. Inspect it."
+        message = (
+            f"It carries {1 - share:.0%} less than before it was remounted or reinstated, or its channels changed. "
+            "It may be broken: inspect it."
+        )
         found = (criteria.position, load, load / share * (1 - criteria.drop), criteria.unit)
         return slot.conclude(onset, Finding("stop", "baseline_fell", message, onset.time, *found))
 

@@ -51,6 +51,18 @@ def test_a_broken_one_that_is_reinstated_is_found_again(lab):
     assert (lab.specimen("S1")["state"], lab.exposure("S1")[0]) == ("failed", 1000)
 
 
+def test_classifying_that_away_takes_an_inspection_too(lab):
+    lab.cycle(20, 3, 12)
+    lab.catch_up()
+    lab.act("reinstate", "S1", "It looks fine")
+    lab.cycle(1100, 3, 12)
+    lab.catch_up()
+    with pytest.raises(BadInput, match="doubts that S1 is sound"):
+        lab.act("accept", "S1", "out_of_condition", None, "It ran")
+    lab.act("classify", "S1", "non-relevant", "It was only remounted")
+    assert (study(lab)["verdict"], study(lab)["lacks"]) == ("review", "soundness")
+
+
 def test_one_that_is_reinstated_after_its_life_must_be_seen_sound(lab):
     lab.cycle(910, 10, 12)
     lab.cycle(20, 2, 12)
@@ -86,6 +98,12 @@ def test_a_failed_specimen_cannot_be_excluded(lab, do):
     assert (result.code, "which excluding it would hide" in result.err) == (2, True)
 
 
+def test_nor_can_one_whose_exit_is_unexplained(lab):
+    lab.act("withdraw", "S1", "It came off in two pieces")
+    with pytest.raises(BadInput, match="may have been broken"):
+        lab.act("exclude", "S1", "A set-up dummy")
+
+
 def test_nor_can_one_be_excluded_just_before_its_failure_is_judged(lab):
     lab.cycle(20, 2, 12)
     lab.act("exclude", "S1", "A set-up dummy")
@@ -100,6 +118,8 @@ def test_a_discount_takes_back_an_amount_or_a_time(lab, do, tmp_path):
     result = do("discount", "--specimen", "S2", "--from", at(200), "--to", at(300), "--reason", "Dry", "--json").json
     assert 1000 <= result["discounted"] <= 1020
     assert (lab.verdict(), lab.specimen("S1")["credited"]) == ("running", 9500)
+    again = do("discount", "--specimen", "S2", "--from", at(250), "--reason", "Dry")
+    assert (again.code, "has taken back some of that time already" in again.err) == (2, True)
     assert "Took back 600 cycles from S1" in reported(do, tmp_path)
 
 

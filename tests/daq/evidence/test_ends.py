@@ -51,6 +51,35 @@ def test_an_inspection_from_long_before_it_left_does_not(station):
     assert lab.verdict() == "review"
 
 
+@pytest.mark.parametrize(("unseen", "is_unexplained"), [(0, False), (100, True)])
+def test_one_just_before_it_left_does_unless_it_then_ran_unseen(station, unseen, is_unexplained):
+    lab = settled(station)
+    lab.cycle(5, 5, 6, amplitude=0.4)
+    lab.catch_up()
+    lab.act("record_check", None, [], "At 20x", specimens=["S1"], method="inspection")
+    lab.cycle(unseen, None, 12)
+    lab.act("unmount", "S1", "")
+    assert lab.specimen("S1")["left_unexplained"] == is_unexplained
+    lab.act("classify", "S1", "relevant", "It was in two pieces after all")
+    assert lab.verdict() == "fail"
+
+
+def test_a_lost_specimen_that_no_sensor_watched_can_be_classified(station):
+    plan = '{ kind = "attribute", reliability = 0.5, confidence = 0.5, life = "1000 cycles" }'
+    bench = '[benches.rotary]\nkind = "fatigue"\ncycles = "manual"\npositions = ["1", "2"]'
+    lab = Lab(station(f"{bench}\n[studies.a]\nplan = {plan}"))
+    for position, name in (("1", "A"), ("2", "B")):
+        lab.act("mount", "a", "rotary", position, name)
+    lab.act("count", "rotary", "0")
+    lab.act("count", "rotary", "500")
+    lab.act("unmount", "B", "Lost")
+    lab.act("count", "rotary", "1200")
+    lab.act("record_check", None, [], "At 20x", specimens=["A"], method="inspection")
+    assert lab.verdict() == "review"
+    lab.act("classify", "B", "non-relevant", "It was dropped")
+    assert (lab.verdict(), lab.specimen("B")["credited"]) == ("pass", 0)
+
+
 def test_one_that_was_mounted_by_mistake_and_never_cycled_needs_none(station):
     lab = Lab(station(fatigue_station()))
     lab.act("mount", "a", "tester", "1", "S9")

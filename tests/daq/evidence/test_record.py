@@ -50,6 +50,19 @@ def test_nor_can_one_whose_backup_was_copied_back_by_hand(lab, backup):
     assert (study(lab)["verdict"], study(lab)["lacks"]) == ("review", "record")
 
 
+def test_the_report_of_a_signed_study_shows_a_restore(lab, path, runout, tmp_path):
+    lab.cycle(1000, 10, 12)
+    lab.catch_up()
+    lab.act("sign_off", "a", "Test owner", "Reviewed")
+    runout("backup", path, "--output", tmp_path / "copy")
+    shutil.rmtree(lab.station.data_dir)
+    runout("restore", path, "--from", tmp_path / "copy")
+    runout("report", path, "--study", "a", "--output", tmp_path / "a.html")
+    report = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "The ledger was restored from a backup" in report
+    assert "The record has changed since it was signed off" in report
+
+
 def test_making_a_backup_puts_no_doubt_on_the_station(lab, path, runout, tmp_path):
     runout("backup", path, "--output", tmp_path / "copy")
     lab.cycle(1000, 10, 12)
