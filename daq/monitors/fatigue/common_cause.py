@@ -18,7 +18,6 @@ _GONE = 0.5
 def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) -> None:
     """Of a specimen whose load has just been judged, and has not dropped."""
     slot.smooth_share += (slot.share - slot.smooth_share) / _SMOOTHING
-    slot.sound_share = slot.share
     slot.judged_seconds += seconds
     if not slot.baseline.stands:
         slot.usual_share = 1.0
@@ -29,7 +28,7 @@ def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) 
 
 def fell_alone(slot: FatigueSlot, others: Sequence[FatigueSlot], drop: float) -> bool:
     """At the onset of a drop: whether it came at once, and to this specimen only."""
-    before = min(slot.smooth_share, slot.sound_share)  # One wild reading lifts the smooth one for a while.
+    before = min(slot.smooth_share, slot.share_before)  # One wild reading lifts the smooth one for a while.
     is_abrupt = slot.share < before * (1 - drop / 2) and not slot.was_out_of_sight
     return is_abrupt and not (others and all(each.share < each.smooth_share * (1 - _LEAST_FALL) for each in others))
 
@@ -46,6 +45,7 @@ def is_the_benchs_doing(slot: FatigueSlot, others: Sequence[FatigueSlot], *, is_
 
 def _fall(slot: FatigueSlot) -> float:
     baseline = slot.baseline
+    share = min(slot.share, slot.share_before)
     if not baseline.stands and baseline.load and baseline.peak:  # It follows the load down.
-        return 1 - slot.share * baseline.load / baseline.peak
-    return 1 - slot.share / slot.usual_share
+        return 1 - share * baseline.load / baseline.peak
+    return 1 - share / slot.usual_share

@@ -113,7 +113,8 @@ class Judge(ABC):
             f"It carries {1 - share:.0%} less than before it was remounted or reinstated, or its channels changed. "
             "It may be broken: inspect it."
         )
-        found = (criteria.position, load, load / share * (1 - criteria.drop), criteria.unit)
+        limit = load / share * (1 - criteria.drop) if share else None
+        found = (criteria.position, load, limit, criteria.unit)
         return slot.conclude(onset, Finding("stop", "baseline_fell", message, onset.time, *found))
 
     def _dead_load_cell(self, slot: FatigueSlot, onset: Mark) -> Finding | None:

@@ -166,8 +166,8 @@ class FatigueSlot(Slot):
     dead_cell: bool = False
     share: float = 1.0
     """Of the baseline, at the last judgement."""
-    sound_share: float = 1.0
-    """The same at the last one that found no drop."""
+    share_before: float = 1.0
+    """The same at the one before that. Two readings in a row are seldom both wild."""
     smooth_share: float = 1.0
     usual_share: float = 1.0
     """The same over the last few readings, and over a long time."""

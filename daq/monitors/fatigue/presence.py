@@ -41,7 +41,9 @@ class Presence:
         slot.last_loads = [*slot.last_loads[1 - _QUIET_READINGS :], load]
         if len(slot.last_loads) == _QUIET_READINGS:
             level = max(slot.last_loads)
-            slot.quietest = level if slot.quietest is None else min(slot.quietest, level)
+            is_dead = level == 0 and slot.baseline.jitter > 0
+            if not is_dead:
+                slot.quietest = level if slot.quietest is None else min(slot.quietest, level)
 
 
 def _small_load(criteria: Criteria) -> float:

@@ -46,13 +46,17 @@ class SettledJudge(Judge):
         """The limit is under what it carried at its best, however often it has been remounted since."""
         if slot.earlier is None and slot.retained == 1 and slot.weaker.onset is None:
             return None
-        share = self._share_of_earlier(slot) if slot.earlier else slot.retained * slot.smooth_share
+        if slot.is_load_still and slot.weaker.onset is None:
+            return None
+        of_its_baseline = self._share_of_earlier(slot) if slot.earlier else slot.retained
+        latest = min(slot.share, 1.0 if slot.earlier else slot.smooth_share)  # A mean follows a fall late.
+        share = None if of_its_baseline is None else of_its_baseline * latest
         is_weaker = share is not None and share < 1 - self.criteria.drop
         if slot.earlier and slot.baseline.stands and not is_weaker:
             slot.earlier = None
-            slot.retained = 1.0 if share is None else min(share, 1.0)
-            if share and share * (1 - self.criteria.drop) > 1:
-                return self._stronger_than_before(slot, share, motion.time)
+            slot.retained = min(of_its_baseline or 1.0, 1.0)
+            if of_its_baseline and of_its_baseline * (1 - self.criteria.drop) > 1:
+                return self._stronger_than_before(slot, of_its_baseline, motion.time)
         may_be_a_ramp = is_weaker and self._may_be_a_ramp(slot)
         seconds = 0.0 if may_be_a_ramp else stretch.seconds
         has_lasted = slot.weaker.update(is_weaker, seconds, slot.account.at_most(motion.time), self.criteria.fault_hold)
@@ -77,7 +81,7 @@ class SettledJudge(Judge):
         if not baseline.load or not (baseline.stands or self._is_loaded(slot)):
             slot.drop.clear()
             return
-        before = slot.share
+        before = slot.share_before = slot.share
         slot.share = load / baseline.load * baseline.amplitude / motion.amplitude
         if not motion.on_target:  # Far from the target, load need not be in proportion to amplitude.
             slot.share = max(slot.share, load / baseline.load)

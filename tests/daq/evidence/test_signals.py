@@ -132,6 +132,13 @@ def test_an_empty_position_with_an_offset_earns_nothing(lab, other):
     assert study(lab)["lacking"].keys() == {"specimen"}
 
 
+def test_nor_does_it_after_its_cell_has_been_unplugged_for_a_while(lab):
+    lab.cycle(30, noisy(0.3), noisy(0.3, 1))
+    lab.cycle(10, 0, 0, amplitude=0, hz=0)
+    lab.cycle(100, noisy(0.3, 2), noisy(0.3, 3))
+    assert lab.exposure("S1")[0] == 0
+
+
 def test_a_small_load_that_comes_with_the_motion_is_a_specimen(lab):
     lab.cycle(10, noisy(0.01), noisy(0.01, 1), amplitude=0, hz=0)
     lab.cycle(1020, noisy(0.3, 2), noisy(0.4, 3))

@@ -22,6 +22,13 @@ def test_remounts_cannot_lower_the_load_a_little_at_a_time(station):
     assert lab.specimen("S1")["credited"] <= 5000
 
 
+def test_a_crack_that_grows_while_its_baseline_settles_again_earns_nothing_beyond_the_limit(station):
+    lab = settled(station)
+    remount(lab)
+    lab.cycle(100, lambda t: max(10 - (t - 101) / 20, 7), 12)
+    assert (criteria(lab, "stop"), lab.exposure("S1")[0] <= 1400) == (["baseline_fell"], True)
+
+
 def test_remounts_that_scatter_about_its_load_cost_nothing(station):
     lab = settled(station)
     for load in (9.2, 10.3, 9.4, 10.1, 9.7):
@@ -108,6 +115,13 @@ def test_a_heater_that_trips_lowers_every_load_and_breaks_nothing(bath):
     assert bath.exposure("S4")[0] < 3000
     bath.cycle(900, *(noisy(10 + n, n) for n in range(4)))
     assert (bath.verdict(), criteria(bath, "failure")) == ("pass", [])
+
+
+@pytest.mark.parametrize("second", range(400, 404))
+def test_one_wild_reading_of_a_neighbour_does_not_make_fractures_of_that(bath, second):
+    loads = [cooling(10 + n, loses, 200, n) for n, loses in enumerate((0.12, 0.22, 0.3, 0.38))]
+    bath.cycle(220, lambda t: 40 if t == second else loads[0](t), *loads[1:])
+    assert criteria(bath, "failure") == []
 
 
 def test_a_sensor_that_is_frozen_meanwhile_does_not_make_fractures_of_that(bath):

@@ -17,8 +17,9 @@ from tests.support.model_lab.benches import Loop, Oven, Tester
 from tests.support.model_lab.parts import Specimen
 from tests.support.stations import BASE, CURVE
 
-POLLS_OF_MISHAPS, MOST_POLLS = 450, 1100
-_POLLS_BETWEEN_LOOKS = 100
+POLLS_OF_MISHAPS = 450
+_MOST_POLLS, _MOST_POLLS_IF_HEALTHY = 750, 1200
+_POLLS_BETWEEN_LOOKS = 150
 _ROUNDING = 1e-9
 _DAY = 86400
 
@@ -64,7 +65,7 @@ class History:
         for position in self.bench.positions:
             self._mount_a_new_one(position)
         verdict = "running"
-        while self.polls < POLLS_OF_MISHAPS or (self.polls < MOST_POLLS and self._is_worth_waiting(verdict)):
+        while self.polls < POLLS_OF_MISHAPS or self._is_worth_waiting(verdict):
             self._tick()
             if self.polls % _POLLS_BETWEEN_LOOKS == 0:
                 verdict = self._look()
@@ -78,6 +79,8 @@ class History:
         return self.seen + Counter({truth: 1, f"{truth}, and passed": verdict == "pass"})
 
     def _is_worth_waiting(self, verdict):
+        if self.polls >= (_MOST_POLLS_IF_HEALTHY if self.is_healthy else _MOST_POLLS):
+            return False
         is_left_to_itself = self.is_healthy and not self.bench.needs_inspection
         return verdict == "running" or (verdict == "review" and is_left_to_itself)
 
