@@ -85,7 +85,10 @@ class Counter:
         # A counter may show its steps less often than it is polled, and a slow reply makes the next seem early.
         step, seconds = value - last, max(min(still_for, elapsed + max_gap), register.interval)
         if step < 0:
-            if not (register.modulus and self._is_a_wrap(step + register.modulus, register.modulus, seconds)):
+            is_wild = value == 0 and not self.rate
+            if is_wild or not (
+                register.modulus and self._is_a_wrap(step + register.modulus, register.modulus, seconds)
+            ):
                 return self._reset(last, value, steady - elapsed)
             step += register.modulus
         resumed = self._resumed(value, steady)

@@ -46,7 +46,8 @@ class CourseJudge(Judge):
         self, slot: FatigueSlot, course: Course, motion: Motion, share: float, of_the_hold: float
     ) -> None:
         is_low = share < 1 - self.criteria.drop
-        before, slot.share = slot.share, share
+        before = slot.share_before = slot.share
+        slot.share = share
         if not (is_low or slot.drop.onset):
             return
         slot.account.lose_condition()

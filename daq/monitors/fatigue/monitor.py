@@ -202,6 +202,8 @@ class FatigueMonitor(Monitor[FatigueState]):
             if slot.drop.onset and slot.drop.onset.time == self.state.time:
                 others = _others(slots, slot)
                 slot.fell_alone = common_cause.fell_alone(slot, others, judge.criteria.drop)
+            elif slot.share >= slot.smooth_share * (1 - judge.criteria.drop / 2):
+                slot.fell_alone = False  # That was one wild reading.
             is_bench_in_doubt |= slot.drop.onset is not None
         for judge, slot in judged:
             if slot.drop.onset is None:

@@ -13,6 +13,8 @@ _SMALL_FORCE = 1.0
 """In newtons. A smaller load is believed only if it has been seen to come with the tester's motion."""
 _TIMES_THE_REST = 3
 _QUIET_READINGS = 3
+_JITTERS = 3
+"""By which the quietest of many readings may lie under the true level at rest."""
 
 
 class Presence:
@@ -33,7 +35,7 @@ class Presence:
             slot.strongest_neighbour = max(slot.strongest_neighbour, settled)
             by_itself = self._small[criteria.position]
             if slot.quietest is not None:
-                by_itself = min(by_itself, _TIMES_THE_REST * slot.quietest)
+                by_itself = min(by_itself, _TIMES_THE_REST * (slot.quietest + _JITTERS * slot.baseline.jitter))
             slot.least = max(by_itself, _OF_THE_STRONGEST * max(strongest, slot.strongest_neighbour))
 
     def _note_how_quiet(self, slot: FatigueSlot, load: float) -> None:

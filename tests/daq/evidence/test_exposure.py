@@ -28,6 +28,17 @@ def test_one_reading_of_0_before_a_gap_gives_no_false_cycles(station):
     assert lab.exposure("S1") == pytest.approx((1190, 610, 0), abs=10)
 
 
+def test_nor_does_one_at_the_start_that_looks_like_a_wrap(station):
+    lab = Lab(station(fatigue_station()))
+    lab.cycles = 2**32 - 5000
+    lab.mount(1, 2)
+    lab.cycle(2, 10, 12)
+    lab.seconds += 1
+    lab.emit("rig", 0, 1.0, 10, 12)
+    lab.cycle(100, 10, 12)
+    assert 950 <= all_of_it(lab) <= 1020
+
+
 def test_a_counter_that_is_preset_in_a_gap_gives_none(station):
     lab = settled(station)
     lab.seconds += 60
