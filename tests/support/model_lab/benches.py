@@ -97,7 +97,9 @@ positions = {{ 1 = "d.load1", 2 = "d.load2", 3 = "d.load3" }}
             specimen.bear(self.hertz, is_in_condition=is_right and not is_loose)
             if is_loose:
                 specimen.loose += self.hertz
-            elif position in self.were_loose and self.loose_for[position] < -200 and not specimen.has_failed:
+            elif position in self.were_loose and self.sensors[position].fault:
+                self.were_loose.discard(position)
+            elif position in self.were_loose and specimen.borne > 300:
                 specimen.loose = 0
 
     def read(self):

@@ -119,6 +119,7 @@ class History:
 
     def an_outage(self):
         self.is_service_down = True
+        self.bench.were_loose.clear()
         return lambda: setattr(self, "is_service_down", False)
 
     def a_clock_step(self):

@@ -85,7 +85,7 @@ class Bench:
         """By position: the specimen that is really there."""
         self.sensors = {}
         self.were_loose = set()
-        """The positions at which the tightening of a grip will show against the same baseline."""
+        """The positions at which the tightening of a grip will be seen, against the same baseline."""
 
     def put_in(self, position, specimen, *, is_careless):
         self.holds[position] = specimen
