@@ -168,6 +168,9 @@ class PumpJudge:
         share_before, slot.share = slot.share, share
         if share < share_before - _A_WILD_READING:
             return
+        if slot.priming and not (slot.priming.sound_seconds or slot.account.credited):  # One block may be a wild one.
+            slot.priming.sound_seconds = means.seconds
+            return
         slot.jitter += (abs(nearness - slot.nearness) - slot.jitter) / 16
         slot.nearness, clear = nearness, nearness < max(1 - 4 * slot.jitter, 0.25)
         if clear and means.readings > 1:  # A fault may have begun late in the block, and be lost in its mean.

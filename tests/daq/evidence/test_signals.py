@@ -63,8 +63,9 @@ def test_a_load_cell_that_dies_while_the_baseline_settles_is_no_fracture(lab):
     assert lab.findings() == [("bench_fault", "dead_load_cell", "1")]
 
 
-def test_one_wild_pressure_is_no_sign_that_a_pump_is_sound(pump):
-    pump.pump(30, head=lambda t: 400 if t == 3 else 88)
+@pytest.mark.parametrize("wild", [400, 99])
+def test_one_wild_pressure_is_no_sign_that_a_pump_is_sound(pump, wild):
+    pump.pump(30, head=lambda t: wild if t == 3 else 88)
     assert (criteria(pump, "failure"), pump.exposure("P1")[0]) == (["head_loss"], 0)
 
 
