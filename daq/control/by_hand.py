@@ -105,7 +105,8 @@ async def _write_alone(station: Station, book: Book, number: int) -> None:
         in_force = InForce(station)
         in_force.update(record)
         controller = Controller(in_force.station, journal.load_memory(book), Clock().steady())
-        controller.latches.take(situation := Situation.of(record))
+        situation = Situation.of(record)
+        controller.latches.take(situation)
     instruments = Instruments(station)
     try:
         frames = await _look_at_its_benches(station, instruments, request.channel)

@@ -22,6 +22,8 @@ _NO_FLOW = 0.06
 _COLLAPSED = 0.2
 _A_WILD_READING = 5.0
 """In tolerances. A pump that seems so much better from one block to the next has shown nothing."""
+_DRIFT_BEYOND_A_SAG = 0.15
+"""Of the way to a limit."""
 _FLOW_BAND = 0.5
 _BAND_LEAK = 0.02
 
@@ -165,11 +167,7 @@ class PumpJudge:
         slot.state, slot.when_sound = "running", (means.speed, means.head, means.current)
         share, tolerance = loss / self._head_tolerance, self._current_tolerance
         nearness = max(share, rise / tolerance) if tolerance else share
-        share_before, slot.share = slot.share, share
-        if share < share_before - _A_WILD_READING:
-            return
-        if slot.priming and not (slot.priming.sound_seconds or slot.account.credited):  # One block may be a wild one.
-            slot.priming.sound_seconds = means.seconds
+        if _awaits_a_second_block(slot, share, means.seconds):
             return
         slot.jitter += (abs(nearness - slot.nearness) - slot.jitter) / 16
         slot.nearness, clear = nearness, nearness < max(1 - 4 * slot.jitter, 0.25)
@@ -308,9 +306,21 @@ class PumpJudge:
         return lost and slot.bands.get(band, 0.0) > self._hold + means.seconds
 
 
+def _awaits_a_second_block(slot: PumpSlot, share: float, seconds: float) -> bool:
+    """Notes a block without a sign. One that is far better than the last, or is a pump's first, may be wild."""
+    share_before = slot.share
+    slot.share = share
+    if share < share_before - _A_WILD_READING:
+        return True
+    if slot.priming and not (slot.priming.sound_seconds or slot.account.credited):
+        slot.priming.sound_seconds = seconds
+        return True
+    return False
+
+
 def _sag_depth(slot: PumpSlot) -> float:
     """A drift is what the pump is known to do slowly, so it has to reach further than a load's sag."""
-    return max(slot.head_drift.level, slot.current_drift.level) - 0.15
+    return max(slot.head_drift.level, slot.current_drift.level) - _DRIFT_BEYOND_A_SAG
 
 
 def _drift(what: str, level: float, limit: float, unit: str, hours: float, time: int) -> Finding:

@@ -1,7 +1,7 @@
 """What people decide and say about a study."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Literal
 
 from config.errors import BadInput
@@ -42,11 +42,10 @@ class Decisions(Counting):
         survived = exposure.survived_unobserved + exposure.survived_out_of_condition
         last_good = Mark(time, exposure.credited, survived)
         first_bad = Mark(time, sum(exposure.parts().values()), survived)
-        finding = Finding("stop", "left_early", "It was taken off the bench.", time, mount.position)
+        message = "It was taken off the bench."
+        finding = Finding("stop", "left_early", message, time, mount.position, last_good=last_good, first_bad=first_bad)
         about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": time}
-        self._book.append(
-            "finding", about | asdict(replace(finding, last_good=last_good, first_bad=first_bad)), self._by
-        )
+        self._book.append("finding", about | asdict(finding), self._by)
 
     def analyse(self, specimen: str, fields: Mapping[str, str], reason: str, finding: int | None = None) -> Found:
         """Of the event that ended its life, or else its last, unless told. `reason` is the conclusion."""

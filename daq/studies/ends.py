@@ -55,9 +55,15 @@ def awaits_proof(specimen: Specimen) -> bool:
     """
     if not specimen.set_aside:
         return False
-    entry = max((found.set_aside_by for found in specimen.set_aside if found.set_aside_by), key=lambda e: e.number)
-    doubts = [event.entry for event in specimen.events if event.doubts_soundness and event.entry.number > entry.number]
-    since = doubts[-1] if doubts else entry
-    if any(each.follows(since) and not each.is_before_the_test for each in specimen.sightings):
-        return False
-    return bool(doubts) or not any(mount.number > entry.number and mount.exposure.credited for mount in specimen.mounts)
+    corrections = (found.set_aside_by for found in specimen.set_aside if found.set_aside_by)
+    last = max(corrections, key=lambda entry: entry.number)
+    doubts = [event.entry for event in specimen.events if event.doubts_soundness and event.entry.number > last.number]
+    if doubts:
+        return not _was_seen_after(specimen, doubts[-1])
+    has_earned_since = any(mount.number > last.number and mount.exposure.credited for mount in specimen.mounts)
+    return not (has_earned_since or _was_seen_after(specimen, last))
+
+
+def _was_seen_after(specimen: Specimen, entry: Entry) -> bool:
+    """By a person."""
+    return any(each.follows(entry) and not each.is_before_the_test for each in specimen.sightings)

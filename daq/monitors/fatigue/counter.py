@@ -85,16 +85,15 @@ class Counter:
         # A counter may show its steps less often than it is polled, and a slow reply makes the next seem early.
         step, seconds = value - last, max(min(still_for, elapsed + max_gap), register.interval)
         if step < 0:
-            is_wild = value == 0 and not self.rate
-            if is_wild or not (
-                register.modulus and self._is_a_wrap(step + register.modulus, register.modulus, seconds)
-            ):
+            if not (register.modulus and self._is_a_wrap(step + register.modulus, register.modulus, seconds)):
                 return self._reset(last, value, steady - elapsed)
             step += register.modulus
         resumed = self._resumed(value, steady)
         if elapsed > max_gap:
-            return self._across_a_gap(*resumed or (step, elapsed), register.modulus)
-        last_leap, self.last_leap = self.last_leap, step if step / seconds > _SURPRISE * self.rate else 0.0
+            unseen_step, unseen_for = resumed or (step, elapsed)
+            return self._across_a_gap(unseen_step, unseen_for, register.modulus)
+        last_leap = self.last_leap
+        self.last_leap = step if step / seconds > _SURPRISE * self.rate else 0.0
         if step <= 1:
             return self._single_cycle(step, max(still_for, register.interval))
         if self._is_a_granule(step, last_leap, still_for, max_gap):
@@ -152,7 +151,9 @@ class Counter:
         return Advance(event=("counter_stuck", f"The cycle counter stands at its limit, {value:,.0f}; reset it."))
 
     def _is_a_wrap(self, step: float, modulus: float, seconds: float) -> bool:
-        return step <= (3 * self.rate * seconds + 1 if self.rate else min(modulus / 4, 16384))
+        if self.rate:
+            return step <= 3 * self.rate * seconds + 1
+        return self.value != 0 and step <= min(modulus / 4, 16384)  # A 0 may be one wrong reading.
 
     def _across_a_gap(self, step: float, elapsed: float, modulus: float | None) -> Advance:
         self.doubted = []

@@ -91,7 +91,9 @@ class FatigueMonitor(Monitor[FatigueState]):
             return None
         slot = self.state.slots[position]
         stiffness = self._judge_of(position, slot).stiffness(slot)
-        return (asdict(stiffness) if stiffness else {}) | self.guard.memory(position) or None
+        of_its_load = asdict(stiffness) if stiffness else {}
+        memory = of_its_load | self.guard.memory(position)
+        return memory or None
 
     def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
         before, self.state.units = self.state.units, self._units
@@ -346,7 +348,9 @@ class FatigueMonitor(Monitor[FatigueState]):
         back = [(j, slot) for j, slot in slots if slot.drop.onset and rises.is_back_where_it_settled(slot, j.criteria)]
         if len(back) == 1 and self._is_the_benchs_doing(back[0][1], slots, sample):
             return
-        for judge, slot in back if any(slot.drop.confirmed for _, slot in back) else ():
+        if not any(slot.drop.confirmed for _, slot in back):
+            return
+        for judge, slot in back:
             onset = slot.drop.onset
             rises.undo_rise(slot, was_the_bench=len(back) > 1)
             if len(back) == 1 and onset:
