@@ -16,10 +16,17 @@ def left_unexplained(specimen: Specimen, time_up: Entry | None) -> bool:
 
 
 def _may_have_been_loaded(specimen: Specimen) -> bool:
-    """A pump can be seized before its first second. Where cycles are counted, none means none."""
-    return any(
-        mount.unit != "cycles" or mount.tally or any(mount.exposure.parts().values()) for mount in specimen.mounts
-    )
+    """A pump can be seized before its first second. And a counter can be dead, so only a short stay proves anything."""
+    return not all(_was_a_slip(mount) for mount in specimen.mounts)
+
+
+def _was_a_slip(mount: Mount) -> bool:
+    """It was taken off again in the same visit, and no cycle was counted meanwhile."""
+    if mount.unit != "cycles" or mount.tally or mount.unmounted is None:
+        return False
+    has_run = any(mount.exposure.parts().values()) or mount.exposure.impossible
+    stay = (mount.until or mount.unmounted.time) - mount.done_at
+    return not has_run and 0 <= stay <= _ONE_VISIT
 
 
 def _was_inspected(specimen: Specimen, mount: Mount) -> bool:

@@ -87,11 +87,21 @@ def _add_evidence(life: Life, specimen: Specimen, time_up: Entry | None) -> None
     life.left_unexplained = last.unmounted is not None and left_unexplained(specimen, time_up)
     life.missed_checks = len(missed_checks(specimen)) if specimen.checks_due else 0
     life.awaits_proof = awaits_proof(specimen)
-    exposure = last.exposure
-    if exposure.sag_from is not None and exposure.sag_until is not None:
-        before = specimen.earned + specimen.granted - exposure.credited
-        inspected_at = specimen.life_at(specimen.last_clean())
-        life.sag = max(before + exposure.sag_from, 0.0), max(before + exposure.sag_until, 0.0), inspected_at
+    life.sag = _sag(specimen)
+
+
+def _sag(specimen: Specimen) -> tuple[float, float, float] | None:
+    """A remount clears no sag. Those of several mounts count as one, from the first to the last."""
+    moments: list[float] = []
+    before = specimen.granted
+    for mount in specimen.mounts:
+        exposure = mount.exposure
+        if exposure.sag_from is not None and exposure.sag_until is not None:
+            moments += [before + exposure.sag_from, before + exposure.sag_until]
+        before += exposure.credited
+    if not moments:
+        return None
+    return max(min(moments), 0.0), max(*moments, 0.0), specimen.life_at(specimen.last_clean())
 
 
 def _as_excluded(life: Life) -> Life:

@@ -89,6 +89,17 @@ def test_one_that_was_mounted_by_mistake_and_never_cycled_needs_none(station):
     assert lab.verdict() == "pass"
 
 
+@pytest.mark.parametrize(("seconds", "hz"), [(600, 0), (6, 10**7)], ids=["a dead counter", "a counter that leaps"])
+def test_one_whose_cycles_were_not_counted_needs_one(station, seconds, hz):
+    lab = Lab(station(fatigue_station()))
+    lab.act("mount", "a", "tester", "1", "S9")
+    lab.cycle(seconds, 10, 0, hz=hz)
+    lab.act("unmount", "S9", "It looked odd")
+    lab.mount(1, 2)
+    lab.cycle(1020, 10, 12)
+    assert (lab.verdict(), lab.specimen("S9")["left_unexplained"]) == ("review", True)
+
+
 def test_one_that_leaves_after_its_design_life_needs_none(station):
     lab = settled(station)
     lab.cycle(910, 10, 12)
@@ -105,6 +116,16 @@ def test_a_load_that_sags_in_the_last_cycles_needs_an_inspection(station):
     assert (study(lab)["verdict"], study(lab)["lacks"], lab.findings()) == ("review", "end", [])
     lab.act("record_check", None, [], "No crack at 20x", specimens=["S1"], method="inspection")
     assert lab.verdict() == "pass"
+
+
+def test_a_move_after_its_design_life_does_not_clear_that_sag(station):
+    lab = Lab(station(fatigue_station(positions=3)))
+    lab.mount(1, 2)
+    lab.cycle(900, noisy(10), noisy(12, 1), 0)
+    lab.cycle(110, lambda t: 10 - (t - 900) * 0.016, noisy(12, 2), 0)
+    lab.act("unmount", "S1", "To make room")
+    lab.act("mount", "a", "tester", "3", "S1")
+    assert (study(lab)["verdict"], study(lab)["lacks"]) == ("review", "end")
 
 
 def test_a_pump_that_stops_just_after_its_time_must_be_explained(station):
