@@ -1,5 +1,6 @@
 """Whether signals are alive. A gateway may go on serving a dead device's last value, as a good reading."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ _MEMORY = 32
 """In changes."""
 _LEAST_REPEATS, _TIMES_THE_USUAL = 30, 12
 _MOST_USUAL_REPEATS = 50
+_STALE_AT_REST = 3
+"""Repeats."""
 
 
 @dataclass(slots=True)
@@ -26,6 +29,9 @@ class Signal:
     repeats: int = 0
     usual_repeats: float = 0.0
     """The most of late. An instrument may measure less often than it is polled."""
+    at_rest: float | None = None
+    repeats_at_rest: int = 0
+    """Its last reading while the bench stood, and how often that came in a row."""
 
     @property
     def is_still(self) -> bool:
@@ -35,6 +41,20 @@ class Signal:
     @property
     def is_frozen(self) -> bool:
         return self.is_still and self.repeats >= max(_LEAST_REPEATS, _TIMES_THE_USUAL * self.usual_repeats)
+
+    def note_at_rest(self, value: float) -> None:
+        self.repeats_at_rest = self.repeats_at_rest + 1 if value == self.at_rest else 0
+        self.at_rest = value
+
+    def note_in_motion(self, value: float) -> None:
+        """A value that stood still at rest, and has not changed with the start, is stale from the first."""
+        if value == self.value:
+            self.repeats += 1
+        else:
+            self.change_to(value)
+        if value == self.at_rest and self.repeats_at_rest >= _STALE_AT_REST:
+            self.repeats = max(self.repeats, math.floor(self.usual_repeats) + 1)
+        self.at_rest = None
 
     def change_to(self, value: float) -> None:
         step = value - self.value
@@ -77,15 +97,15 @@ class SignalWatch:
             signal = signals.get(role)
             if signal is None:
                 signals[role] = Signal(value, tick)
-            elif signal.tick != tick and value != signal.value:
+            elif signal.tick == tick:
+                signal.note_at_rest(value)
+            else:
                 signal.tick = tick
-                signal.change_to(value)
-                self._still.discard(role)
-            elif signal.tick != tick:
-                signal.tick = tick
-                signal.repeats += 1
+                signal.note_in_motion(value)
                 if signal.is_still:
                     self._still.add(role)
+                else:
+                    self._still.discard(role)
 
     def read_at_rest(self, sample: Sample) -> None:
         """Noise shows then too, so a sensor that dies before the start is known to have had it."""

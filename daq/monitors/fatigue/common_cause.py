@@ -19,8 +19,9 @@ def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) 
     """Of a specimen whose load has just been judged, and has not dropped."""
     slot.smooth_share += (slot.share - slot.smooth_share) / _SMOOTHING
     slot.judged_seconds += seconds
-    if not slot.baseline.stands:
-        slot.usual_share = 1.0
+    baseline = slot.baseline
+    if not baseline.stands:  # It follows the load down, and may come to stand while the bench is at fault.
+        slot.usual_share = baseline.peak / baseline.load if baseline.load and baseline.peak else 1.0
     elif not is_bench_in_doubt:
         over = max(_USUAL_OVER, _USUAL_SHARE_OF_ITS_RUNNING * slot.judged_seconds)
         slot.usual_share += (slot.share - slot.usual_share) * min(seconds / over, 1.0)
@@ -44,8 +45,4 @@ def is_the_benchs_doing(slot: FatigueSlot, others: Sequence[FatigueSlot], *, is_
 
 
 def _fall(slot: FatigueSlot) -> float:
-    baseline = slot.baseline
-    share = min(slot.share, slot.share_before)
-    if not baseline.stands and baseline.load and baseline.peak:  # It follows the load down.
-        return 1 - share * baseline.load / baseline.peak
-    return 1 - share / slot.usual_share
+    return 1 - min(slot.share, slot.share_before) / slot.usual_share

@@ -329,6 +329,8 @@ class FatigueMonitor(Monitor[FatigueState]):
         are_all_out_of_sight = not others and any(each.is_out_of_sight for _, each in slots if each is not slot)
         if slot.is_drop_explained and (slot.is_load_still or are_all_out_of_sight):
             return True  # Until it can be compared with them again.
+        if are_all_out_of_sight:  # What they last showed is all that there is to go by.
+            others = [each for _, each in _loaded(slots) if each.baseline.load and each is not slot]
         return common_cause.is_the_benchs_doing(slot, others, is_off_temperature=is_off)
 
     def _put_down_to_the_bench(self, slot: FatigueSlot, slots: Sound) -> Iterator[Finding]:

@@ -60,6 +60,17 @@ class Runaway:
 
 
 @dataclass
+class Leap:
+    """A load that is followed by its trend has leapt up, and may yet come down again."""
+
+    onset: Mark
+    stiffness_before: float
+    """The load for each unit of amplitude."""
+    lasted: Stretch = field(default_factory=Stretch)
+    readings: int = 0
+
+
+@dataclass
 class Course:
     """For a specimen whose load is followed through its life, and not compared with one settled value."""
 
@@ -80,6 +91,7 @@ class Course:
     sag_share: float = 1.0
     """Where it went under its trend, if it is still there: the moment, the specimen's cycles, and its share then."""
     is_sag_told: bool = False
+    leap: Leap | None = None
 
     # Under force control.
     creep: Creep = field(default_factory=Creep)

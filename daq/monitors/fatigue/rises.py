@@ -1,9 +1,17 @@
-"""A settled baseline that turns out too low. A grip that was loose while it settled would hide a later break."""
+"""A baseline that turns out too low. A grip that was loose while it settled would hide a later break."""
 
+from statistics import median
+
+from daq.monitors.exposure import Mark
 from daq.monitors.fatigue.criteria import Criteria
-from daq.monitors.fatigue.motion import Stretch
-from daq.monitors.fatigue.position import FatigueSlot, Rise
+from daq.monitors.fatigue.motion import Motion, Stretch
+from daq.monitors.fatigue.position import FatigueSlot, Leap, Rise
 from daq.monitors.findings import Finding
+
+_CLOSE = 0.1
+"""Of the cycles so far. Between rows that lie further apart, a metal may have hardened by any amount."""
+_READINGS_OF_A_LEAP = 10
+"""A final pull leaves fewer."""
 
 
 def follow_rise(slot: FatigueSlot, criteria: Criteria, stretch: Stretch, time: int) -> Finding | None:
@@ -20,6 +28,42 @@ def follow_rise(slot: FatigueSlot, criteria: Criteria, stretch: Stretch, time: i
     if not rise.untold.covers(criteria.longest_ramp):
         return None
     rise.untold = None
+    return _has_leapt(slot, criteria, time)
+
+
+def follow_leap(slot: FatigueSlot, criteria: Criteria, load: float, motion: Motion, stretch: Stretch) -> Finding | None:
+    """A trend follows a rise by itself. Hardening is gradual, so a leap between two close readings is a grip."""
+    course = slot.course
+    if course is None or not (course.recent and slot.baseline.stands and motion.moved and motion.on_target):
+        return None
+    stiffness = load / motion.amplitude
+    leap = course.leap
+    if leap is None:
+        usual = median(its_load / amplitude for its_load, amplitude in course.recent)
+        is_high = stiffness * (1 - criteria.drop) > usual and load * (1 - criteria.drop) > (slot.baseline.load or 0.0)
+        if is_high and stretch.cycles <= _CLOSE * slot.cycles and slot.drop.onset is None:
+            course.leap = Leap(slot.account.at_most(motion.time), usual)
+        return None
+    if stiffness * (1 - criteria.drop) > leap.stiffness_before:
+        leap.lasted.add(stretch)
+        leap.readings += 1
+        if leap.readings < _READINGS_OF_A_LEAP or not leap.lasted.covers(criteria.longest_ramp):
+            return None
+        course.leap = None
+        slot.account.take_back(_credit_at(leap.onset))
+        return _has_leapt(slot, criteria, motion.time)
+    course.leap = None
+    has_broken_since = stiffness < leap.stiffness_before * (1 - criteria.drop)
+    if has_broken_since and leap.readings >= _READINGS_OF_A_LEAP:
+        slot.account.take_back(_credit_at(leap.onset))
+    return None
+
+
+def _credit_at(mark: Mark) -> float:
+    return max(mark.exposure - mark.survived, 0.0)
+
+
+def _has_leapt(slot: FatigueSlot, criteria: Criteria, time: int) -> Finding:
     message = "Its load has leapt, as when a loose grip is tightened. The cycles before that are no longer credited."
     return Finding(
         "warning", "baseline_rose", message, time, criteria.position, slot.baseline.load, None, criteria.unit
@@ -43,8 +87,7 @@ def _raise_the_baseline(slot: FatigueSlot, criteria: Criteria) -> None:
     ratio = min(slot.share, slot.smooth_share)
     slot.rise = slot.rise or Rise(slot.baseline.load, slot.cycles)
     if ratio * (1 - criteria.drop) > 1:
-        before_the_leap = max(slot.high.onset.exposure - slot.high.onset.survived, 0.0)
-        slot.rise.taken_back += slot.account.take_back(before_the_leap)
+        slot.rise.taken_back += slot.account.take_back(_credit_at(slot.high.onset))
         slot.rise.untold = Stretch()
     _rescale(slot, ratio)
     slot.retained = min(slot.retained * ratio, 1.0)

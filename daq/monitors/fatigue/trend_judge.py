@@ -6,6 +6,7 @@ from dataclasses import replace
 from daq.monitors.fatigue.course_judge import CourseJudge
 from daq.monitors.fatigue.motion import Motion
 from daq.monitors.fatigue.position import Course, FatigueSlot
+from daq.monitors.fatigue.rises import follow_leap
 from daq.monitors.fatigue.trend import FIRST_CYCLES
 from daq.monitors.findings import Finding
 
@@ -20,12 +21,14 @@ class TrendJudge(CourseJudge):
     def judge(self, slot: FatigueSlot, motion: Motion, values: Mapping[str, float]) -> Finding | None:
         course = slot.course = slot.course or Course()
         load = abs(values[self.criteria.load_role])
-        of_the_hold = self._share_of_the_hold(self._since_last_judged(slot, motion), motion)
+        stretch = self._since_last_judged(slot, motion)
+        of_the_hold = self._share_of_the_hold(stretch, motion)
         slot.baseline.load = course.trend.expected(slot.cycles)
         if self._lacks_amplitude(slot, motion.amplitude):
             self._follow_without_amplitude(slot, course, motion, load)
             return None
         course.has_amplitude = True
+        has_leapt = follow_leap(slot, self.criteria, load, motion, stretch)
         if slot.baseline.load and self._is_loaded(slot):
             self._follow_low_load(slot, course, motion, self._share(slot, load, motion.amplitude), of_the_hold)
         if slot.drop.onset is None or self._is_relaxing(slot, course):
@@ -37,12 +40,12 @@ class TrendJudge(CourseJudge):
             if course.low and course.low.beyond_noise is None and margin < 0 and is_clear:
                 course.low.beyond_noise = slot.account.at_most(motion.time)
             slot.state = "no data" if slot.dead_cell else "suspect"
-            return None
+            return has_leapt
         self._watch_for_a_sag(slot, course, motion)
         finding = self._see_sound(slot, motion)
         if is_clear:
             slot.account.seen_clearly_sound()
-        return finding
+        return finding or has_leapt
 
     def _is_relaxing(self, slot: FatigueSlot, course: Course) -> bool:
         """In the first cycles the trend follows any fall, but for a sudden one from a load that was steady."""

@@ -57,6 +57,21 @@ def test_a_load_that_froze_at_a_low_amplitude_is_no_fracture_when_that_is_back(l
     assert (criteria(lab, "failure"), criteria(lab, "bench_fault")[-1]) == ([], "frozen")
 
 
+def test_nor_is_one_that_froze_while_the_tester_stood(lab):
+    lab.cycle(201, noisy(10), noisy(12, 1))
+    lab.cycle(20, 0.21, noisy(0.1, 2), amplitude=0, hz=0)
+    lab.cycle(100, 0.21, noisy(12, 3))
+    assert lab.findings() == [("bench_fault", "frozen", "1")]
+    assert lab.exposure("S1")[0] <= 2010
+
+
+def test_but_a_live_load_that_does_not_come_back_with_the_start_is_one(lab):
+    lab.cycle(201, noisy(10), noisy(12, 1))
+    lab.cycle(20, noisy(0.2, 2), noisy(0.1, 3), amplitude=0, hz=0)
+    lab.cycle(100, noisy(0.2, 4), noisy(12, 5))
+    assert lab.findings() == [("failure", "load_drop", "1")]
+
+
 def test_a_load_cell_that_dies_while_the_baseline_settles_is_no_fracture(lab):
     lab.cycle(40, noisy(10), noisy(12, 1))
     lab.cycle(60, 0, noisy(12, 2))
@@ -138,6 +153,23 @@ def test_nor_does_it_after_its_cell_has_been_unplugged_for_a_while(lab):
     lab.cycle(10, 0, 0, amplitude=0, hz=0)
     lab.cycle(100, noisy(0.3, 2), noisy(0.3, 3))
     assert lab.exposure("S1")[0] == 0
+
+
+def test_nor_does_it_when_the_specimen_has_been_mounted_before(lab):
+    lab.cycle(101, noisy(10), noisy(12, 1))
+    lab.act("unmount", "S1", "To look at it")
+    lab.mount(1)
+    lab.cycle(200, noisy(0.3, 2), noisy(12, 3))
+    assert (lab.exposure("S1")[0], lab.findings()) == (1000, [("bench_fault", "no_load", "1")])
+
+
+def test_a_specimen_that_has_carried_a_small_load_is_believed_after_a_remount(lab):
+    lab.cycle(10, noisy(0.01), noisy(0.01, 1), amplitude=0, hz=0)
+    lab.cycle(100, noisy(0.3, 2), noisy(0.4, 3))
+    lab.act("unmount", "S1", "To look at it")
+    lab.mount(1)
+    lab.cycle(930, noisy(0.3, 4), noisy(0.4, 5))
+    assert (lab.verdict(), lab.findings()) == ("pass", [])
 
 
 def test_a_small_load_that_comes_with_the_motion_is_a_specimen(lab):

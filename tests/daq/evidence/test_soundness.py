@@ -77,8 +77,25 @@ def test_the_cycles_under_a_loose_grip_are_not_credited(station, loose_for, warn
     assert criteria(lab, "warning") == warnings
 
 
-def test_nor_are_they_when_it_breaks_soon_after_the_grip_is_tightened(station):
-    lab = Lab(station(fatigue_station()))
+def test_nor_are_they_where_the_load_is_followed_by_its_trend(station):
+    lab = Lab(station(fatigue_station('baseline = "trend"')))
+    lab.mount(1, 2)
+    lab.cycle(301, noisy(5), noisy(12, 1))
+    lab.cycle(400, noisy(10, 2), noisy(12, 3))
+    assert 3800 <= lab.exposure("S1")[0] <= 4000
+    assert lab.findings() == [("warning", "baseline_rose", "1")]
+
+
+def test_a_metal_that_hardens_loses_nothing(station):
+    lab = Lab(station(fatigue_station('baseline = "trend"')))
+    lab.mount(1, 2)
+    lab.cycle(1010, lambda t: 5 + t / 200, 12)
+    assert (lab.verdict(), lab.findings()) == ("pass", [])
+
+
+@pytest.mark.parametrize("baseline", ["settled", "trend"])
+def test_a_break_soon_after_the_grip_is_tightened_leaves_those_cycles_uncredited(station, baseline):
+    lab = Lab(station(fatigue_station(f'baseline = "{baseline}"')))
     lab.mount(1, 2)
     lab.cycle(301, 5, 12)
     lab.cycle(30, 10, 12)
@@ -129,6 +146,21 @@ def test_a_sensor_that_is_frozen_meanwhile_does_not_make_fractures_of_that(bath)
     bath.cycle(150, 10.01, *loads[1:])
     bath.cycle(100, *loads)
     assert criteria(bath, "failure") == []
+
+
+def test_nor_do_neighbours_that_all_freeze_on_their_way_down(bath):
+    loads = [cooling(10 + n, loses, 200, n) for n, loses in enumerate((0.35, 0.2, 0.2, 0.2))]
+    bath.cycle(50, *loads)
+    bath.cycle(100, loads[0], *(load(250) for load in loads[1:]))
+    assert criteria(bath, "failure") == []
+
+
+def test_nor_does_a_heater_that_trips_while_the_baselines_settle(station):
+    lab = Lab(station(fatigue_station(positions=3)))
+    lab.mount(1, 2, 3)
+    levels = [cooling(10 + n, loses, 0, n) for n, loses in enumerate((0.15, 0.18, 0.5))]
+    lab.cycle(300, *(lambda t, level=level: level(4 * (t - 25)) for level in levels))
+    assert criteria(lab, "failure") == []
 
 
 def test_a_specimen_that_broke_in_a_cold_bath_is_found_when_the_others_recover(bath):
