@@ -57,7 +57,7 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit a life distribution, or a life-stress relation, to a table of failures and survivors."""
-    from analysis.regression import CONDITIONS
+    from analysis.life.regression import CONDITIONS
     from daq.cli.fit_results import Question, show
     from daq.figures.canvas import check_target
 

@@ -38,7 +38,7 @@ def attribute(
     as_json: AsJson = False,
 ) -> None:
     """How many specimens show a reliability at a confidence."""
-    from analysis.attribute import attribute_pass_probability, attribute_samples, reliability_shown
+    from analysis.plans.attribute import attribute_pass_probability, attribute_samples, reliability_shown
     from daq.figures.plans import draw_attribute
 
     schedule = Schedule.read("--life", life, _EXAMPLE, rate, positions)
@@ -82,7 +82,7 @@ def assurance(
     """The chance of passing a test, given earlier results."""
     from scipy.special import betaincinv
 
-    from analysis import bayesian
+    from analysis.plans import bayesian
     from daq.figures.plans import draw_posterior
 
     schedule = Schedule.read("--life", life, _EXAMPLE, rate, positions)
@@ -113,7 +113,7 @@ def assurance(
 
 def _round_reliability(samples: int, failures: int, confidence: float) -> float | None:
     """The one with the fewest digits whose plan has just this many specimens."""
-    from analysis.attribute import attribute_samples, reliability_shown
+    from analysis.plans.attribute import attribute_samples, reliability_shown
 
     bound = reliability_shown(samples, failures, confidence)
     rounded = (min(math.floor(bound * 10**digits + 1e-6) / 10**digits, 0.999999) for digits in range(2, 16))

@@ -51,7 +51,7 @@ def cost(
     as_json: AsJson = False,
 ) -> None:
     """The cheapest test of a single-use device, counting losses in the field."""
-    from analysis.single_use_costs import SingleUseCosts, shortfalls
+    from analysis.plans.single_use_costs import SingleUseCosts, shortfalls
     from daq.figures.costs import draw_costs
 
     if (failure_cost is None) == (not outcome):

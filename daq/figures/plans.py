@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.attribute import attribute_pass_probability, reliability_shown
+from analysis.plans.attribute import attribute_pass_probability, reliability_shown
 from daq.figures.canvas import COLOURS, canvas
 from daq.wording import counted, figure, percent
 

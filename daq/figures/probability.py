@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis import LifeBound, LifeData, SurvivalCurve, survival_curve
-from analysis.families import Family, family_named
-from analysis.life_data import limits
+from analysis.life.data import limits
+from analysis.life.families import Family, family_named
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
 
 if TYPE_CHECKING:

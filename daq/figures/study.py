@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import LifeBound, NoFitError, fit_life
-from analysis.life_data import limits
+from analysis.life.data import limits
 from config.life_tables import LifeTable
 from daq.figures import probability, strain_life
 from daq.figures.acceptability import draw_acceptability

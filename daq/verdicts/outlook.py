@@ -14,7 +14,7 @@ from analysis import (
     fit_life,
     mean_life_bound,
 )
-from analysis.prospects import chance_for_each, chance_for_total
+from analysis.plans.prospects import chance_for_each, chance_for_total
 from daq.verdicts.judge import rule_for
 from daq.verdicts.lives import Life, life_data
 from daq.verdicts.rule import EachRule, Rule

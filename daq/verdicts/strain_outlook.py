@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis import LifeBound, LifeData, NoFitError, StrainLifeFit, fit_strain_life
-from analysis.prospects import finish_trials
+from analysis.plans.prospects import finish_trials
 from daq.verdicts.lives import Life, informative, stopped_at
 from daq.verdicts.strength import MODELS, fit_lives, fit_pilot, strength_of
 from daq.verdicts.variables import Variables

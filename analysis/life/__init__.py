@@ -1,0 +1,1 @@
+"""Life distributions from censored data: fits, bounds and acceleration."""

@@ -1,0 +1,1 @@
+"""Test plans: how many specimens, for how long, and at what risk."""

@@ -1,0 +1,1 @@
+"""Strain-life and stress-life curves, and the strength that they show."""

@@ -1,0 +1,147 @@
+"""Strain-life (or stress-life) curves from data with runouts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from types import MappingProxyType
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.checks import check_probability
+from analysis.life.data import Floats, LifeData, NoFitError
+from analysis.life.families import family_named
+from analysis.life.model import CALIBRATED_UP_TO, Bound, LifeBound
+from analysis.life.regression import fit_regression
+from analysis.strain_life.basquin import Basquin
+from analysis.strain_life.coffin_manson import CoffinManson
+from analysis.strain_life.coffin_manson_search import FEWEST_FAILURES, FEWEST_LEVELS
+from analysis.strain_life.curve import Curve
+from analysis.strain_life.fatigue_limit import FatigueLimit
+
+StrainModel = Literal["basquin", "coffin-manson", "fatigue-limit"]
+Scatter = Literal["lognormal", "weibull"]
+
+
+@dataclass(frozen=True)
+class StrainLifeFit:
+    """What `fit_strain_life` gives. The log-likelihood is of the density of time, in the data's own unit.
+
+    `note` is empty unless a parameter lies at the end of its range; then it says which, and what that means.
+    """
+
+    model: str
+    distribution: str
+    parameters: Mapping[str, float]
+    log_likelihood: float
+    note: str
+    _curve: Curve = field(repr=False, compare=False)
+    _failures: int = field(repr=False, compare=False)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.parameters) - 2 * self.log_likelihood
+
+    def strength(
+        self, life: float, reliability: float = 0.9, confidence: float = 0.95, *, bound: Bound | None = None
+    ) -> LifeBound:
+        """The stress at which the share `reliability` reach `life`. The bound is 0 where the data set none.
+
+        Unless told, it is calibrated for Basquin's line with up to 50 failures, and else by the likelihood ratio.
+        """
+        check_confidence(confidence)
+        curve, estimate = self._curve, float(self.curve([life], reliability)[0])
+        if not 0 < estimate < math.inf:
+            raise ValueError("this strength is over 1,000 times away from any tested; the data say nothing so far out")
+        if bound is None and isinstance(curve, Basquin) and self._failures <= CALIBRATED_UP_TO and confidence <= 0.999:
+            bound = "calibrated"
+        if bound == "wald":
+            by_point, by_x = curve.slopes(curve.point, math.log(estimate), math.log(life))
+            lower = estimate * math.exp(-NormalDist().inv_cdf(confidence) * curve.error(by_point) / max(by_x, 1e-300))
+        elif bound in (None, "likelihood"):
+            lower = math.exp(curve.lowest_strength(math.log(life), 1 - reliability, confidence))
+        elif bound == "calibrated" and isinstance(curve, Basquin):
+            lower = math.exp(curve.calibrated_strength(math.log(life), 1 - reliability, confidence))
+        else:
+            raise ValueError(f"bound must be 'likelihood', 'wald' or, for Basquin's line, 'calibrated'; not {bound!r}")
+        return LifeBound(estimate, lower if lower > estimate / 1000 else 0.0, bound or "likelihood")
+
+    def curve(self, lives: ArrayLike, reliability: float = 0.5) -> Floats:
+        """The estimated strength at each life; 0 or infinite where it is over 1,000 times away from any tested."""
+        check_probability(reliability=reliability)
+        return np.exp(self._curve.log_strength(log_positive("life", lives), 1 - reliability))
+
+    def life(self, stress: float, reliability: float = 0.5) -> float:
+        """The life that the share `reliability` reach; infinite under a fatigue limit, or far beyond the data."""
+        check_probability(reliability=reliability)
+        return math.exp(self._curve.log_life(log_positive("stress", [stress]), np.array([1 - reliability]))[0])
+
+    def prediction_interval(self, stress: float, coverage: float = 0.95) -> tuple[float, float]:
+        """Where one more specimen's life will lie, allowing for the error of the fit. Both tails are equal.
+
+        For a curved model it holds only at a stress within those tested.
+        """
+        from scipy.special import ndtr, stdtrit
+
+        check_probability(coverage=coverage)
+        curve, failures = self._curve, self._curve.data.failures
+        if (freedom := failures - len(self.parameters) + 1) < 1:
+            raise NoFitError("too few specimens have failed to predict a life")
+        x, u = float(log_positive("stress", stress)), math.log(self.life(stress) or 1e-300)
+        u = u if isinstance(curve, Basquin) and u < math.inf else min(u, float(curve.u.max()))
+        share = float(curve.share(curve.point, np.array([x]), np.array([u]))[0])
+        probit = NormalDist().inv_cdf(min(max(share, 1e-300), 1 - 1e-9))
+        leverage = (curve.error(curve.slopes(curve.point, x, u)[0]) / NormalDist().pdf(probit)) ** 2
+        if probit < -3:  # So far under the curve that a life has no median; take the error at the edge of the data.
+            leverage = min(leverage, 1.0)
+        reach = stdtrit(freedom, (1 + coverage) / 2) * math.sqrt((1 + leverage) * failures / freedom)
+        shares = np.array(ndtr([-reach, reach]), dtype=float)
+        first, last = np.exp(curve.log_life(np.full(2, x), shares)) if reach < 7 else (0, math.inf)
+        return float(first), float(last)
+
+    def is_extrapolated(self, *, life: float | None = None, stress: float | None = None) -> bool:
+        """Whether the life lies outside the times, or the stress outside the levels, at which specimens were tested."""
+        given = (("life", life, self._curve.u), ("stress", stress, self._curve.x))
+        return any(
+            not seen.min() - 1e-9 <= log_positive(name, value) <= seen.max() + 1e-9
+            for name, value, seen in given
+            if value is not None
+        )
+
+
+def fit_strain_life(
+    data: LifeData, stress: ArrayLike, model: StrainModel = "basquin", distribution: Scatter = "weibull"
+) -> StrainLifeFit:
+    """`stress` has each row's stress or strain, in any unit. Raises NoFitError where the data give no fit."""
+    if model not in ("basquin", "coffin-manson", "fatigue-limit"):
+        raise ValueError(f"model must be 'basquin', 'coffin-manson' or 'fatigue-limit', not {model!r}")
+    if distribution not in ("lognormal", "weibull"):
+        raise ValueError(f"distribution must be 'lognormal' or 'weibull', not {distribution!r}")
+    regression = fit_regression(data, "inverse-power", {"stress": stress}, distribution)
+    line = Basquin(family_named(distribution), data, log_positive("stress", stress), regression)
+    curve: Curve = line
+    if model != "basquin":
+        if len(set(line.x[line.failed])) < FEWEST_LEVELS or data.failures < FEWEST_FAILURES:
+            raise NoFitError(f"a curve needs {FEWEST_FAILURES} failures or more, at {FEWEST_LEVELS} levels or more")
+        curve = CoffinManson(line) if model == "coffin-manson" else FatigueLimit(line)
+    return StrainLifeFit(
+        model, distribution, MappingProxyType(curve.parameters), curve.log_likelihood, curve.note, curve, data.failures
+    )
+
+
+def curve_of(fit: StrainLifeFit) -> Curve:
+    return fit._curve
+
+
+def check_confidence(confidence: float) -> None:
+    if not 0.5 < confidence < 1:
+        raise ValueError(f"confidence must lie between 0.5 and 1, not {confidence!r}")
+
+
+def log_positive(name: str, given: ArrayLike) -> Floats:
+    values = np.array(given, dtype=np.float64)
+    if (wrong := values[~(np.isfinite(values) & (values > 0))]).size:
+        raise ValueError(f"{name} must be finite and above 0, not {wrong[0]:g}")
+    return np.log(values)
