@@ -1,11 +1,11 @@
 """The values that a finished or stopped program leaves behind."""
 
-from config.benches import ChamberBench, PumpBench
-from config.benches.at_end import KEEP
-from config.benches.chamber import ChamberProfile
-from config.benches.pump import PumpProgram
+from config.sections.benches import ChamberBench, PumpBench
+from config.sections.benches.at_end import KEEP
+from config.sections.benches.chamber import ChamberProfile
+from config.sections.benches.pump import PumpProgram
 from config.station import Station
-from config.units import conversion
+from config.values.units import conversion
 
 _ROOM_TEMPERATURE = 23.0
 _ROOM_HUMIDITY = 50.0

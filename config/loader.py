@@ -4,14 +4,14 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from config.advice import advise
+from config.checks.advice import advise
+from config.checks.safeguards import unsafe_settings
 from config.errors import BadInput
-from config.problems import Problem, problems_in
+from config.loading.problems import Problem, problems_in
+from config.loading.toml_files import NotToml, Remark, TomlFile
 from config.profiles import Profile, ProfileError, apply_profile, in_profile
-from config.safeguards import unsafe_settings
-from config.section import Source
+from config.sections.base import Source
 from config.station import Station
-from config.toml_files import NotToml, Remark, TomlFile
 
 
 @dataclass(frozen=True)

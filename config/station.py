@@ -4,17 +4,17 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from config.benches import Bench, BenchBase, PumpBench
-from config.benches.base import NoBench
-from config.devices import AnyDevice, Channel
-from config.links import Link
-from config.outputs import InfluxDb, Mqtt
-from config.people import Alarms, Person
-from config.retention import Retention
-from config.rules import Interlock, Rule
-from config.section import FilePath, Name, PartName, Section, Source
-from config.studies import Study
-from config.web import Web
+from config.sections.base import FilePath, Name, PartName, Section, Source
+from config.sections.benches import Bench, BenchBase, PumpBench
+from config.sections.benches.base import NoBench
+from config.sections.devices import AnyDevice, Channel
+from config.sections.links import Link
+from config.sections.outputs import InfluxDb, Mqtt
+from config.sections.people import Alarms, Person
+from config.sections.retention import Retention
+from config.sections.rules import Interlock, Rule
+from config.sections.studies import Study
+from config.sections.web import Web
 
 
 class Identity(Section):

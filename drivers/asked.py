@@ -5,11 +5,11 @@ from abc import abstractmethod
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from config.devices.polled import PolledDevice
+from config.sections.devices.polled import PolledDevice
 from drivers.driver import Driver
-from drivers.line import Line, Party
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError, Refusal
+from drivers.transport.line import Line, Party
 
 _IDENTIFY_EVERY = 5.0
 

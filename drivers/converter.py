@@ -8,10 +8,10 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from config.devices import Channel
-from config.devices.calibration import Calibration, Table
-from config.overloads import OVERLOAD
-from config.units import conversion
+from config.sections.devices import Channel
+from config.sections.devices.calibration import Calibration, Table
+from config.values.overloads import OVERLOAD
+from config.values.units import conversion
 from drivers.quality import Quality
 
 _LARGEST_EXACT_INTEGER = 2**53

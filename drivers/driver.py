@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from config.devices import Device
-from config.devices.polled import PolledDevice
 from config.errors import BadInput, unknown
+from config.sections.devices import Device
+from config.sections.devices.polled import PolledDevice
 from drivers.converter import Converter
 from drivers.derived import DerivedChannels
 from drivers.poll import Poll

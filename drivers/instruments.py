@@ -1,21 +1,21 @@
 from typing import Protocol
 
-from config.devices import Device
-from config.devices.modbus import ModbusDevice
-from config.devices.mqtt import MqttDevice
-from config.devices.plugin import PluginDevice
-from config.devices.text import TextDevice
-from config.links import Link
+from config.sections.devices import Device
+from config.sections.devices.modbus import ModbusDevice
+from config.sections.devices.mqtt import MqttDevice
+from config.sections.devices.plugin import PluginDevice
+from config.sections.devices.text import TextDevice
+from config.sections.links import Link
 from config.station import Station
 from drivers.driver import Driver
-from drivers.health import LinkHealth
-from drivers.line import Line
 from drivers.modbus.driver import ModbusDriver
 from drivers.modbus.framing import FRAMINGS
 from drivers.plugin import PluginDriver, PluginLink
 from drivers.text.queried import QueriedDriver
 from drivers.text.streamed import StreamedDriver
-from drivers.wire import Wire
+from drivers.transport.health import LinkHealth
+from drivers.transport.line import Line
+from drivers.transport.wire import Wire
 
 
 class _Carrier(Protocol):

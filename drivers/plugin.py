@@ -6,13 +6,13 @@ from contextlib import suppress
 from numbers import Real
 from typing import Any
 
-from config.devices.plugin import PluginDevice
-from config.links import Link, plugins
+from config.sections.devices.plugin import PluginDevice
+from config.sections.links import Link, plugins
 from drivers.converter import Converter
 from drivers.driver import Driver
-from drivers.health import LinkHealth
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError, Refusal
+from drivers.transport.health import LinkHealth
 
 _RETRY_SECONDS = 1.0
 

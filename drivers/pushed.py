@@ -3,11 +3,11 @@
 import asyncio
 from abc import abstractmethod
 
-from config.devices.polled import PolledDevice
+from config.sections.devices.polled import PolledDevice
 from drivers.driver import Driver
-from drivers.health import LinkHealth
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError
+from drivers.transport.health import LinkHealth
 
 
 class PushedDriver(Driver):

@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from config.overloads import OVERLOAD_QUALITY
+from config.values.overloads import OVERLOAD_QUALITY
 
 
 class Quality(IntEnum):

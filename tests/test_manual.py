@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from config.loader import check_station
-from config.schema import station_schema
+from config.loading.schema import station_schema
 from tests.support.manual import PAGES, ROOT, blocks, named_file
 from tests.support.processes import RUNOUT
 from tests.support.stations import BASE

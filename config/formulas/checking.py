@@ -18,7 +18,7 @@ from config.formulas.measures import (
 )
 from config.formulas.operations import KELVIN_ADVICE, operate
 from config.formulas.syntax import Name, Node, Number, Operation, nodes_in
-from config.units import has_own_zero, parse_unit
+from config.values.units import has_own_zero, parse_unit
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from config.formulas.arithmetic import Term, scaled
-from config.units import Conversion, angle_power, conversion, has_own_zero, is_logarithmic, parse_unit, size_in
+from config.values.units import Conversion, angle_power, conversion, has_own_zero, is_logarithmic, parse_unit, size_in
 
 if TYPE_CHECKING:
     from pint import Unit

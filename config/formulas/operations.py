@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from config.formulas.arithmetic import step
 from config.formulas.measures import Measure, in_unit, plain_unit, spelled
-from config.units import highest_power, parse_unit, raised
+from config.values.units import highest_power, parse_unit, raised
 
 if TYPE_CHECKING:
     from pint import Unit

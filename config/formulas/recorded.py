@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from config.formulas.arithmetic import calculation
 from config.formulas.plan import Formula
-from config.overloads import OVERLOAD
+from config.values.overloads import OVERLOAD
 
 
 class RecordedFormula:

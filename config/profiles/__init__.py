@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from config.devices import family_of
 from config.errors import BadInput, unknown
-from config.problems import Problem, problems_in
-from config.section import Section, Source
-from config.toml_files import NotToml, Remark, TomlFile
+from config.loading.problems import Problem, problems_in
+from config.loading.toml_files import NotToml, Remark, TomlFile
+from config.sections.base import Section, Source
+from config.sections.devices import family_of
 
 _SHIPPED = Path(__file__).parent
 _NOT_DEVICE_KEYS = ("about", "optional_channels", "when")

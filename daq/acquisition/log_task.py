@@ -5,8 +5,8 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from config.benches import FatigueBench
-from config.devices.file import LOG_TIME, FileDevice
+from config.sections.benches import FatigueBench
+from config.sections.devices.file import LOG_TIME, FileDevice
 from config.station import Station
 from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
@@ -16,8 +16,8 @@ from daq.studies.record import Record
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.follower import LogFollower, Now, Purpose
 from drivers.files.following.readings import Reading
-from drivers.health import LinkHealth
 from drivers.quality import Quality
+from drivers.transport.health import LinkHealth
 
 _RECENT_FRAMES = 300
 _LOOK_AT_LEAST_EVERY = 1.0

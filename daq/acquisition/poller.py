@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from config.devices import Device
+from config.sections.devices import Device
 from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
 from daq.store.frames import Frame, Layout

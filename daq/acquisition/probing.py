@@ -4,8 +4,8 @@ import asyncio
 import math
 from typing import Any
 
-from config.devices import Device
-from config.devices.polled import PolledDevice
+from config.sections.devices import Device
+from config.sections.devices.polled import PolledDevice
 from drivers.driver import Driver
 from drivers.modbus.diagnosis import looks_doubtful, readings_of, shifted_channels
 from drivers.modbus.driver import ModbusDriver

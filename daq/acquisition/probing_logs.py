@@ -3,9 +3,9 @@
 from collections import deque
 from typing import Any
 
-from config.benches import FatigueBench
-from config.devices.file import FileDevice
 from config.errors import BadInput
+from config.sections.benches import FatigueBench
+from config.sections.devices.file import FileDevice
 from config.station import Station
 from drivers.files.following.folder import files_of
 from drivers.files.following.readings import Reading

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from config.people import Alarms
+from config.sections.people import Alarms
 from daq.alarms.causes import Cause, Condition, Event
 from daq.alarms.desk import Desk
 from daq.alarms.gathering import due_together

@@ -12,7 +12,7 @@ import aiomqtt
 from paho.mqtt.reasoncodes import ReasonCode
 
 from config.errors import BadInput
-from config.outputs import Mqtt
+from config.sections.outputs import Mqtt
 from drivers.mqtt.tls import tls_context
 
 ROOT = "runout"

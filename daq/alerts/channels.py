@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from config.errors import BadInput
-from config.problems import Problem
-from config.secret_urls import SecretUrl, without_secrets
+from config.loading.problems import Problem
 from config.station import Station
+from config.values.secret_urls import SecretUrl, without_secrets
 from daq.errors import Unavailable
 
 if TYPE_CHECKING:

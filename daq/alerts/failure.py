@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from config.section import Source
+from config.sections.base import Source
 from config.station import Station
 from daq.alarms.announcing import Announcer
 from daq.alarms.causes import Event

@@ -6,7 +6,7 @@ from typing import Any
 import urllib3
 
 from config.errors import BadInput
-from config.secret_urls import SecretUrl
+from config.values.secret_urls import SecretUrl
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
 

@@ -9,7 +9,7 @@ from typing import Any
 import aiomqtt
 import orjson
 
-from config.outputs import Mqtt
+from config.sections.outputs import Mqtt
 from daq.alerts.alarm_feed import AlarmFeed
 from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.status.equipment import earning_rates

@@ -10,7 +10,7 @@ import aiomqtt
 import orjson
 
 from config.errors import BadInput
-from config.outputs import Mqtt
+from config.sections.outputs import Mqtt
 from config.station import Station
 from daq.alerts.broker import ROOT, Broker
 from daq.alerts.channels import channels_of

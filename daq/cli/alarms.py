@@ -163,7 +163,7 @@ def shelve(
 ) -> None:
     """Silence an alarm and its returns until a time, with a reason."""
     from config.loader import load_station
-    from config.quantities import read_difference
+    from config.values.quantities import read_difference
     from daq.alarms.desk import at_the_desk
     from daq.clock import Clock, iso, read_time
 

@@ -12,7 +12,7 @@ from daq.cli.common import AsJson, By, Reason, StationFile, reading
 from daq.wording import counted, duration_text
 
 if TYPE_CHECKING:
-    from config.check_results import Result
+    from config.tables.check_results import Result
     from daq.studies.checks import Method
 
 OnBench = Annotated[str | None, typer.Option(help="All sound specimens on this bench, or in this chamber.")]
@@ -47,7 +47,7 @@ def record_check(
     as_json: AsJson = False,
 ) -> None:
     """Record a functional check, with its results."""
-    from config.check_results import read_result, read_results
+    from config.tables.check_results import read_result, read_results
 
     results = [*map(read_result, result or []), *(read_results(file) if file else [])]
     _record(path, by, bench, specimen or [], failed or [], reason, results, stage, "functional_check", at, as_json)
@@ -100,7 +100,7 @@ def maintain(
     as_json: AsJson = False,
 ) -> None:
     """Record planned maintenance, before it begins. A stop during it needs no explaining. Its program is paused."""
-    from config.quantities import read_difference
+    from config.values.quantities import read_difference
 
     if end == (length is not None):
         raise BadInput("give --for, as in --for '2 h', or --end")

@@ -13,7 +13,7 @@ import numpy as np
 import analysis
 from analysis import LifeBound, LifeData, NoFitError
 from config.errors import BadInput
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 from daq.cli import fit_text
 from daq.cli.common import print_json, progress_bar
 from daq.cli.life_input import life_data

@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis import LifeData, NoFitError, StrainLifeFit, fit_strain_life
 from config.errors import BadInput
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 from daq.cli import fit_strain_text
 from daq.cli.common import print_json, progress_bar
 from daq.cli.life_input import life_data

@@ -11,7 +11,7 @@ from config.errors import BadInput
 
 if TYPE_CHECKING:
     from analysis import LifeData
-    from config.life_tables import LifeTable
+    from config.tables.lives import LifeTable
 
 
 class Meaning(StrEnum):
@@ -25,7 +25,7 @@ OneMeans = Annotated[Meaning | None, typer.Option(help="What 1 means in a status
 def load_table(
     path: Path, one_means: Meaning | None, conditions: Sequence[str] = (), by: str | None = None
 ) -> "LifeTable":
-    from config.life_tables import read_life_table
+    from config.tables.lives import read_life_table
 
     failed = None if one_means is None else one_means == Meaning.FAILED
     return read_life_table(path, conditions, by=by, one_means_failed=failed)

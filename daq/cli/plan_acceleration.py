@@ -88,7 +88,7 @@ def acceleration(
 
 
 def _celsius(option: str, text: str | None) -> float | None:
-    from config.quantities import read_value
+    from config.values.quantities import read_value
 
     with reading(option):
         return None if text is None else read_value(text, "degC")

@@ -30,7 +30,7 @@ def exponential(
 ) -> None:
     """How long to test for a mean life, at a constant failure rate."""
     from analysis import exponential_plan, standard_exponential_plan
-    from config.probabilities import read_ratio
+    from config.values.probabilities import read_ratio
     from daq.figures.plans import draw_mean_life
 
     schedule = Schedule.read("--mean-life", mean_life, _EXAMPLE, rate, positions)

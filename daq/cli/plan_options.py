@@ -29,13 +29,13 @@ def _each(param: typer.CallbackParam, value: Any, check: Callable[[float], objec
 
 
 def probability(param: typer.CallbackParam, value: Any) -> Any:
-    from config.probabilities import read_probability
+    from config.values.probabilities import read_probability
 
     return _each(param, value, read_probability)
 
 
 def risk(param: typer.CallbackParam, value: Any) -> Any:
-    from config.probabilities import read_risk
+    from config.values.probabilities import read_risk
 
     return _each(param, value, read_risk)
 

@@ -23,7 +23,7 @@ class Schedule:
 
     @classmethod
     def read(cls, option: str, life: str | None, example: str, rate: str | None, positions: int | None) -> Self:
-        from config.quantities import read_life
+        from config.values.quantities import read_life
 
         if life is None and (rate is not None or positions):
             raise BadInput(f'the calendar time needs {option}, as in {option} "{example}"')

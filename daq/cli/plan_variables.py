@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from config.errors import BadInput
-from config.levels import NUMBER, read_levels
+from config.values.levels import NUMBER, read_levels
 from daq.cli.common import AsJson, Plot, reading
 from daq.cli.life_input import OneMeans, check_share, load_table
 from daq.cli.plan_options import Positions, Rate, cycles_an_hour

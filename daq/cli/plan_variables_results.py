@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis import StrainLifeFit, VariablesOutcome, fit_strain_life, simulate_variables_plan
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 from daq.cli.common import print_json, print_table, progress_bar, reading
 from daq.cli.life_input import life_data
 from daq.cli.plan_output import plan_line, print_line

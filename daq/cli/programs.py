@@ -25,7 +25,7 @@ def start(
     as_json: AsJson = False,
 ) -> None:
     """Start a bench's program, or let a paused one go on."""
-    from config.quantities import read_difference
+    from config.values.quantities import read_difference
 
     with reading("--at"):
         seconds = read_difference(at, "s", "") if at else 0.0

@@ -14,8 +14,8 @@ from daq.cli.time_options import DateOrder, Dates, read_zone
 from daq.wording import exposure_text, testers_cycles
 
 if TYPE_CHECKING:
-    from config.recordings import Reading, Recording
     from config.station import Station
+    from config.tables.recordings import Reading, Recording
     from daq.replay.testers_logs import LogRecording
 
 
@@ -27,7 +27,7 @@ Zone = Annotated[str, typer.Option(help="Of times without an offset, such as Eur
 
 
 def _open(file: Path, station: "Station", zone: str, dates: Dates | None) -> "Recording":
-    from config.recordings import Recording
+    from config.tables.recordings import Recording
 
     return Recording(file, station, read_zone(zone), dates.value if dates else None)
 
@@ -149,8 +149,8 @@ def curve(
     timezone: Zone = "UTC",
 ) -> None:
     """Make a reference curve from a recorded sweep of a good pump."""
-    from config.benches import PumpBench
     from config.loader import load_station
+    from config.sections.benches import PumpBench
     from daq.replay.sweep import curve_from
 
     station = load_station(path)

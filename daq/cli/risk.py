@@ -26,7 +26,7 @@ def risk(
     if example or file is None:
         raise BadInput("give a risk file, or --example alone; to start: runout risk --example > risk.toml")
 
-    from config.risk_loader import load_risk
+    from config.risk.loader import load_risk
     from daq.figures.acceptability import draw_acceptability
     from daq.studies.risk import assess, chart_of
 

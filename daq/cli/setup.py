@@ -21,7 +21,7 @@ def init(
     import platform
 
     from config.examples import example
-    from config.schema import station_schema
+    from config.loading.schema import station_schema
 
     path = path / "station.toml" if path.is_dir() else path
     if path.exists():
@@ -41,7 +41,7 @@ def check(path: StationFile, as_json: AsJson = False) -> None:
     """Report every error in a station file, each with its line."""
     from config.loader import check_station
     from daq.alerts.channels import unusable_channels
-    from drivers.advice import line_loads
+    from drivers.transport.advice import line_loads
 
     checked = check_station(path, line_loads, unusable_channels)
     if as_json:
@@ -78,6 +78,6 @@ def profiles(
 
 def schema() -> None:
     """Print the station file's JSON schema."""
-    from config.schema import station_schema
+    from config.loading.schema import station_schema
 
     print_json(station_schema())

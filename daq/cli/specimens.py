@@ -39,7 +39,7 @@ def mount(
     as_json: AsJson = False,
 ) -> None:
     """Record that a specimen is on a bench. Its exposure starts now."""
-    from config.mount_tables import read_mounts
+    from config.tables.mounts import read_mounts
 
     given = {"specimen": specimen, "position": position, "bench": bench, "study": study}
     wanted = [("", options := given | {"lot": lot, "level": level, "earlier": earlier})]

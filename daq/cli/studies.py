@@ -49,7 +49,7 @@ def verdict(
 
 
 def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str, Any]:
-    from config.life_tables import read_classes
+    from config.tables.lives import read_classes
     from daq.status.studies import judged_status
     from daq.studies.actor import written_plan
     from daq.verdicts.judge import judge, rule_for

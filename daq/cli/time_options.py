@@ -21,7 +21,7 @@ DateOrder = Annotated[Dates | None, typer.Option(help="Whether 01/02/2027 has th
 
 def read_zone(name: str) -> tzinfo:
     """The value of --timezone."""
-    from config.time_spellings import zone_named
+    from config.tables.time_spellings import zone_named
 
     zone = zone_named(name)
     if zone is None:

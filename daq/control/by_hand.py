@@ -6,8 +6,8 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from config.errors import BadInput, unknown
-from config.quantities import read_value
 from config.station import Station
+from config.values.quantities import read_value
 from daq.clock import Clock
 from daq.control import gate, journal
 from daq.control.controller import Controller

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from config.benches import ChamberBench, PumpBench
+from config.sections.benches import ChamberBench, PumpBench
 from config.station import Station
 from daq.control import gate
 from daq.control.benches.base import BenchControl

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis import StrainLifeFit, VariablesOutcome
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
 from daq.wording import figure
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from analysis import LifeBound, NoFitError, fit_life
 from analysis.life.data import limits
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 from daq.figures import probability, strain_life
 from daq.figures.acceptability import draw_acceptability
 from daq.figures.canvas import COLOURS, Target, canvas, speaker, tick

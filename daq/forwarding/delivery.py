@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import urllib3
 
 from config.errors import BadInput
-from config.outputs import InfluxDb
+from config.sections.outputs import InfluxDb
 from daq.errors import Unavailable
 from daq.forwarding.lines import LineWriter
 from daq.forwarding.senders import Answer, Sender, make_sender

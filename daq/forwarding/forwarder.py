@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from config.outputs import InfluxDb
+from config.sections.outputs import InfluxDb
 from daq.forwarding.delivery import Courier
 from daq.store.deliveries import Deliveries
 from daq.store.frames import Frame

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from config.outputs import InfluxDb
+from config.sections.outputs import InfluxDb
 from daq.clock import read_time
 from daq.forwarding.delivery import Courier
 from daq.forwarding.forwarder import follower_name

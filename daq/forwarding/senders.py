@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 import urllib3
 
-from config.outputs import InfluxDb
+from config.sections.outputs import InfluxDb
 
 
 @dataclass(frozen=True)

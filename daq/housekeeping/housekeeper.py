@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from config.retention import Retention
+from config.sections.retention import Retention
 from daq.clock import Clock, iso
 from daq.store.packing import pack_some
 from daq.store.pruning import Candidate, Window, oldest, prune, used_bytes

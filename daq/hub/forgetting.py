@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 import aiomqtt
 
 from config.errors import BadInput, unknown
-from config.outputs import Mqtt
+from config.sections.outputs import Mqtt
 from config.station import Station
 from daq.alerts.broker import ROOT, Broker
 from daq.clock import Clock

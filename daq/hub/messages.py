@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from config.studies import TERMS
+from config.sections.studies import TERMS
 from daq.alarms.causes import Severity
 from daq.verdicts.lives import Life
 from daq.verdicts.rule import Word

@@ -2,7 +2,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
-from config.benches import BenchBase
+from config.sections.benches import BenchBase
 from config.station import Station
 from daq.monitors.exposure import Account, Bar, Exposure
 from daq.monitors.findings import Event, Finding, Standing

@@ -4,8 +4,8 @@ from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from config.benches import BenchBase, ChamberBench
-from config.benches.chamber import DAY
+from config.sections.benches import BenchBase, ChamberBench
+from config.sections.benches.chamber import DAY
 from config.station import Station
 from daq.monitors.base import WHOLE_BENCH, Monitor, State
 from daq.monitors.chamber_at_rest import AtRest

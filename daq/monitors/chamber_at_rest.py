@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from config.benches import ChamberBench
+from config.sections.benches import ChamberBench
 from daq.monitors.exposure import Mark
 from daq.monitors.persistence import Persistence
 

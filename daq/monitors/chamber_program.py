@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
-from config.benches import ChamberBench
-from config.benches.chamber import DAY, ChamberProfile, Segment
+from config.sections.benches import ChamberBench
+from config.sections.benches.chamber import DAY, ChamberProfile, Segment
 
 
 @dataclass

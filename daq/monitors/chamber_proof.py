@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from config.benches import ChamberBench
-from config.benches.chamber import ChamberProfile
+from config.sections.benches import ChamberBench
+from config.sections.benches.chamber import ChamberProfile
 from daq.monitors.chamber_program import Transition
 
 _LEAST_PROGRESS = 0.5

@@ -1,7 +1,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from config.rules import Kind
+from config.sections.rules import Kind
 from daq.monitors.exposure import Mark
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from statistics import median
 from typing import Any, Literal
 
-from config.benches import BenchBase
-from config.units import conversion
+from config.sections.benches import BenchBase
+from config.values.units import conversion
 from daq.monitors.exposure import Bar
 from daq.monitors.findings import Finding
 from daq.monitors.rules import Check, Episode, Flicker

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from config.benches import FatigueBench
-from config.benches.base import SpecimenBench
+from config.sections.benches import FatigueBench
+from config.sections.benches.base import SpecimenBench
 from config.station import Station
 from daq.monitors.base import Monitor, State
 from daq.monitors.chamber import ChamberMonitor, ChamberState

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from config.benches import BenchBase
+from config.sections.benches import BenchBase
 from config.station import Station
 from daq.monitors.base import Monitor, State, checks_of
 from daq.monitors.guard import Guard

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from pydantic import AliasChoices, Field
 
 from analysis.pump_curve import PumpCurves
-from config.benches import BenchBase, PumpBench
-from config.rules import Kind
+from config.sections.benches import BenchBase, PumpBench
+from config.sections.rules import Kind
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Command, Monitor, State
 from daq.monitors.ceiling import CeilingWatch

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from analysis.pump_curve import Expected, PumpCurves
-from config.benches import PumpBench
-from config.rules import Kind
+from config.sections.benches import PumpBench
+from config.sections.rules import Kind
 from daq.monitors.drift import Drift
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding

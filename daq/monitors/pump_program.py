@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from analysis.pump_curve import Expected
-from config.benches.pump import PumpProgram, Step
+from config.sections.benches.pump import PumpProgram, Step
 from daq.monitors.base import Run
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.pump_blocks import Means

@@ -5,13 +5,13 @@ from bisect import insort
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from config.benches import FatigueBench
-from config.benches.base import SpecimenBench
-from config.overloads import OVERLOAD
-from config.quantities import Cycles
-from config.rules import Enabler, Kind
+from config.sections.benches import FatigueBench
+from config.sections.benches.base import SpecimenBench
+from config.sections.rules import Enabler, Kind
 from config.station import Station
-from config.units import conversion
+from config.values.overloads import OVERLOAD
+from config.values.quantities import Cycles
+from config.values.units import conversion
 from daq.monitors.exposure import Mark
 from daq.monitors.samples import Sample
 from daq.wording import figure

@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from config.benches import ROLE_UNITS, BenchBase, FatigueBench
-from config.devices.file import LOG_TIME
-from config.overloads import OVERLOAD, OVERLOAD_QUALITY
+from config.sections.benches import ROLE_UNITS, BenchBase, FatigueBench
+from config.sections.devices.file import LOG_TIME
 from config.station import Station
-from config.units import Conversion, conversion
+from config.values.overloads import OVERLOAD, OVERLOAD_QUALITY
+from config.values.units import Conversion, conversion
 
 LOG_CLOCK = "log clock"
 """The role of a log's own time, on a bench that counts cycles by that log."""

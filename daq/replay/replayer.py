@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from config.recordings import Reading
 from config.station import Station
+from config.tables.recordings import Reading
 from daq.clock import iso
 from daq.monitors.exposure import Exposure
 from daq.monitors.findings import CycleResult, Event, Finding

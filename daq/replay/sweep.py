@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from config.benches import PumpBench
 from config.errors import BadInput
-from config.recordings import Reading
+from config.sections.benches import PumpBench
 from config.station import Station
+from config.tables.recordings import Reading
 from daq.monitors.pump_blocks import BLOCK_SECONDS, Block, Means
 from daq.monitors.samples import Sampler
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from config.devices.file import LOG_TIME, FileDevice
 from config.errors import BadInput
-from config.recordings import Columns, Reading
+from config.sections.devices.file import LOG_TIME, FileDevice
 from config.station import Station
+from config.tables.recordings import Columns, Reading
 from drivers.files.following.whole import WholeLog
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from config.sections.studies import About
 from config.station import Station
-from config.studies import About
 from daq.clock import iso
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full

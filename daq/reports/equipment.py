@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from config.benches.chamber import BUILT_IN
+from config.checks.tolerances import Need, error_share, instruments_of, is_coarse
 from config.formulas.plan import names_in
+from config.sections.benches.chamber import BUILT_IN
 from config.station import Station
-from config.tolerances import Need, error_share, instruments_of, is_coarse
 from daq.clock import iso
 from daq.status.calibrations import at_its_baseline
 from daq.status.storage import notice_text

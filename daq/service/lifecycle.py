@@ -26,7 +26,7 @@ from daq.web.address import public_url
 from daq.web.app import make_app
 from daq.web.server import bind, serving
 from daq.web.site import Source
-from drivers.advice import line_loads
+from drivers.transport.advice import line_loads
 from oslayer import on_signals, tell_supervisor, watchdog_seconds
 
 _SALVAGE_AT_MOST_EVERY = 600.0

@@ -35,8 +35,8 @@ from daq.store.space import DiskFull
 from daq.studies.book import Book
 from daq.studies.forecaster import Forecaster, questions_in
 from daq.watch.watcher import Watcher
-from drivers.health import LinkHealth
 from drivers.instruments import Instruments
+from drivers.transport.health import LinkHealth
 
 _WAVE, _BETWEEN_WAVES = 13, 0.025
 _SLOWEST_LOOK = 100.0

@@ -2,8 +2,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from config.checks.tolerances import Need, error_share, instruments_of, is_coarse
 from config.station import Station
-from config.tolerances import Need, error_share, instruments_of, is_coarse
 
 
 def calibration_status(station: Station, benches: Mapping[str, Any], today: date) -> dict[str, Any]:

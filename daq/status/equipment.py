@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from config.benches import FatigueBench
+from config.sections.benches import FatigueBench
 from config.station import Station
 from daq.acquisition.log_task import LogTask
 from daq.acquisition.poller import Poller
@@ -11,7 +11,7 @@ from daq.store.frames import Frame
 from daq.studies.counts import Count
 from daq.studies.record import Record
 from daq.studies.specimens import Mount
-from drivers.health import LinkHealth
+from drivers.transport.health import LinkHealth
 
 _BETWEEN_READINGS, _BETWEEN_ROWS, _BETWEEN_COUNTS = 3600.0, 86400.0, 14 * 86400.0
 

@@ -1,7 +1,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from config.devices import Device
+from config.sections.devices import Device
 from drivers.quality import Quality
 
 

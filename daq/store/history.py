@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from config.errors import BadInput, unknown
-from config.units import conversion
+from config.values.units import conversion
 from daq.clock import iso
 from daq.store import rollups
 from daq.store.chunks import Chunk

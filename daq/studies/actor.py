@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from config.benches import BenchBase
 from config.errors import BadInput, unknown
+from config.sections.benches import BenchBase
 from config.station import Station
 from daq.clock import iso, read_time
 from daq.store.ledger import SERVICE, Entry

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
-from config.check_results import Result
 from config.errors import BadInput, unknown
+from config.tables.check_results import Result
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
 from daq.store.ledger import Entry

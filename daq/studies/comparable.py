@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from config.criteria import Criteria, is_same_setting
+from config.criteria.settings import Criteria, is_same_setting
 from daq.studies.record import Record
 from daq.verdicts.terms import needs_levels
 

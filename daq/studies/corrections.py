@@ -1,7 +1,7 @@
 """Putting the record right. None of these can hide a true failure."""
 
 from config.errors import BadInput
-from config.quantities import read_exposure
+from config.values.quantities import read_exposure
 from daq.clock import read_time
 from daq.store.ledger import Entry
 from daq.studies.due_checks import missed_checks

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from config.benches import FatigueBench
-from config.benches.fatigue import NEEDS_A_LIVE_COUNTER
-from config.criteria import Criteria, criteria_of
+from config.criteria.settings import Criteria, criteria_of
 from config.errors import BadInput
+from config.sections.benches import FatigueBench
+from config.sections.benches.fatigue import NEEDS_A_LIVE_COUNTER
 from daq.clock import iso, read_time
 from daq.studies.actor import Actor
 from daq.studies.counts import Count

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from config.benches import FatigueBench
+from config.sections.benches import FatigueBench
 from config.station import Station
-from config.units import cycles_in
+from config.values.units import cycles_in
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog
 from daq.studies.specimens import Mount, Specimen

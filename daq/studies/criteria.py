@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from config.criteria import Criteria, criteria_of, differences, with_criteria
+from config.criteria.settings import Criteria, criteria_of, differences, with_criteria
+from config.criteria.wiring import rewired, wiring_of
 from config.station import Station
-from config.wiring import rewired, wiring_of
 from daq.studies.record import Record
 
 

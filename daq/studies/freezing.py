@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from config.criteria import Criteria, criteria_of, differences, driest, held_at, is_same_setting
+from config.checks.tolerances import instruments_of
+from config.criteria.settings import Criteria, criteria_of, differences, driest, held_at, is_same_setting
+from config.criteria.wiring import wiring_of
 from config.errors import BadInput
-from config.tolerances import instruments_of
-from config.wiring import wiring_of
 from daq.phrases import say
 from daq.studies.actor import Actor, written_plan
 from daq.studies.criteria import bound_studies, change_text, changes, frozen, rewired_roles

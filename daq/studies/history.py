@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from config.criteria import differences
-from config.wiring import rewired
+from config.criteria.settings import differences
+from config.criteria.wiring import rewired
 from daq.clock import iso
 from daq.phrases import joined, say
 from daq.store.ledger import Entry

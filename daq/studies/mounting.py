@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from config.criteria import is_blind
+from config.criteria.settings import is_blind
 from config.errors import BadInput
-from config.quantities import read_exposure
+from config.values.quantities import read_exposure
 from daq.errors import Unavailable
 from daq.studies.actor import checked_line
 from daq.studies.counting import Counting

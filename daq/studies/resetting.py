@@ -1,8 +1,8 @@
 """Resetting an interlock, and what it bars until then."""
 
 from config.errors import BadInput, unknown
-from config.quantities import read_difference
 from config.station import Station
+from config.values.quantities import read_difference
 from daq.store.folder import is_claimed
 from daq.store.ledger import Entry
 from daq.studies.actor import Actor, RefusedAction

@@ -5,8 +5,8 @@ from typing import Any
 
 from analysis import Acceptability, bow_tie, gate_rate, improvement, mean_life_bound
 from config.errors import BadInput
-from config.risk import Design, Event, RiskFile
-from config.risk_loader import gates_in_order
+from config.risk.loader import gates_in_order
+from config.risk.sections import Design, Event, RiskFile
 
 
 def chart_of(risk: RiskFile) -> Acceptability | None:

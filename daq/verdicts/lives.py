@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from analysis import LifeData
 from config.errors import BadInput
-from config.life_tables import LifeTable
+from config.tables.lives import LifeTable
 
 _MOST_IN_A_TABLE = 200_000
 AT_ONCE = 1e-6

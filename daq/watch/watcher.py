@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from config.criteria import is_blind
+from config.criteria.settings import is_blind
 from config.station import Station
 from daq.control.situation import Progress
 from daq.control.trips import trip_interlocks

@@ -6,8 +6,8 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Response
 
-from config.check_results import read_result
 from config.errors import BadInput
+from config.tables.check_results import read_result
 from daq.access.users import Role, User
 from daq.acquisition.catching_up import catch_up
 from daq.control.by_hand import Wish, read_setting, set_through_the_service

@@ -1,7 +1,7 @@
 import socket
 
-from config.addresses import Endpoint
-from config.web import Web
+from config.sections.web import Web
+from config.values.addresses import Endpoint
 
 
 def public_url(settings: Web, listener: socket.socket | None = None) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from analysis.pump_curve import PumpCurves
-from config.benches import ROLE_UNITS, ChamberBench, PumpBench
-from config.benches.chamber import DAY
 from config.errors import BadInput
+from config.sections.benches import ROLE_UNITS, ChamberBench, PumpBench
+from config.sections.benches.chamber import DAY
 from config.station import Station
-from config.units import conversion
+from config.values.units import conversion
 from daq.clock import read_time
 from daq.monitors.chamber_program import Schedule, Transition
 from daq.store.history import Unpacked, stretches

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field
 
-from config.addresses import is_loopback
 from config.station import Station
+from config.values.addresses import is_loopback
 from daq.access.passwords import fingerprint
 from daq.access.throttle import Throttle
 from daq.access.users import Role, User, Users

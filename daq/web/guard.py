@@ -9,8 +9,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from config.addresses import is_loopback
-from config.web import Web
+from config.sections.web import Web
+from config.values.addresses import is_loopback
 
 _LARGEST_BODY, _LONGEST_QUERY = 256 << 10, 2000
 _HEADERS = {

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 
-from config.benches import ChamberBench, PumpBench
 from config.errors import BadInput
+from config.sections.benches import ChamberBench, PumpBench
 from daq.clock import read_time
 from daq.status.board import Board
 from daq.status.findings import finding_in_full

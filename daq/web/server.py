@@ -8,8 +8,8 @@ from contextlib import asynccontextmanager, contextmanager
 import uvicorn
 from fastapi import FastAPI
 
-from config.addresses import Endpoint
-from config.web import Web
+from config.sections.web import Web
+from config.values.addresses import Endpoint
 from daq.errors import Unavailable
 
 _MOST_CONNECTIONS = 400

@@ -1,6 +1,6 @@
 """From a poll of a device's measured channels to a poll of all its channels."""
 
-from config.devices.polled import PolledDevice
+from config.sections.devices.polled import PolledDevice
 from drivers.derived.formulas import Formulas
 from drivers.derived.per_cycle import PerCycleChannels
 from drivers.poll import Poll

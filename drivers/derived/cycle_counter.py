@@ -3,8 +3,8 @@
 import math
 from enum import Enum, auto
 
-from config.devices import Channel
-from config.units import cycles_in
+from config.sections.devices import Channel
+from config.values.units import cycles_in
 
 _ROUNDING = 1e-6
 """A scaled counter may read a hair under the whole number that it stands for."""

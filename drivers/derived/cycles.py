@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from statistics import median_low
 
-from config.devices import Channel
+from config.sections.devices import Channel
 from drivers.derived.cycle_counter import CycleCounter, Move
 from drivers.quality import Quality
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from config.devices import Device
 from config.formulas.arithmetic import Calculation, calculation
-from config.overloads import OVERLOAD
+from config.sections.devices import Device
+from config.values.overloads import OVERLOAD
 from drivers.quality import Quality
 
 _CAUSES: dict[int, str] = {

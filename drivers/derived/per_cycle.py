@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from config.devices.channel import PerCycle
-from config.devices.polled import PolledDevice
+from config.sections.devices.channel import PerCycle
+from config.sections.devices.polled import PolledDevice
 from drivers.derived.cycles import Cycles, Fault
 from drivers.poll import Poll
 from drivers.quality import Quality

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from config.overloads import OVERLOAD
+from config.values.overloads import OVERLOAD
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -6,7 +6,7 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from config.time_spellings import DayOrder
+from config.tables.time_spellings import DayOrder
 
 
 @dataclass(frozen=True)

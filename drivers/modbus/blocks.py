@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from config.devices.modbus import ModbusDevice, Register
+from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import block_reader
 from drivers.modbus.framing import read_request
 from drivers.modbus.planner import Block, plan_reads, split

@@ -4,7 +4,7 @@ import struct
 from array import array
 from collections.abc import Callable, Sequence
 
-from config.devices.modbus import BIT_TABLES, Register
+from config.sections.devices.modbus import BIT_TABLES, Register
 
 Unpack = Callable[[bytes, int], float]
 

@@ -3,7 +3,7 @@
 import math
 from typing import get_args
 
-from config.devices.modbus import BIT_TABLES, ModbusChannel, Order, RegisterType
+from config.sections.devices.modbus import BIT_TABLES, ModbusChannel, Order, RegisterType
 from drivers.modbus.decoding import unpacker
 from drivers.modbus.driver import ModbusDriver
 from drivers.quality import Refusal

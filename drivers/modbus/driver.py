@@ -1,10 +1,9 @@
 from collections.abc import Callable
 from typing import Any, cast
 
-from config.devices.modbus import ModbusDevice, raw_range
+from config.sections.devices.modbus import ModbusDevice, raw_range
 from drivers.asked import AskedDriver
 from drivers.converter import BatchConverter, Converter
-from drivers.line import Line
 from drivers.modbus.blocks import BlockReader
 from drivers.modbus.decoding import as_stored, pack
 from drivers.modbus.framing import Framing, write_request
@@ -12,6 +11,7 @@ from drivers.modbus.settings import ChannelSettings, Found, describe, settings_o
 from drivers.modbus.unit import Unit
 from drivers.poll import Poll
 from drivers.quality import ReadError, Refusal
+from drivers.transport.line import Line
 
 
 class ModbusDriver(AskedDriver):

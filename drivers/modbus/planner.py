@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from config.devices.modbus import Register
+from config.sections.devices.modbus import Register
 
 
 @dataclass(frozen=True)

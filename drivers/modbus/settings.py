@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from config.devices.modbus import ModbusChannel, Register, UnitRegister
+from config.sections.devices.modbus import ModbusChannel, Register, UnitRegister
 from drivers.converter import Converter
 from drivers.modbus.decoding import as_stored
 from drivers.quality import Quality, ReadError, Refusal

@@ -3,11 +3,11 @@
 from collections.abc import Awaitable
 from functools import partial
 
-from config.devices.modbus import ModbusDevice, Register
-from drivers.line import GatewayMiss, Line, Party, Question
+from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import reader
 from drivers.modbus.framing import Framing, Request, read_request
 from drivers.quality import Quality, Refusal
+from drivers.transport.line import GatewayMiss, Line, Party, Question
 
 _GATEWAY_CODES = (10, 11)
 _EXCEPTIONS = {

@@ -2,7 +2,7 @@ import asyncio
 import json
 import re
 
-from config.devices.mqtt import MqttDevice
+from config.sections.devices.mqtt import MqttDevice
 from drivers.converter import Converter
 from drivers.mqtt.subscriber import Subscriber
 from drivers.poll import Poll

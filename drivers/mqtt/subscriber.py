@@ -5,11 +5,11 @@ import logging
 
 import aiomqtt
 
-from config.addresses import Endpoint
 from config.errors import BadInput
-from config.links import Link
-from drivers.health import LinkHealth
+from config.sections.links import Link
+from config.values.addresses import Endpoint
 from drivers.mqtt.tls import tls_context
+from drivers.transport.health import LinkHealth
 
 _RETRY_SECONDS = 1.0
 _KEEPALIVE_SECONDS = 2

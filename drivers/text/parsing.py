@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from config.devices.text import SCAN_SLOT, LineForm, Query, TextChannel, TextDevice, TextField
+from config.sections.devices.text import SCAN_SLOT, LineForm, Query, TextChannel, TextDevice, TextField
 from drivers.converter import Converter
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError

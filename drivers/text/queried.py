@@ -2,13 +2,13 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from config.devices.text import VALUE_SLOT, TextDevice
+from config.sections.devices.text import VALUE_SLOT, TextDevice
 from drivers.asked import AskedDriver
 from drivers.converter import Converter
-from drivers.line import Line, Party, Question
 from drivers.poll import Poll
 from drivers.quality import Refusal
 from drivers.text.parsing import LineCutter, LineReader, as_text, enter
+from drivers.transport.line import Line, Party, Question
 
 T = TypeVar("T")
 

@@ -1,12 +1,12 @@
 import asyncio
 
-from config.devices.text import LineForm, TextDevice
-from config.links import Link
+from config.sections.devices.text import LineForm, TextDevice
+from config.sections.links import Link
 from drivers.poll import Poll
 from drivers.pushed import PushedDriver
 from drivers.quality import Quality, ReadError
 from drivers.text.parsing import LineCutter, LineReader, as_text, enter, garbled
-from drivers.wire import Wire
+from drivers.transport.wire import Wire
 
 
 class StreamedDriver(PushedDriver):

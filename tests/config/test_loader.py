@@ -3,9 +3,9 @@ import codecs
 import pytest
 
 from config.errors import BadInput
-from config.key_lines import key_lines
 from config.loader import check_station
-from config.units import conversion
+from config.loading.key_lines import key_lines
+from config.values.units import conversion
 from tests.support.stations import BASE, PUMP, fatigue
 
 GOOD = BASE + fatigue(positions=2) + PUMP + '[influxdb]\nurl = "http://127.0.0.1:8086"\ndatabase = "lab"\n'

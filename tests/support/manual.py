@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from config.links import plugins
+from config.sections.links import plugins
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -2,7 +2,7 @@
 
 import math
 
-from config.check_results import Result
+from config.tables.check_results import Result
 from daq.service.resuming import resume
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog

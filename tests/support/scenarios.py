@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.loader import load_station
-from config.recordings import Columns
+from config.tables.recordings import Columns
 from daq.replay.replayer import Replayer
 from simulators import pump, scenarios
 

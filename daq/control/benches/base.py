@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 
-from config.benches import ROLE_UNITS
 from config.endings import ending_of
+from config.sections.benches import ROLE_UNITS
 from config.station import Station
-from config.units import Conversion, conversion
+from config.values.units import Conversion, conversion
 from daq.control.benches.set_points import SetPoints
 from daq.control.events import Paused
 from daq.control.gate import Hazard, Mandate, SafeValue, Span

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from config.benches import ChamberBench
+from config.sections.benches import ChamberBench
 from config.station import Station
 from daq.control.benches.base import BenchControl
 from daq.control.gate import Hazard, Span

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from config.benches import PumpBench
+from config.sections.benches import PumpBench
 from config.station import Station
 from daq.control.benches.base import BenchControl
 from daq.control.benches.pump_feedback import ROLES, PumpFeedback

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from analysis.pump_curve import PumpCurves
-from config.benches import PumpBench
+from config.sections.benches import PumpBench
 from daq.control.benches.pressure_sensor import PressureSensor
 from daq.control.gate import Span
 from daq.control.memory import Anchor

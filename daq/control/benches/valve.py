@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from config.benches.pump import Step
+from config.sections.benches.pump import Step
 from daq.control.gate import Span
 from daq.monitors.pump_blocks import Means
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from config.possible_findings import built_in_findings
-from config.rules import Interlock
+from config.checks.possible_findings import built_in_findings
+from config.sections.rules import Interlock
 from config.station import Station
 from daq.control.events import Tripped
 from daq.control.readings import Readings

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from config.units import conversion
+from config.values.units import conversion
 
 _LEAST_READINGS = 3
 SOFTEST = 0.6

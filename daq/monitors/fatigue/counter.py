@@ -6,7 +6,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from config.station import Station
-from config.units import cycles_in
+from config.values.units import cycles_in
 
 _SURPRISE = 10
 """A step this many times what the rate so far would give is held in doubt."""

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from config.quantities import Cycles
+from config.values.quantities import Cycles
 from daq.monitors.fatigue.criteria import LOG_HOLD
 from daq.monitors.fatigue.judge import Judge
 from daq.monitors.fatigue.motion import Motion, Stretch

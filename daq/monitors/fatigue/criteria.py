@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from config.benches import FatigueBench
-from config.quantities import Cycles
+from config.sections.benches import FatigueBench
 from config.station import Station
+from config.values.quantities import Cycles
 from daq.monitors.base import DEFAULT_HOLD, QUICK_HOLD
 
 LOG_HOLD = Cycles(20)

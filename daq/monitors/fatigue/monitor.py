@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from config.benches import BenchBase, FatigueBench
+from config.sections.benches import BenchBase, FatigueBench
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Monitor
 from daq.monitors.fatigue import common_cause, rises

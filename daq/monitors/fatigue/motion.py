@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from config.quantities import Cycles
+from config.values.quantities import Cycles
 from daq.monitors.fatigue.counter import Advance
 
 

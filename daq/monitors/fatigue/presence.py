@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from config.units import conversion
+from config.values.units import conversion
 from daq.monitors.fatigue.baseline import Stiffness
 from daq.monitors.fatigue.criteria import Criteria
 from daq.monitors.fatigue.position import FatigueSlot

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from config.benches import FatigueBench
+from config.sections.benches import FatigueBench
 from config.station import Station
 from daq.monitors.base import DEFAULT_HOLD, State
 from daq.monitors.exposure import Mark

@@ -1,6 +1,6 @@
 """Some testers count, for each position, the cycles that met their conditions. Only those are credited."""
 
-from config.benches import FatigueBench
+from config.sections.benches import FatigueBench
 from config.station import Station
 from daq.monitors.fatigue.counter import Register
 from daq.monitors.fatigue.logged_counter import LoggedCounter

@@ -10,9 +10,9 @@ from typing import Any, Literal
 import numpy as np
 
 from config.errors import BadInput
-from config.section import Source
+from config.sections.base import Source
 from config.station import Station
-from config.units import parse_unit
+from config.values.units import parse_unit
 from daq.monitors.exposure import Exposure, Mark
 from daq.monitors.findings import Finding
 from daq.monitors.kinds import make_monitor

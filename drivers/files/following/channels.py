@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.devices.file import FileChannel, FileDevice
 from config.errors import BadInput
-from config.units import conversion
+from config.sections.devices.file import FileChannel, FileDevice
+from config.values.units import conversion
 from drivers.converter import Converter
 from drivers.files.columns import cycles_a_count, find_column
 from drivers.files.cycles import Floats

@@ -5,7 +5,7 @@ from pathlib import Path
 from stat import S_ISREG
 
 from config.errors import BadInput
-from config.links import Link
+from config.sections.links import Link
 from drivers.files.following.bookmark import Version
 
 MOST_FILES = 2000

@@ -4,9 +4,9 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from config.devices.file import FileDevice
 from config.errors import BadInput
-from config.links import Link
+from config.sections.devices.file import FileDevice
+from config.sections.links import Link
 from drivers.files.cycles import Floats
 from drivers.files.following.bookmark import Bookmark, Version
 from drivers.files.following.channels import Binding
@@ -17,8 +17,8 @@ from drivers.files.following.silence import Silence
 from drivers.files.following.stamps import LastRow, Stamper
 from drivers.files.following.unread import Piece, Unread, UnreadFinder
 from drivers.files.rows import Column, ReadOptions, Rows
-from drivers.health import LinkHealth
 from drivers.quality import Quality, ReadError
+from drivers.transport.health import LinkHealth
 
 _LOGS_REMEMBERED = 100
 UNFIT_PIECES = 50

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.devices.file import FileDevice
+from config.sections.devices.file import FileDevice
 from drivers.derived import Formulas
 from drivers.files.cycles import HIGH, LAST, CycleGatherer, Cycles, Floats, statistic
 from drivers.files.following.bookmark import Bookmark

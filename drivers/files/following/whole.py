@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from config.devices.file import FileDevice
 from config.errors import BadInput
+from config.sections.devices.file import FileDevice
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.channels import Binding
 from drivers.files.following.follower import UNFIT_PIECES, options_of

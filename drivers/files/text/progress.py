@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pydantic import TypeAdapter, ValidationError
 
-from config.time_spellings import DayOrder
+from config.tables.time_spellings import DayOrder
 from drivers.files.request import Unreadable
 from drivers.files.rows import Column
 from drivers.files.text.layout import Axis, Layout

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from config.time_spellings import DayOrder
+from config.tables.time_spellings import DayOrder
 from drivers.files.readings import Flags, Floats
 from drivers.files.text.encodings import decode
 

@@ -5,8 +5,8 @@ from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 
-from config.overloads import OVERLOAD
-from config.time_spellings import DayOrder
+from config.tables.time_spellings import DayOrder
+from config.values.overloads import OVERLOAD
 from drivers.files.readings import Flags, Floats
 from drivers.files.request import Request
 from drivers.files.rows import Damage

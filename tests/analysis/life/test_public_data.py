@@ -5,7 +5,7 @@ import json
 import pytest
 
 from analysis import LifeData, fit_life, fit_regression
-from config.life_tables import read_life_table
+from config.tables.lives import read_life_table
 from tests.support.life_data import public_sets
 
 

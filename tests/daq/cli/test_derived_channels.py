@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from config.recordings import Recording
+from config.tables.recordings import Recording
 from daq.service.resuming import resume
 from daq.store.ledger import Ledger
 from daq.store.reading_log import ReadingLog

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import openpyxl
 import pytest
 
-from config.curves import read_curve
+from config.tables.curves import read_curve
 from simulators import pump
 from tests.support.lab import Lab
 from tests.support.stations import PUMP, fatigue

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from config.loader import load_station
-from config.rules import CRITERIA
+from config.sections.rules import CRITERIA
 from daq.reports.document import catalogue_of, write_report
 from tests.support.manual import ROOT
 from tests.support.phrases import templates

@@ -3,7 +3,7 @@
 import pytest
 
 from config.errors import BadInput
-from config.units import conversion, parse_unit
+from config.values.units import conversion, parse_unit
 from drivers.files import unit_spellings
 from drivers.files.columns import find_column
 from drivers.files.headings import column_from

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymodbus.client.mixin import ModbusClientMixin as Mixin
 
-from config.devices.modbus import Order, Register, RegisterType
+from config.sections.devices.modbus import Order, Register, RegisterType
 from drivers.modbus.decoding import pack, reader, unpacker
 from drivers.modbus.framing import AsciiFraming, RtuFraming, TcpFraming, read_request, write_request
 from drivers.modbus.planner import plan_reads, split

@@ -1,0 +1,1 @@
+"""From a TOML file to sections, with errors that name their line."""

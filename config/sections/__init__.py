@@ -1,0 +1,1 @@
+"""The station file, a module for each section."""

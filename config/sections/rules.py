@@ -1,0 +1,129 @@
+"""Limits on any channel, and the interlocks that findings trip."""
+
+from typing import Annotated, Literal, Self, cast
+
+from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
+
+from config.errors import unknown
+from config.sections.base import Section, source_of
+from config.values.quantities import Seconds, read_difference
+from config.values.references import NUMBER_OR_TEXT, BenchRef, ChannelRef, in_channel_unit, value_to_write
+
+Kind = Literal["failure", "bench_fault", "stop", "warning"]
+
+CRITERIA = (
+    *("load_drop", "continuity", "resistance", "fault_bit", "tester_fault", "common_drop", "amplitude", "no_load"),
+    *("dead_load_cell", "baseline_reset", "baseline_fell", "counter_reset", "counter_jump", "counter_stuck"),
+    *("counter_gap", "head_loss", "current_rise", "locked_rotor", "decoupling", "speed_instability", "min_flow"),
+    *("min_pressure", "pump_stopped", "outside_curves", "sensor", "head_drift", "current_drift", "ceiling"),
+    *("step_not_reached", "temperature", "humidity", "ramp_rate", "check_due", "no_data", "unmounted_in_doubt"),
+    *("runaway", "displacement_step", "load_not_held", "stopped_in_doubt", "frequency", "new_test"),
+    *("frozen", "time_gap", "baseline_rose", "priming", "not_turning"),
+)
+
+
+Level = Annotated[
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info)), NUMBER_OR_TEXT
+]
+Band = Annotated[
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "")), NUMBER_OR_TEXT
+]
+Rate = Annotated[
+    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "s")), NUMBER_OR_TEXT
+]
+
+
+class Enabler(Section):
+    """It holds when all that is given holds; with nothing given, when the channel is not 0."""
+
+    channel: ChannelRef
+    above: Level | None = None
+    below: Level | None = None
+    bit: int | None = Field(None, ge=0, le=52)
+
+
+class Rule(Section):
+    """One test of one channel: above and below, or rate, or frozen, or bit."""
+
+    channel: ChannelRef
+    kind: Kind = "warning"
+    above: Level | None = None
+    below: Level | None = None
+    rate: Rate | None = None
+    """The fastest change either way, such as "1 K/min"."""
+    over: Seconds = Field("10 s", validate_default=True)
+    """The time over which a rate is taken."""
+    frozen: bool = False
+    """The value does not change by more than the deadband for the whole delay."""
+    bit: int | None = Field(None, ge=0, le=52)
+    delay: Annotated[float, PlainValidator(lambda v: read_difference(str(v), "s", "")), NUMBER_OR_TEXT] | None = None
+    """Unless told, the bench's hold, or 10 s."""
+    deadband: Band = 0.0
+    """How far back within its limit the value must come to end an episode."""
+    enabled_if: Enabler | None = None
+    bench: BenchRef | None = None
+    position: str | int | None = None
+
+    @model_validator(mode="after")
+    def _makes_sense(self, info: ValidationInfo) -> Self:
+        tests = [
+            self.above is not None or self.below is not None,
+            self.rate is not None,
+            self.frozen,
+            self.bit is not None,
+        ]
+        if sum(tests) != 1:
+            raise ValueError("give one test: above and/or below, or rate, or frozen = true, or bit")
+        if (
+            self.above is not None
+            and self.below is not None
+            and self.below + self.deadband >= self.above - self.deadband
+        ):
+            raise ValueError("no value would be within these limits; the rule fires above 'above' and below 'below'")
+        bench = source_of(info).table("benches", self.bench or "")
+        given = bench.get("positions", [1] * (bench.get("kind") == "pump"))
+        positions = [str(each) for each in given] if isinstance(given, dict | list) else []
+        if self.position is not None and str(self.position) not in positions:
+            raise ValueError(unknown("position", str(self.position), positions) if self.bench else "name its bench too")
+        if self.kind != "warning" and bench.get("cycles") == "manual":
+            raise ValueError('with cycles = "manual" nothing tells which cycles this applies to; make it a warning')
+        if self.kind in ("failure", "stop") and self.position is None and len(positions) != 1:
+            raise ValueError(f"a {self.kind} is a specimen's; name the bench and the position")
+        return self
+
+
+class Interlock(Section):
+    """A finding that matches all of bench, kind and criterion, as far as they are given, trips it."""
+
+    bench: BenchRef | None = None
+    kind: Kind | None = None
+    criterion: str | None = None
+    """One of Runout's, or a rule's name."""
+    values: dict[ChannelRef, Annotated[object, NUMBER_OR_TEXT]] = Field(alias="set", min_length=1)
+    """The safe value of each channel, in the order of writing."""
+
+    @field_validator("criterion")
+    @classmethod
+    def _exists(cls, criterion: str, info: ValidationInfo) -> str:
+        if criterion not in (known := [*source_of(info).table("rules"), *CRITERIA]):
+            raise ValueError(unknown("criterion", criterion, known))
+        return criterion
+
+    @field_validator("values")
+    @classmethod
+    def _can_be_written(cls, values: dict[str, object], info: ValidationInfo) -> dict[str, float]:
+        return {channel: value_to_write(channel, value, info) for channel, value in values.items()}
+
+    @model_validator(mode="after")
+    def _is_choosy(self) -> Self:
+        if not (self.kind or self.criterion):
+            raise ValueError("name the kind or the criterion of the findings that trip it")
+        return self
+
+    @property
+    def safe_values(self) -> dict[str, float]:
+        """By channel, in its own unit."""
+        return cast("dict[str, float]", self.values)
+
+    def is_tripped_by(self, bench: str | None, kind: str, criterion: str) -> bool:
+        return self.bench in (None, bench) and self.kind in (None, kind) and self.criterion in (None, criterion)

@@ -1,0 +1,1 @@
+"""The types of single values: quantities, units, addresses and secrets."""

@@ -1,0 +1,1 @@
+"""Serial ports and sockets, and taking turns on them."""
