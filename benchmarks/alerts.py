@@ -12,7 +12,7 @@ import paho.mqtt.client as mqtt
 from load import WARM_UP, Bench
 from load_devices import CHANNELS, DEVICES
 
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 from tests.support.servers import Mosquitto
 from tests.support.waiting import until
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.logs import MEASURE
 from config.loader import load_station
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 from tests.support.lab import Lab
 from tests.support.processes import RUNOUT
 from tests.support.stations import BASE, fatigue

@@ -15,7 +15,7 @@ from load_devices import CHANNELS, DEVICES, INTERVAL, serve
 
 from config.loader import load_station
 from daq.clock import Clock
-from daq.studies.actions import acting
+from daq.studies.actions.all import acting
 from tests.support.processes import RUNOUT, Process
 from tests.support.servers import Influxd
 from tests.support.waiting import until

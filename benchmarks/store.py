@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 
 from daq.clock import Clock, iso
-from daq.store.chunks import Chunk
-from daq.store.frames import Frame, Layout
-from daq.store.ledger import Ledger
-from daq.store.packing import Packed, pack_some
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.readings.chunks import Chunk
+from daq.readings.frames import Frame, Layout
+from daq.readings.log import ReadingLog
+from daq.readings.packing import Packed, pack_some
+from daq.studies.keeper import Book
 from tests.support.processes import RUNOUT, Process, fetch
 
 HOUR = 3600 * 10**6

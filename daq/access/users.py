@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from config.errors import BadInput, unknown
 from daq.access.passwords import fingerprint, hashed, matches, new_secret
-from daq.store.database import Format, open_database, transaction
+from daq.storage.database import Format, open_database, transaction
 
 Role = Literal["viewer", "operator", "owner"]
 ROLES = ("viewer", "operator", "owner")

@@ -1,5 +1,5 @@
 from config.station import Station
-from daq.studies.book import Book
+from daq.studies.keeper import Book
 
 
 def record_calibrations(book: Book, station: Station) -> None:

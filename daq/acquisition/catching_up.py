@@ -10,13 +10,13 @@ from config.station import Station
 from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.timeline import resume_timeline
 from daq.clock import Clock
-from daq.store.bookmarks import StoredBookmark, read_bookmarks
-from daq.store.folder import claim, is_claimed
-from daq.store.frames import Frame
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.store.space import require_room
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.readings.bookmarks import StoredBookmark, read_bookmarks
+from daq.readings.frames import Frame
+from daq.readings.log import ReadingLog
+from daq.storage.folder import claim, is_claimed
+from daq.storage.space import require_room
+from daq.studies.keeper import Book
 from drivers.files.following.bookmark import Bookmark, Version
 from drivers.files.following.folder import files_of
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from daq.errors import Unavailable
-from daq.store.bookmarks import StoredBookmark
-from daq.store.frames import Frame
-from daq.store.reading_log import ReadingLog
-from daq.store.space import require_room
+from daq.readings.bookmarks import StoredBookmark
+from daq.readings.frames import Frame
+from daq.readings.log import ReadingLog
+from daq.storage.space import require_room
 
 COMMIT_EVERY = 0.2
 _MOST_WAITING = 1_000_000

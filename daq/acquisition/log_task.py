@@ -10,9 +10,9 @@ from config.sections.devices.file import LOG_TIME, FileDevice
 from config.station import Station
 from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
-from daq.store.bookmarks import StoredBookmark
-from daq.store.frames import Frame, Layout
-from daq.studies.record import Record
+from daq.readings.bookmarks import StoredBookmark
+from daq.readings.frames import Frame, Layout
+from daq.studies.record.state import Record
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.follower import LogFollower, Now, Purpose
 from drivers.files.following.readings import Reading

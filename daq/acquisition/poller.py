@@ -8,7 +8,7 @@ from collections.abc import Callable
 from config.sections.devices import Device
 from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
-from daq.store.frames import Frame, Layout
+from daq.readings.frames import Frame, Layout
 from drivers.driver import Driver
 from drivers.poll import Poll
 from drivers.quality import Quality, ReadError

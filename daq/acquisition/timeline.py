@@ -1,8 +1,8 @@
 from daq.clock import Clock
-from daq.store.bookmarks import restore_from_ledger
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.record import Record
+from daq.ledger.store import Ledger
+from daq.readings.bookmarks import restore_from_ledger
+from daq.readings.log import ReadingLog
+from daq.studies.record.state import Record
 
 _JITTER = 200
 

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from config.station import Station
-from daq.alarms.desk import Desk
 from daq.alarms.gathering import due_together
 from daq.alarms.messages import Item, alert_text, digest_text
 from daq.alarms.raising import Verdicts
+from daq.alarms.recorder import Desk
 from daq.alarms.register import Alarm
 
 _HOUR, _DAY = 3600.0, 86400.0

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from daq.alarms.causes import Event, Severity, page_of
 from daq.clock import iso
-from daq.store.ledger import Entry
-from daq.studies.findings import found_in
+from daq.ledger.store import Entry
+from daq.studies.actions.resetting import bench_of_trip
 from daq.studies.history import verdict_word
-from daq.studies.record import Record
-from daq.studies.resetting import bench_of_trip
-from daq.studies.specimens import Found
+from daq.studies.record.findings import found_in
+from daq.studies.record.specimens import Found
+from daq.studies.record.state import Record
 from daq.wording import duration_text, exposure_text, local_text
 
 KINDS = ("finding", "verdict", "interlock", "service", "program")

@@ -6,8 +6,8 @@ from typing import Any
 
 from config.sections.people import Alarms
 from daq.alarms.causes import Cause, Condition, Event
-from daq.alarms.desk import Desk
 from daq.alarms.gathering import due_together
+from daq.alarms.recorder import Desk
 from daq.alarms.register import Alarm
 
 Verdicts = Callable[[Iterable[str]], dict[str, dict[str, str]]]

@@ -6,7 +6,7 @@ from typing import Any
 
 from daq.alarms.causes import SEVERITIES
 from daq.clock import iso
-from daq.store.ledger import Entry, Ledger
+from daq.ledger.store import Entry, Ledger
 
 FRESH_AFTER = 8 * 3600 * 10**6
 """An unacknowledged alarm that comes again after this long is news again. Sooner, it is flapping."""

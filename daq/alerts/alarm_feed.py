@@ -7,7 +7,7 @@ from daq.alarms.causes import SEVERITIES
 from daq.alarms.register import Register
 from daq.alerts.outbox import message_id
 from daq.clock import iso
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 
 _CURSOR = "mqtt"
 _FIRST = ("raised", "widened", "recurred", "unshelved", "escalated", "repeated")

@@ -14,14 +14,14 @@ from config.sections.base import Source
 from config.station import Station
 from daq.alarms.announcing import Announcer
 from daq.alarms.causes import Event
-from daq.alarms.desk import Desk
 from daq.alarms.raising import Raiser
+from daq.alarms.recorder import Desk
 from daq.alerts.channels import channels_of
 from daq.alerts.outbox import Outbox, place_cursors
 from daq.alerts.trials import all_at_once
 from daq.clock import Clock
 from daq.errors import Unavailable
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 
 _SAVED = "alerting.json"
 _LIFELINE_AFTER = 6

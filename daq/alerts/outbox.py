@@ -7,7 +7,7 @@ from daq.alarms.causes import SEVERITIES
 from daq.alerts.channels import Channel
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
-from daq.store.ledger import Entry, Ledger
+from daq.ledger.store import Entry, Ledger
 from daq.wording import local_text
 
 _CURSOR = "outbox "

@@ -11,7 +11,7 @@ import typer
 from daq.cli.common import print_json, who
 
 if TYPE_CHECKING:
-    from daq.studies.actions import Actions
+    from daq.studies.actions.all import Actions
 
 Specimen = Annotated[str, typer.Option(help="The specimen's name.")]
 Bench = Annotated[str, typer.Option(help="The bench's name in the station file.")]
@@ -26,7 +26,7 @@ WithoutLog = Annotated[
 def acting_on(path: Path, by: str | None) -> Iterator["Actions"]:
     from config.loader import load_station
     from daq.clock import Clock
-    from daq.studies.actions import acting
+    from daq.studies.actions.all import acting
 
     with acting(load_station(path), Clock(), who(by)) as actions:
         yield actions
@@ -38,7 +38,7 @@ def moving_specimens(path: Path, by: str | None, *, without_log: bool) -> Iterat
     from config.loader import load_station
     from daq.acquisition.catching_up import catch_up
     from daq.clock import Clock
-    from daq.studies.actions import acting
+    from daq.studies.actions.all import acting
 
     station = load_station(path)
     logs = catch_up(station, Clock())

@@ -40,8 +40,8 @@ def list_alarms(
     """List the open alarms. `runout alarms STATION` does the same."""
     from config.loader import load_station
     from daq.alarms.register import Register
-    from daq.store.folder import read_note
-    from daq.store.ledger import Ledger
+    from daq.ledger.store import Ledger
+    from daq.storage.folder import read_note
 
     station, register = load_station(path), Register()
     with closing(Ledger(station.data_dir)) as ledger, ledger.transaction(write=False):
@@ -141,7 +141,7 @@ def ack(
 ) -> None:
     """Acknowledge alarms, which stops their reminders."""
     from config.loader import load_station
-    from daq.alarms.desk import at_the_desk
+    from daq.alarms.recorder import at_the_desk
     from daq.clock import Clock
 
     if every == bool(alarm):
@@ -164,7 +164,7 @@ def shelve(
     """Silence an alarm and its returns until a time, with a reason."""
     from config.loader import load_station
     from config.values.quantities import read_difference
-    from daq.alarms.desk import at_the_desk
+    from daq.alarms.recorder import at_the_desk
     from daq.clock import Clock, iso, read_time
 
     if not alarm or [length is not None, until is not None, end].count(True) != 1:

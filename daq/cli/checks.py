@@ -13,7 +13,7 @@ from daq.wording import counted, duration_text
 
 if TYPE_CHECKING:
     from config.tables.check_results import Result
-    from daq.studies.checks import Method
+    from daq.studies.actions.checks import Method
 
 OnBench = Annotated[str | None, typer.Option(help="All sound specimens on this bench, or in this chamber.")]
 Chosen = Annotated[list[str] | None, typer.Option(help="Only this specimen, wherever it is. Repeat for more.")]

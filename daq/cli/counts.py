@@ -10,7 +10,7 @@ from daq.cli.common import AsJson, By, Reason, StationFile
 from daq.wording import local_text
 
 if TYPE_CHECKING:
-    from daq.studies.counting import RecordedCount
+    from daq.studies.actions.counting import RecordedCount
 
 _AT = "When it was read, if not now: an ISO 8601 time, UTC unless it has an offset."
 

@@ -127,7 +127,7 @@ def _add_a_user(path: Path) -> str:
 
 def _mount_specimens(path: Path, clock: "Clock") -> None:
     from config.loader import load_station
-    from daq.studies.actions import acting
+    from daq.studies.actions.all import acting
 
     station = load_station(path)
     with acting(station, clock, "demo") as actions:

@@ -24,8 +24,8 @@ def export(
 ) -> None:
     """Write stored readings, or a study's life table, as CSV."""
     from config.loader import load_station
-    from daq.store.export import choose_channels, csv_text
-    from daq.store.reading_log import ReadingLog
+    from daq.readings.export import choose_channels, csv_text
+    from daq.readings.log import ReadingLog
 
     if study is not None:
         if channel or start or end:
@@ -38,7 +38,7 @@ def export(
 
 
 def _life_table(path: Path, study: str, *, for_a_file: bool) -> str:
-    from daq.studies.actor import written_plan
+    from daq.studies.actions.actor import written_plan
     from daq.studies.life_export import life_csv, marked_for_spreadsheets
 
     with reading_book(path) as (station, book):

@@ -30,7 +30,7 @@ def hub(
     from daq.hub import forgetting
     from daq.hub.service import start_hub
     from daq.service.lifecycle import serve
-    from daq.studies.actor import checked_author, checked_reason
+    from daq.studies.actions.actor import checked_author, checked_reason
 
     if (path is None) == (broker is None):
         raise BadInput("give the hub's file, or --broker")

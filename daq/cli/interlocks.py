@@ -22,7 +22,7 @@ def reset(
 ) -> None:
     """Reset an interlock whose cause is gone. That starts nothing."""
     from daq.clock import iso
-    from daq.studies.resetting import read_bypass
+    from daq.studies.actions.resetting import read_bypass
 
     seconds = read_bypass(bypass)
     with acting_on(path, by) as actions:

@@ -46,7 +46,7 @@ def _command(
     path: Any, bench: str, command: "Command", reason: str, by: str | None, as_json: bool, seconds: float = 0.0
 ) -> None:
     from daq.status.control import settings_of
-    from daq.store.folder import read_note
+    from daq.storage.folder import read_note
 
     with acting_on(path, by) as actions:
         was_running = actions.has_a_run(bench)
@@ -72,7 +72,7 @@ def cycles(path: StationFile, bench: Bench, as_json: AsJson = False) -> None:
     """Show each finished cycle: a chamber's conformance, or a pump's measured curve."""
     from config.loader import load_station
     from daq.clock import iso
-    from daq.store.ledger import Ledger
+    from daq.ledger.store import Ledger
 
     station = load_station(path)
     if bench not in station.benches:

@@ -15,9 +15,9 @@ from daq.wording import counted
 
 if TYPE_CHECKING:
     from config.station import Station
-    from daq.store.ledger import Ledger
-    from daq.studies.verifying import Audit
-    from daq.studies.verifying_readings import ReadingsAudit
+    from daq.ledger.store import Ledger
+    from daq.studies.audit.ledger import Audit
+    from daq.studies.audit.readings import ReadingsAudit
 
 
 class Language(StrEnum):
@@ -67,8 +67,8 @@ def verify(
 ) -> None:
     """Check the ledger's chain, and work out every verdict again. Exits with 1 if anything is wrong."""
     from config.loader import load_station
-    from daq.store.ledger import Ledger
-    from daq.studies.verifying import audit, read_head
+    from daq.ledger.store import Ledger
+    from daq.studies.audit.ledger import audit, read_head
 
     known = "" if head is None else read_head(head)
     station = load_station(path)
@@ -88,8 +88,8 @@ def verify(
 
 
 def _audit_readings(station: "Station", ledger: "Ledger", found: "Audit") -> "ReadingsAudit":
-    from daq.store.reading_log import ReadingLog
-    from daq.studies.verifying_readings import audit_readings
+    from daq.readings.log import ReadingLog
+    from daq.studies.audit.readings import audit_readings
 
     may_prune = bool(station.retention.max_age or station.retention.max_size)
     with closing(ReadingLog(station.data_dir)) as log, progress_bar() as progress:

@@ -28,7 +28,7 @@ def risk(
 
     from config.risk.loader import load_risk
     from daq.figures.acceptability import draw_acceptability
-    from daq.studies.risk import assess, chart_of
+    from daq.risk import assess, chart_of
 
     written = load_risk(file)
     result = assess(written)

@@ -13,8 +13,8 @@ from daq.clock import iso
 from daq.wording import local_text
 
 if TYPE_CHECKING:
-    from daq.studies.actions import Actions
-    from daq.studies.specimens import Mount
+    from daq.studies.actions.all import Actions
+    from daq.studies.record.specimens import Mount
 
 Position = Annotated[str | None, typer.Option(help="Not needed where the bench has only one.")]
 Lot = Annotated[str | None, typer.Option(help="Its lot or batch.")]

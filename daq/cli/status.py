@@ -40,7 +40,7 @@ def status(
 
     from config.loader import load_station
     from daq.clock import Clock
-    from daq.status.board import Board
+    from daq.status.builder import Board
 
     if watch and as_json:
         raise BadInput("--watch is for a terminal; a program can ask again, or subscribe over MQTT")

@@ -13,15 +13,15 @@ from daq.wording import chance_text, exposure_text, figure, local_text, testers_
 
 if TYPE_CHECKING:
     from config.station import Station
-    from daq.studies.book import Book
+    from daq.studies.keeper import Book
 
 
 @contextmanager
 def reading_book(path: Path) -> Iterator[tuple["Station", "Book"]]:
     from config.loader import load_station
     from daq.clock import Clock
-    from daq.store.ledger import Ledger
-    from daq.studies.book import Book
+    from daq.ledger.store import Ledger
+    from daq.studies.keeper import Book
 
     station = load_station(path)
     with closing(Ledger(station.data_dir)) as ledger, (book := Book(ledger, Clock())).reading():
@@ -38,7 +38,7 @@ def verdict(
     as_json: AsJson = False,
 ) -> None:
     """Show a study's verdict, its reason, its specimens and its outlook."""
-    from daq.status.board import study_from_outside
+    from daq.status.builder import study_from_outside
 
     if data:
         found = _of_a_table(path, study, data, one_means)
@@ -51,7 +51,7 @@ def verdict(
 def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str, Any]:
     from config.tables.lives import read_classes
     from daq.status.studies import judged_status
-    from daq.studies.actor import written_plan
+    from daq.studies.actions.actor import written_plan
     from daq.verdicts.judge import judge, rule_for
     from daq.verdicts.lives import lives_in
     from daq.verdicts.outlook import outlook
@@ -128,7 +128,7 @@ def class_of(finding: dict[str, Any]) -> str:
 
 def record(path: StationFile, study: Study, as_json: AsJson = False) -> None:
     """List what is on a study's record, with who, when and why."""
-    from daq.studies.actor import written_plan
+    from daq.studies.actions.actor import written_plan
     from daq.studies.history import history_of
 
     with reading_book(path) as (station, book):

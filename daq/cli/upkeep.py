@@ -16,8 +16,8 @@ def backup(
 ) -> None:
     """Copy the stores and the station file, also while the service runs."""
     from config.loader import load_station
-    from daq.store.backup import back_up
-    from daq.store.ledger import Ledger
+    from daq.ledger.store import Ledger
+    from daq.recovery.backup import back_up
 
     with progress_bar() as progress:
         back_up(load_station(path).data_dir, path, output, progress)
@@ -38,9 +38,9 @@ def restore(
     """Put back from a backup each store that the data folder lacks."""
     from config.loader import load_station
     from daq.clock import Clock
-    from daq.store import backup as backups
-    from daq.studies.actions import acting
-    from daq.studies.actor import checked_author
+    from daq.recovery import backup as backups
+    from daq.studies.actions.actor import checked_author
+    from daq.studies.actions.all import acting
 
     station, author = load_station(path), checked_author(who(by))
     with progress_bar() as progress:
@@ -59,7 +59,7 @@ def backfill(path: StationFile, start: Start = None, end: End = None, as_json: A
     """Send stored readings to InfluxDB again."""
     from config.loader import load_station
     from daq.forwarding.forwarder import Forwarder
-    from daq.store.reading_log import ReadingLog
+    from daq.readings.log import ReadingLog
 
     (first, last), station = time_range(start, end), load_station(path)
     if station.influxdb is None:

@@ -33,8 +33,8 @@ def _changing(path: Path, by: str | None, name: str, **change: Any) -> Iterator[
     from config.loader import load_station
     from daq.access.users import Users
     from daq.clock import Clock
-    from daq.store.ledger import Ledger
-    from daq.studies.actor import checked_author
+    from daq.ledger.store import Ledger
+    from daq.studies.actions.actor import checked_author
 
     folder, author = load_station(path).data_dir, checked_author(who(by))
     with closing(Users(folder, create=True)) as users, closing(Ledger(folder, create=True)) as ledger:
@@ -59,8 +59,8 @@ def add(
     by: By = None,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from daq.store.ledger import SERVICE
-    from daq.studies.actor import checked_line
+    from daq.ledger.store import SERVICE
+    from daq.studies.actions.actor import checked_line
 
     if (name := checked_line("the name", name)).casefold() == SERVICE:
         raise BadInput(f"{name!r} is the service's name in the ledger; choose another")

@@ -16,13 +16,13 @@ from daq.control.instruments import write
 from daq.control.interlocks.causes import sensors_of
 from daq.control.situation import Situation
 from daq.control.writer import EXPIRES_AFTER
-from daq.monitors.pump_blocks import BLOCK_SECONDS
-from daq.store.folder import claim, read_note
-from daq.store.frames import Frame, Layout
-from daq.store.ledger import Ledger
-from daq.studies.actions import acting
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.monitors.pump.blocks import BLOCK_SECONDS
+from daq.readings.frames import Frame, Layout
+from daq.storage.folder import claim, read_note
+from daq.studies.actions.all import acting
 from daq.studies.criteria import InForce
+from daq.studies.keeper import Book
 from drivers.driver import Written
 from drivers.instruments import Instruments
 

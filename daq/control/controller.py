@@ -17,7 +17,7 @@ from daq.control.readings import Readings
 from daq.control.requests import Request
 from daq.control.retries import Order, Orders, Refusals
 from daq.control.situation import Progress, Situation
-from daq.store.frames import Frame
+from daq.readings.frames import Frame
 from daq.studies.control_view import BenchView, ControlView
 from drivers.driver import Written
 

@@ -11,9 +11,9 @@ from daq.control.events import Event, Paused, Refused, Settled, Tried, Tripped
 from daq.control.memory import Memory, ProgramMemory
 from daq.control.requests import Request, Source
 from daq.control.trips import record_trip
-from daq.store.ledger import Entry
-from daq.studies.book import Book
-from daq.studies.programs import pause_if_running, program_state
+from daq.ledger.store import Entry
+from daq.studies.keeper import Book
+from daq.studies.record.programs import pause_if_running, program_state
 from drivers.driver import Written
 
 _CHECKPOINT = "control"

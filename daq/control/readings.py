@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from config.station import Station
-from daq.store.frames import Frame
+from daq.readings.frames import Frame
 
 _LEAST_PATIENCE = 10.0
 _JUST_NOW = 1.0

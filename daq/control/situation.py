@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from daq.ledger.store import Entry
 from daq.monitors.findings import Standing
-from daq.store.ledger import Entry
-from daq.studies.record import Record
+from daq.studies.record.state import Record
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from config.station import Station
 from daq.control.events import Tripped
-from daq.store.ledger import Entry
-from daq.studies.book import Book
-from daq.studies.programs import pause_if_running
+from daq.ledger.store import Entry
+from daq.studies.keeper import Book
+from daq.studies.record.programs import pause_if_running
 
 
 def trip_interlocks(station: Station, book: Book, finding: Entry, frame: int) -> list[str]:

@@ -16,11 +16,11 @@ from daq.control.requests import Request
 from daq.control.retries import Order
 from daq.control.situation import Progress, Situation
 from daq.errors import Unavailable
-from daq.store.frames import Frame
-from daq.store.ledger import Entry
-from daq.studies.book import Book
+from daq.ledger.store import Entry
+from daq.readings.frames import Frame
 from daq.studies.control_view import ControlView
 from daq.studies.criteria import InForce
+from daq.studies.keeper import Book
 from drivers.driver import Written, check_write
 
 EXPIRES_AFTER = 20 * 10**6

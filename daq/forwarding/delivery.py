@@ -9,7 +9,7 @@ from config.sections.outputs import InfluxDb
 from daq.errors import Unavailable
 from daq.forwarding.lines import LineWriter
 from daq.forwarding.senders import Answer, Sender, make_sender
-from daq.store.frames import Frame
+from daq.readings.frames import Frame
 
 _STORED = 204
 """Not any 2xx: a login page or another web server at the address answers 200, and stores nothing."""

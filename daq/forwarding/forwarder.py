@@ -9,9 +9,9 @@ from typing import Any
 
 from config.sections.outputs import InfluxDb
 from daq.forwarding.delivery import Courier
-from daq.store.deliveries import Deliveries
-from daq.store.frames import Frame
-from daq.store.reading_log import ReadingLog
+from daq.readings.deliveries import Deliveries
+from daq.readings.frames import Frame
+from daq.readings.log import ReadingLog
 
 BATCH = 2000
 

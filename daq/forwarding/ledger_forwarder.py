@@ -11,7 +11,7 @@ from daq.clock import read_time
 from daq.forwarding.delivery import Courier
 from daq.forwarding.forwarder import follower_name
 from daq.forwarding.study_lines import entry_lines, study_line
-from daq.studies.book import Book
+from daq.studies.keeper import Book
 
 _ENTRIES, _LINES = 500, 5000
 _STATE_EVERY, _OUTLOOK_WITHIN = 10.0, 2.0

@@ -2,7 +2,7 @@
 
 import orjson
 
-from daq.store.frames import Frame, Layout
+from daq.readings.frames import Frame, Layout
 
 _ESCAPES = str.maketrans({" ": r"\ ", ",": r"\,", "=": r"\=", "%": "%%"})
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from daq.ledger.store import Entry
 from daq.monitors.exposure import Exposure
-from daq.store.ledger import Entry
 from daq.studies.history import entry_text
-from daq.studies.record import Record
-from daq.studies.specimens import Mount
+from daq.studies.record.specimens import Mount
+from daq.studies.record.state import Record
 
 _OF_A_STUDY = (
     *(

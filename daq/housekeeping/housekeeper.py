@@ -3,11 +3,11 @@ from typing import Any
 
 from config.sections.retention import Retention
 from daq.clock import Clock, iso
-from daq.store.packing import pack_some
-from daq.store.pruning import Candidate, Window, oldest, prune, used_bytes
-from daq.store.reading_log import ReadingLog
-from daq.store.space import free_bytes, is_low, ledger_share, tend_ballast
-from daq.studies.book import Book
+from daq.readings.log import ReadingLog
+from daq.readings.packing import pack_some
+from daq.readings.pruning import Candidate, Window, oldest, prune, used_bytes
+from daq.storage.space import free_bytes, is_low, ledger_share, tend_ballast
+from daq.studies.keeper import Book
 from daq.wording import size_text
 
 AROUND_A_FINDING = 600 * 10**6

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 from daq.verdicts.lives import Life
 
 Failures = Mapping[str, Sequence[Life]]

@@ -12,7 +12,7 @@ from daq.alerts.broker import ROOT, Broker
 from daq.clock import Clock
 from daq.errors import Unavailable
 from daq.hub.service import KNOWN
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 
 
 def forget(hub: Station, name: str, by: str, reason: str) -> None:

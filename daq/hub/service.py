@@ -13,8 +13,8 @@ from fastapi import FastAPI, Request, Response
 from config.errors import BadInput
 from config.station import Station
 from daq.alarms.causes import Condition
+from daq.alarms.evaluator import Sight
 from daq.alarms.register import Register
-from daq.alarms.sentry import Sight
 from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.clock import Clock, iso
 from daq.hub.failures import of_forgotten_stations
@@ -22,12 +22,12 @@ from daq.hub.lab import lab_conditions, pools_of, states_of, station_status
 from daq.hub.pooling import Pool
 from daq.hub.stations import Stations
 from daq.service.alerting import Alerting
-from daq.service.crew import Crew
 from daq.service.resuming import sign_off, sign_on
+from daq.service.worker_pool import Crew
 from daq.status.concerns import concerns_status
 from daq.status.conditions import service_conditions
-from daq.store.folder import leave_note
-from daq.studies.forecaster import Forecaster, Question
+from daq.storage.folder import leave_note
+from daq.studies.outlooks.updater import Forecaster, Question
 from daq.web.site import Site, Source, one_of
 
 KNOWN = "stations"

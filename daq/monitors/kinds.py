@@ -10,10 +10,10 @@ from config.sections.benches import FatigueBench
 from config.sections.benches.base import SpecimenBench
 from config.station import Station
 from daq.monitors.base import Monitor, State
-from daq.monitors.chamber import ChamberMonitor, ChamberState
+from daq.monitors.chamber.monitor import ChamberMonitor, ChamberState
 from daq.monitors.fatigue import FatigueMonitor, FatigueState
 from daq.monitors.manual import ManualMonitor, ManualState
-from daq.monitors.pump import PumpMonitor, PumpState
+from daq.monitors.pump.monitor import PumpMonitor, PumpState
 
 _KINDS: dict[str, tuple[Any, type]] = {
     "fatigue": (FatigueMonitor, FatigueState),

@@ -7,7 +7,7 @@ from config.errors import BadInput
 from config.sections.benches import PumpBench
 from config.station import Station
 from config.tables.recordings import Reading
-from daq.monitors.pump_blocks import BLOCK_SECONDS, Block, Means
+from daq.monitors.pump.blocks import BLOCK_SECONDS, Block, Means
 from daq.monitors.samples import Sampler
 
 _FLOW_STEP, _SPEED_STEP = 0.25, 10.0

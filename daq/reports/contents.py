@@ -6,13 +6,13 @@ from typing import Any
 from config.sections.studies import About
 from config.station import Station
 from daq.clock import iso
+from daq.ledger.store import Entry, Ledger
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full
-from daq.store.ledger import Entry, Ledger
-from daq.studies.counts import done_at
 from daq.studies.history import history_of, replaced_by
-from daq.studies.record import Record
-from daq.studies.specimens import Mount, Specimen
+from daq.studies.record.counts import done_at
+from daq.studies.record.specimens import Mount, Specimen
+from daq.studies.record.state import Record
 
 _NO_CHANGE = ("sign_off", "note", "unmount", "count", "maintenance", "maintenance_end")
 """What may follow a signature without touching what was signed."""

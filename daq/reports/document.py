@@ -19,16 +19,16 @@ from daq.evidence import evidence_text
 from daq.figures.canvas import Inline
 from daq.figures.study import draw_exposure, draw_lives
 from daq.figures.traces import draw_conformance, draw_trace
+from daq.ledger.store import Ledger
 from daq.phrases import Catalogue, say, translated
 from daq.reports import contents, equipment
 from daq.status.studies import study_status
-from daq.store.ledger import Ledger
-from daq.studies.actor import written_plan
-from daq.studies.book import Book
-from daq.studies.freezing import AT_FIRST
+from daq.studies.actions.actor import written_plan
+from daq.studies.actions.freezing import AT_FIRST
+from daq.studies.audit.ledger import audit
 from daq.studies.history import history_of, verdict_word, word
+from daq.studies.keeper import Book
 from daq.studies.lives import lives_of
-from daq.studies.verifying import audit
 from daq.verdicts.judge import rule_for
 from daq.verdicts.terms import acceleration_factor, needs_levels
 from daq.verdicts.texts import outlook_texts, plan_text

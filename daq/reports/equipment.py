@@ -11,11 +11,11 @@ from config.formulas.plan import names_in
 from config.sections.benches.chamber import BUILT_IN
 from config.station import Station
 from daq.clock import iso
+from daq.ledger.store import Entry, Ledger
 from daq.status.calibrations import at_its_baseline
 from daq.status.storage import notice_text
-from daq.store.ledger import Entry, Ledger
-from daq.studies.record import Record
-from daq.studies.specimens import Mount
+from daq.studies.record.specimens import Mount
+from daq.studies.record.state import Record
 
 _MOST_ROWS = 100
 _NOTHING_TO_CALIBRATE: dict[str, Any] = {

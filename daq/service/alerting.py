@@ -4,14 +4,14 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from daq.alarms.evaluator import Sentry, Sight
 from daq.alarms.raising import Verdicts
-from daq.alarms.sentry import Sentry, Sight
 from daq.alerts.channels import channels_of
 from daq.alerts.failure import Lifeline
 from daq.alerts.heartbeat import Heartbeat
 from daq.alerts.outbox import Outbox, place_cursors
-from daq.service.crew import Crew
 from daq.service.worker import Worker
+from daq.service.worker_pool import Crew
 from daq.status.conditions import VITAL_TASKS
 
 State = Callable[[], tuple[dict[str, Any], dict[str, dict[str, Any]]]]

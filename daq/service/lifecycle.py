@@ -18,10 +18,10 @@ from config.loader import check_station
 from config.station import Station
 from daq.clock import Clock
 from daq.errors import Unavailable
+from daq.recovery.salvage import is_suspect, make_sound
 from daq.service.pipeline import Pipeline
-from daq.store.folder import claim
-from daq.store.salvage import is_suspect, make_sound
-from daq.store.space import tend_ballast
+from daq.storage.folder import claim
+from daq.storage.space import tend_ballast
 from daq.web.address import public_url
 from daq.web.app import make_app
 from daq.web.server import bind, serving

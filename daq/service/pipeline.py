@@ -13,28 +13,28 @@ from daq.acquisition.committer import COMMIT_EVERY, Committer
 from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.poller import Poller
 from daq.acquisition.timeline import Timeline
-from daq.alarms.sentry import Sight
+from daq.alarms.evaluator import Sight
 from daq.clock import Clock, iso
 from daq.control.writer import Writer
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, follower_name
 from daq.forwarding.ledger_forwarder import LedgerForwarder
 from daq.housekeeping.housekeeper import Housekeeper
+from daq.monitor_runner.runner import Watcher
+from daq.readings.bookmarks import read_bookmarks
+from daq.readings.frames import Frame
+from daq.readings.log import ReadingLog
 from daq.service.alerting import Alerting
-from daq.service.crew import Crew
 from daq.service.plant import LivePlant
 from daq.service.resuming import resume, sign_off
-from daq.status.board import Board
+from daq.service.worker_pool import Crew
+from daq.status.builder import Board
 from daq.status.conditions import conditions
 from daq.status.equipment import link_status, polled_status
-from daq.store.bookmarks import read_bookmarks
-from daq.store.folder import leave_note
-from daq.store.frames import Frame
-from daq.store.reading_log import ReadingLog
-from daq.store.space import DiskFull
-from daq.studies.book import Book
-from daq.studies.forecaster import Forecaster, questions_in
-from daq.watch.watcher import Watcher
+from daq.storage.folder import leave_note
+from daq.storage.space import DiskFull
+from daq.studies.keeper import Book
+from daq.studies.outlooks.updater import Forecaster, questions_in
 from drivers.instruments import Instruments
 from drivers.transport.health import LinkHealth
 

@@ -11,8 +11,8 @@ from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
 from daq.control.instruments import write
 from daq.control.situation import Progress
-from daq.store.frames import Frame
-from daq.watch.watcher import Watcher
+from daq.monitor_runner.runner import Watcher
+from daq.readings.frames import Frame
 from drivers.driver import Written
 from drivers.instruments import Instruments
 

@@ -9,11 +9,11 @@ from daq.acquisition.timeline import Timeline, resume_timeline
 from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
 from daq.control.journal import abandon_writes, pause_orphans
-from daq.store.folder import last_note
-from daq.store.frames import Layout
-from daq.store.reading_log import ReadingLog
-from daq.store.salvage import copy_layouts
-from daq.studies.book import Book
+from daq.readings.frames import Layout
+from daq.readings.log import ReadingLog
+from daq.recovery.salvage import copy_layouts
+from daq.storage.folder import last_note
+from daq.studies.keeper import Book
 
 
 def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloading: bool = False) -> Timeline:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from daq.alarms.causes import Condition, page_of
-from daq.store.ledger import SERVICE
+from daq.ledger.store import SERVICE
 from daq.wording import counted, local_text
 
 Status = Mapping[str, Any]

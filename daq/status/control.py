@@ -6,9 +6,9 @@ from typing import TypedDict
 from config.endings import ending_of
 from config.station import Station
 from daq.clock import iso
+from daq.studies.actions.resetting import bench_of_trip, benches_barred_by, benches_using, unexplained_cause
 from daq.studies.control_view import BenchView, ControlView, InterlockView
-from daq.studies.record import Record
-from daq.studies.resetting import bench_of_trip, benches_barred_by, benches_using, unexplained_cause
+from daq.studies.record.state import Record
 
 
 class Setting(TypedDict):

@@ -7,10 +7,10 @@ from config.station import Station
 from daq.acquisition.log_task import LogTask
 from daq.acquisition.poller import Poller
 from daq.clock import iso
-from daq.store.frames import Frame
-from daq.studies.counts import Count
-from daq.studies.record import Record
-from daq.studies.specimens import Mount
+from daq.readings.frames import Frame
+from daq.studies.record.counts import Count
+from daq.studies.record.specimens import Mount
+from daq.studies.record.state import Record
 from drivers.transport.health import LinkHealth
 
 _BETWEEN_READINGS, _BETWEEN_ROWS, _BETWEEN_COUNTS = 3600.0, 86400.0, 14 * 86400.0

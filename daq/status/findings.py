@@ -3,10 +3,10 @@ from typing import Any
 
 from config.errors import BadInput
 from daq.clock import iso
-from daq.store.ledger import Ledger
-from daq.studies.findings import finding_numbered
-from daq.studies.record import Record
-from daq.studies.specimens import Found
+from daq.ledger.store import Ledger
+from daq.studies.record.findings import finding_numbered
+from daq.studies.record.specimens import Found
+from daq.studies.record.state import Record
 
 
 def finding_in_full(ledger: Ledger, record: Record, number: int) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 from typing import Any
 
 from daq.clock import iso
-from daq.store.ledger import Entry
-from daq.store.pruning import used_bytes
-from daq.store.reading_log import ReadingLog
-from daq.store.space import free_bytes
-from daq.studies.record import Record
+from daq.ledger.store import Entry
+from daq.readings.log import ReadingLog
+from daq.readings.pruning import used_bytes
+from daq.storage.space import free_bytes
+from daq.studies.record.state import Record
 from daq.wording import counted
 
 

@@ -6,11 +6,11 @@ from config.station import Station
 from daq.clock import iso
 from daq.status.evidence import held_back, total_of
 from daq.status.findings import finding_status
-from daq.studies.actor import written_plan
+from daq.studies.actions.actor import written_plan
 from daq.studies.criteria import bound_studies, change_text, changes
 from daq.studies.lives import lives_of, verdict_on
-from daq.studies.record import Record
-from daq.studies.specimens import Specimen
+from daq.studies.record.specimens import Specimen
+from daq.studies.record.state import Record
 from daq.verdicts.cautions import cautions
 from daq.verdicts.judge import rule_for
 from daq.verdicts.lives import Life

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from config.criteria.settings import Criteria, is_same_setting
-from daq.studies.record import Record
+from daq.studies.record.state import Record
 from daq.verdicts.terms import needs_levels
 
 Comparable = dict[str, Any]

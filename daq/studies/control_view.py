@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 
 _CHECKPOINT = "control view"
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from config.sections.benches import FatigueBench
 from config.station import Station
 from config.values.units import cycles_in
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.specimens import Mount, Specimen
+from daq.ledger.store import Ledger
+from daq.readings.log import ReadingLog
+from daq.studies.record.specimens import Mount, Specimen
 
 _HOUR = 3.6e9
 

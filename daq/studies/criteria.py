@@ -6,7 +6,7 @@ from typing import Any
 from config.criteria.settings import Criteria, criteria_of, differences, with_criteria
 from config.criteria.wiring import rewired, wiring_of
 from config.station import Station
-from daq.studies.record import Record
+from daq.studies.record.state import Record
 
 
 def bound_studies(record: Record) -> dict[str, list[str]]:

@@ -2,8 +2,8 @@
 
 from itertools import zip_longest
 
-from daq.store.ledger import Entry
-from daq.studies.specimens import Sighting, Specimen
+from daq.ledger.store import Entry
+from daq.studies.record.specimens import Sighting, Specimen
 
 _LONGEST_WAIT = 24 * 3600 * 10**6
 

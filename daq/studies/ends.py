@@ -1,7 +1,7 @@
 """Whether the end of a specimen's test is explained, and whether what a person has set aside is borne out."""
 
-from daq.store.ledger import Entry
-from daq.studies.specimens import Mount, Sighting, Specimen
+from daq.ledger.store import Entry
+from daq.studies.record.specimens import Mount, Sighting, Specimen
 
 _ONE_VISIT = 300 * 10**6
 """Microseconds. An inspection this shortly before an unmount was made for it."""

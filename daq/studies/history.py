@@ -6,11 +6,11 @@ from typing import Any
 from config.criteria.settings import differences
 from config.criteria.wiring import rewired
 from daq.clock import iso
+from daq.ledger.store import Entry
 from daq.phrases import joined, say
-from daq.store.ledger import Entry
-from daq.studies.counts import Count
 from daq.studies.criteria import change_text
-from daq.studies.record import Record
+from daq.studies.record.counts import Count
+from daq.studies.record.state import Record
 from daq.verdicts.texts import plan_text
 from daq.wording import counted, duration_text, exposure_text, local_text
 

@@ -5,7 +5,7 @@ import io
 import re
 
 from daq.studies.lives import lives_of
-from daq.studies.record import Record
+from daq.studies.record.state import Record
 from daq.verdicts.lives import AT_ONCE, informative
 
 _HEADINGS = ("specimen", "lot", "stress", "time", "status", "time_from", "censored", "lower", "upper", "unit", "class")

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from daq.ledger.store import Entry
 from daq.phrases import say
-from daq.store.ledger import Entry
 from daq.studies.due_checks import missed_checks
 from daq.studies.ends import awaits_proof, is_classified_as_gone, left_unexplained
-from daq.studies.record import Record
-from daq.studies.specimens import Specimen
-from daq.studies.stretches import stretches_of
+from daq.studies.record.specimens import Specimen
+from daq.studies.record.state import Record
+from daq.studies.record.stretches import stretches_of
 from daq.verdicts import versions
 from daq.verdicts.judge import judge
 from daq.verdicts.lives import Life

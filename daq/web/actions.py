@@ -13,10 +13,10 @@ from daq.acquisition.catching_up import catch_up
 from daq.control.by_hand import Wish, read_setting, set_through_the_service
 from daq.monitors.base import Command
 from daq.status.equipment import count_status
-from daq.studies.actions import Actions, acting
-from daq.studies.resetting import read_bypass
+from daq.studies.actions.all import Actions, acting
+from daq.studies.actions.resetting import read_bypass
 from daq.web import forms
-from daq.web.gate import check_role
+from daq.web.logins import check_role
 from daq.web.site import Site, json_response
 
 FormT = TypeVar("FormT", bound=forms.Form)

@@ -8,13 +8,13 @@ from fastapi import FastAPI, HTTPException, Request, Response
 
 from config.station import Station
 from daq.clock import Clock
-from daq.status.board import Board
+from daq.readings.frames import Frame
+from daq.status.builder import Board
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full, finding_status
-from daq.store.frames import Frame
-from daq.studies.findings import finding_numbered, latest_findings
 from daq.studies.history import history_of
-from daq.studies.record import Record
+from daq.studies.record.findings import finding_numbered, latest_findings
+from daq.studies.record.state import Record
 from daq.web.actions import add_actions
 from daq.web.downloads import FIGURE_LASTS, add_downloads
 from daq.web.readings import add_readings

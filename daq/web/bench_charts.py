@@ -13,11 +13,11 @@ from config.sections.benches.chamber import DAY
 from config.station import Station
 from config.values.units import conversion
 from daq.clock import read_time
-from daq.monitors.chamber_program import Schedule, Transition
-from daq.store.history import Unpacked, stretches
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.record import Record
+from daq.ledger.store import Ledger
+from daq.monitors.chamber.program import Schedule, Transition
+from daq.readings.history import Unpacked, stretches
+from daq.readings.log import ReadingLog
+from daq.studies.record.state import Record
 from daq.web.trends import line_of, spacing_of
 
 _CURVES_SHOWN = 3

@@ -10,8 +10,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.responses import FileResponse
 
-from daq.reports.errands import in_a_process
-from daq.status.board import Board
+from daq.reports.render_process import in_a_process
+from daq.status.builder import Board
 from daq.studies.life_export import life_csv, marked_for_spreadsheets
 from daq.web.site import Site, one_of
 

@@ -9,13 +9,13 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from config.errors import BadInput
 from config.sections.benches import ChamberBench, PumpBench
 from daq.clock import read_time
-from daq.status.board import Board
+from daq.readings.history import history
+from daq.readings.log import ReadingLog
+from daq.status.builder import Board
 from daq.status.findings import finding_in_full
-from daq.store.history import history
-from daq.store.reading_log import ReadingLog
 from daq.web.bench_charts import chamber_chart, pump_chart
+from daq.web.cache import Shared
 from daq.web.metrics import metrics_text
-from daq.web.sharing import Shared
 from daq.web.site import Site, json_response, one_of
 from daq.web.trends import events_of, panels_of
 

@@ -20,15 +20,15 @@ from starlette.exceptions import HTTPException
 from config.errors import BadInput, unknown
 from config.station import Station
 from daq.access.users import User
-from daq.alarms.desk import at_the_desk
+from daq.alarms.recorder import at_the_desk
 from daq.alarms.register import Register
 from daq.clock import Clock
 from daq.errors import Unavailable
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
+from daq.web.cache import Shared
 from daq.web.forms import Form, Reason
-from daq.web.gate import Gate, Visitor
-from daq.web.guard import Guard
-from daq.web.sharing import Shared
+from daq.web.logins import Gate, Visitor
+from daq.web.request_checks import Guard
 from daq.web.templates import render
 
 Status = dict[str, Any]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from daq.store.frames import Frame
+from daq.readings.frames import Frame
 
 WIDTH, HEIGHT = 200, 40
 _MARGIN = 3

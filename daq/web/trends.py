@@ -10,12 +10,12 @@ import numpy as np
 from config.errors import BadInput
 from config.station import Station
 from daq.alarms.causes import page_of
-from daq.store.history import Stretches, Unpacked, stretches
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.findings import findings_between
-from daq.studies.record import Record
-from daq.studies.specimens import Found
+from daq.ledger.store import Ledger
+from daq.readings.history import Stretches, Unpacked, stretches
+from daq.readings.log import ReadingLog
+from daq.studies.record.findings import findings_between
+from daq.studies.record.specimens import Found
+from daq.studies.record.state import Record
 
 _MOST_CHANNELS, _MOST_EVENTS = 64, 200
 _SHARED_PANELS = {"load": "load", "inlet_pressure": "pressure", "outlet_pressure": "pressure", "valid": "cycles"}

@@ -8,8 +8,8 @@ import pytest
 
 from config.loader import load_station
 from daq.clock import Clock
-from daq.store.ledger import Ledger
-from daq.studies.actions import acting
+from daq.ledger.store import Ledger
+from daq.studies.actions.all import acting
 from tests.support.processes import RUNOUT
 from tests.support.stations import BASE
 from tests.support.waiting import until

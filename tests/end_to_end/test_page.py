@@ -6,7 +6,7 @@ from contextlib import closing
 
 from playwright.sync_api import expect
 
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 from tests.support.browser import fits
 from tests.support.processes import RUNOUT
 from tests.support.servers import free_port

@@ -6,7 +6,7 @@ import pytest
 
 from config.loader import load_station
 from daq.clock import Clock
-from daq.studies.actions import acting
+from daq.studies.actions.all import acting
 from tests.support.grafana import queries
 from tests.support.processes import RUNOUT
 from tests.support.servers import Rig

@@ -5,10 +5,10 @@ from contextlib import closing
 
 from config.loader import load_station
 from daq.clock import Clock, FastClock
+from daq.ledger.store import Ledger
 from daq.service.lifecycle import running
-from daq.status.board import Board
-from daq.store.ledger import Ledger
-from daq.studies.actions import acting
+from daq.status.builder import Board
+from daq.studies.actions.all import acting
 from simulators.chamber import Chamber
 from simulators.modbus import Responder
 from simulators.ports import SocketPort

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from daq.store.packing import pack_some
-from daq.store.reading_log import ReadingLog
+from daq.readings.log import ReadingLog
+from daq.readings.packing import pack_some
 from tests.support.kills import kill_repeatedly
 from tests.support.lab import Lab
 from tests.support.processes import RUNOUT, fetch

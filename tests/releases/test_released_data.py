@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from config.loader import load_station
-from daq.store.salvage import make_sound
+from daq.recovery.salvage import make_sound
 from tests.support.lab import Lab
 
 RELEASE = Path(__file__).with_name("a91658f")

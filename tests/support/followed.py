@@ -6,10 +6,10 @@ from contextlib import closing
 
 from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.timeline import resume_timeline
-from daq.store.bookmarks import read_bookmarks
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.readings.bookmarks import read_bookmarks
+from daq.readings.log import ReadingLog
+from daq.studies.keeper import Book
 from tests.support.lab import Lab
 
 HEADER = "Total Time (s),Total Cycles,Load (kN),Position (mm)\r\n"

@@ -6,9 +6,9 @@ from contextlib import closing
 
 from config.loader import load_station
 from daq.clock import Clock
-from daq.status.board import Board
-from daq.store.reading_log import ReadingLog
-from daq.studies.actions import acting
+from daq.readings.log import ReadingLog
+from daq.status.builder import Board
+from daq.studies.actions.all import acting
 from tests.support.processes import RUNOUT
 from tests.support.waiting import until
 

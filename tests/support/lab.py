@@ -4,14 +4,14 @@ import math
 from contextlib import closing
 
 from daq.clock import Clock
-from daq.status.board import Board
-from daq.store.frames import Frame, Layout
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.actions import acting
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.monitor_runner.runner import Watcher
+from daq.readings.frames import Frame, Layout
+from daq.readings.log import ReadingLog
+from daq.status.builder import Board
+from daq.studies.actions.all import acting
+from daq.studies.keeper import Book
 from daq.studies.lives import verdict_on
-from daq.watch.watcher import Watcher
 from drivers.quality import Quality
 
 START = 1_800_000_000_000_000

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from config.errors import BadInput
 from config.loader import load_station
-from daq.store.ledger import Ledger
-from daq.studies.verifying import audit
+from daq.ledger.store import Ledger
+from daq.studies.audit.ledger import audit
 from tests.support.lab import Lab
 from tests.support.stations import BASE, fatigue
 

@@ -3,10 +3,10 @@
 import math
 
 from config.tables.check_results import Result
+from daq.ledger.store import Ledger
+from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
+from daq.studies.keeper import Book
 from tests.support.lab import Lab
 from tests.support.stations import PUMP, fatigue
 

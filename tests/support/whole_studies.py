@@ -9,10 +9,10 @@ import numpy as np
 
 from config.loader import load_station
 from daq.clock import Clock
+from daq.ledger.store import Ledger
 from daq.monitors.exposure import Exposure
-from daq.store.ledger import Ledger
-from daq.studies.actions import Actions
-from daq.studies.book import Book
+from daq.studies.actions.all import Actions
+from daq.studies.keeper import Book
 from tests.support.stations import BASE, CURVE, PUMP, fatigue
 
 

@@ -10,7 +10,7 @@ from daq.control.gate import Hazard, Span
 from daq.control.memory import Memory, SetPoint
 from daq.control.readings import Readings
 from daq.control.requests import Request, Source
-from daq.monitors.chamber_program import Schedule
+from daq.monitors.chamber.program import Schedule
 
 _BEYOND_THE_LIMITS = 30.0
 """Kelvins by which a temperature may lie outside all that the chamber can be set to, or a room can be."""

@@ -2,7 +2,7 @@
 
 from analysis.pump_curve import PumpCurves
 from daq.control.memory import Anchor
-from daq.monitors.pump_blocks import Means
+from daq.monitors.pump.blocks import Means
 
 _SAME_SPEED = 0.03
 _FLOW_STEP, _LEAST_FLOW_STEP = 0.06, 0.1

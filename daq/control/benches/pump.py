@@ -15,7 +15,7 @@ from daq.control.memory import Memory, SetPoint
 from daq.control.readings import Readings
 from daq.control.requests import Request, Source
 from daq.control.situation import Progress, Situation
-from daq.monitors.pump_program import PumpCycle
+from daq.monitors.pump.program import PumpCycle
 
 _RELIEF = 0.15
 """The share of its travel by which the valve is opened, at each mean that is over the ceiling."""

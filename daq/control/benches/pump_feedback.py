@@ -8,9 +8,9 @@ from config.sections.benches import PumpBench
 from daq.control.benches.pressure_sensor import PressureSensor
 from daq.control.gate import Span
 from daq.control.memory import Anchor
-from daq.monitors.ceiling import CeilingWatch
-from daq.monitors.pump import stopped_below
-from daq.monitors.pump_blocks import Block, Means
+from daq.monitors.pump.blocks import Block, Means
+from daq.monitors.pump.ceiling import CeilingWatch
+from daq.monitors.pump.monitor import stopped_below
 
 ROLES = ("inlet_pressure", "outlet_pressure", "flow", "speed")
 _VACUUM = -760.0

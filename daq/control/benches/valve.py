@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from config.sections.benches.pump import Step
 from daq.control.gate import Span
-from daq.monitors.pump_blocks import Means
+from daq.monitors.pump.blocks import Means
 
 MOVE_EVERY = 4.0
 LARGEST_MOVE = 0.08

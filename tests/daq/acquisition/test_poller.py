@@ -8,8 +8,8 @@ from daq.acquisition.committer import Committer
 from daq.acquisition.poller import Poller
 from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
-from daq.store.frames import Layout
-from daq.store.reading_log import ReadingLog
+from daq.readings.frames import Layout
+from daq.readings.log import ReadingLog
 from drivers.poll import Poll
 from tests.support.lab import START, frame
 from tests.support.stations import fatigue

@@ -10,8 +10,8 @@ from daq.alerts.failure import Lifeline
 from daq.alerts.outbox import Outbox, place_cursors
 from daq.clock import Clock
 from daq.errors import Unavailable
-from daq.store.ledger import Ledger
-from daq.store.salvage import make_sound
+from daq.ledger.store import Ledger
+from daq.recovery.salvage import make_sound
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ from contextlib import closing
 
 import pytest
 
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
-from daq.watch.watcher import Watcher
+from daq.ledger.store import Ledger
+from daq.monitor_runner.runner import Watcher
+from daq.readings.log import ReadingLog
+from daq.studies.keeper import Book
 from tests.support.lab import Lab
 from tests.support.processes import RUNOUT
 from tests.support.stations import PUMP, fatigue

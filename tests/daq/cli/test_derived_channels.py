@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 from config.tables.recordings import Recording
+from daq.ledger.store import Ledger
+from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
+from daq.studies.keeper import Book
 from tests.support.lab import Lab
 
 TEXT = """

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from daq.store.ledger import Ledger
+from daq.ledger.store import Ledger
 from tests.support.lab import Lab
 from tests.support.stations import PUMP, fatigue
 

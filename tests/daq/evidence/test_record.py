@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from daq.store.reading_log import ReadingLog
+from daq.readings.log import ReadingLog
 from tests.support.lab import Lab
 from tests.support.mishaps import fatigue_station, noisy, settled, study
 

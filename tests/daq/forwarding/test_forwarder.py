@@ -9,9 +9,9 @@ import pytest
 
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, forwarding_status
-from daq.store.frames import Layout
-from daq.store.packing import pack_some
-from daq.store.reading_log import ReadingLog
+from daq.readings.frames import Layout
+from daq.readings.log import ReadingLog
+from daq.readings.packing import pack_some
 from tests.support.lab import START, frame
 from tests.support.processes import fetch
 from tests.support.servers import Influxd, answers, free_port, listens, private_certificate, tool

@@ -8,12 +8,12 @@ import pytest
 from daq.clock import Clock
 from daq.forwarding.forwarder import follower_name
 from daq.housekeeping.housekeeper import Housekeeper
-from daq.store.deliveries import Deliveries
-from daq.store.history import history
-from daq.store.ledger import Ledger
-from daq.store.pruning import used_bytes
-from daq.store.reading_log import ReadingLog
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.readings.deliveries import Deliveries
+from daq.readings.history import history
+from daq.readings.log import ReadingLog
+from daq.readings.pruning import used_bytes
+from daq.studies.keeper import Book
 from tests.support.lab import START, Lab
 from tests.support.stations import fatigue
 

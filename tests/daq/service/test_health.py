@@ -10,9 +10,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from daq.acquisition import poller
 from daq.clock import Clock
+from daq.readings.log import ReadingLog
 from daq.service import logs, worker
 from daq.service.lifecycle import running
-from daq.store.reading_log import ReadingLog
 from tests.support.processes import fetch
 from tests.support.stations import fatigue
 from tests.support.waiting import eventually

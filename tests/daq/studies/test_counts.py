@@ -7,10 +7,10 @@ import pytest
 from config.errors import BadInput
 from daq.clock import iso
 from daq.forwarding.study_lines import entry_lines
-from daq.store.ledger import Ledger
-from daq.studies.book import Book
-from daq.studies.counting import read_count
-from daq.studies.verifying import audit
+from daq.ledger.store import Ledger
+from daq.studies.actions.counting import read_count
+from daq.studies.audit.ledger import audit
+from daq.studies.keeper import Book
 from tests.support.lab import Lab
 
 HOUR = 3600

@@ -3,8 +3,8 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from daq.store.packing import pack_some
-from daq.store.reading_log import ReadingLog
+from daq.readings.log import ReadingLog
+from daq.readings.packing import pack_some
 from daq.web.trends import panels_of
 from tests.support.lab import START, Lab
 from tests.support.stations import fatigue

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from config.loader import load_station
 from daq.clock import Clock, iso
-from daq.status.board import Board
+from daq.ledger.store import Ledger
+from daq.readings.frames import Frame, Layout
+from daq.readings.log import ReadingLog
+from daq.status.builder import Board
 from daq.status.equipment import device_status
-from daq.store.folder import claim
-from daq.store.frames import Frame, Layout
-from daq.store.ledger import Ledger
-from daq.store.reading_log import ReadingLog
-from daq.studies.actions import acting
-from daq.studies.book import Book
+from daq.storage.folder import claim
+from daq.studies.actions.all import acting
+from daq.studies.keeper import Book
 from drivers.driver import Written
 from drivers.quality import Quality
 from tests.support.control.plants import curve

@@ -4,8 +4,8 @@ from contextlib import closing
 
 from daq.control.journal import abandon_writes
 from daq.control.writer import Writer
-from daq.store.reading_log import ReadingLog
-from daq.watch.watcher import Watcher
+from daq.monitor_runner.runner import Watcher
+from daq.readings.log import ReadingLog
 
 _MOST_WRITES_A_POLL = 6
 

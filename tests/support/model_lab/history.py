@@ -8,9 +8,9 @@ from contextlib import closing, suppress
 
 from config.errors import BadInput
 from config.loader import load_station
-from daq.store import backup
-from daq.store.ledger import Ledger
-from daq.studies.book import Book
+from daq.ledger.store import Ledger
+from daq.recovery import backup
+from daq.studies.keeper import Book
 from daq.studies.lives import lives_of, verdict_on
 from tests.support.lab import Lab
 from tests.support.model_lab.benches import Loop, Oven, Tester

@@ -1,0 +1,86 @@
+"""Changes to alarms, each an entry in the ledger."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from typing import Any
+
+from config.errors import BadInput
+from config.station import Station
+from daq.alarms.register import Alarm, Register
+from daq.clock import Clock
+from daq.ledger.store import SERVICE, Entry, Ledger
+from daq.studies.actions.actor import checked_author, checked_reason
+
+_LONGEST_SHELVING = 31 * 86400 * 10**6
+
+
+class Desk:
+    def __init__(self, ledger: Ledger, clock: Clock) -> None:
+        self.ledger = ledger
+        self.clock = clock
+        self.register = Register()
+        self._batch = 0
+
+    @contextmanager
+    def writing(self) -> Iterator[Register]:
+        """The changes made inside are one batch, and so one MQTT message."""
+        try:
+            with self.ledger.transaction():
+                self.register.catch_up(self.ledger)
+                self._batch = self.ledger.head()[0] + 1
+                yield self.register
+        except BaseException:
+            self.register = Register()  # It may hold what was rolled back.
+            raise
+
+    def append(self, kind: str, body: Mapping[str, Any], by: str = SERVICE, reason: str = "") -> Entry:
+        entry = self.ledger.append(self.clock.utc(), kind, {**body, "batch": self._batch}, by, reason)
+        self.register.apply(entry)
+        return entry
+
+    def change(self, change: str, alarms: Sequence[Alarm], by: str = SERVICE, reason: str = "", **more: object) -> None:
+        if alarms:
+            self.append("alarm", {"change": change, "alarms": [alarm.id for alarm in alarms], **more}, by, reason)
+
+    def acknowledge(self, numbers: Sequence[int] | None, by: str, reason: str = "") -> list[Alarm]:
+        """With None, all that wait for it. One whose cause is gone is then cleared."""
+        chosen = self._chosen(numbers) if numbers else [a for a in self.register.open.values() if not a.shelving]
+        waiting = [alarm for alarm in chosen if not alarm.acknowledgement]
+        self.change("acknowledged", waiting, by, checked_reason(reason))
+        self.change("cleared", [alarm for alarm in waiting if not (alarm.present or alarm.shelving)], by)
+        return chosen if numbers else waiting
+
+    def shelve(self, numbers: Sequence[int], until: int, by: str, reason: str) -> list[Alarm]:
+        if not 0 < until - self.clock.utc() <= _LONGEST_SHELVING:
+            raise BadInput("an alarm can be shelved until a time in the next 31 days")
+        self.change("shelved", chosen := self._chosen(numbers), by, checked_reason(reason, required=True), until=until)
+        return chosen
+
+    def unshelve(self, alarms: Sequence[Alarm], by: str = SERVICE, reason: str = "") -> None:
+        """One whose cause is gone is cleared, unless it latches and has not been acknowledged."""
+        over = [a for a in alarms if not a.present and (a.acknowledgement or not a.latches)]
+        self.change("cleared", over, by, reason)
+        self.change("unshelved", [alarm for alarm in alarms if alarm not in over], by, reason)
+
+    def end_shelving(self, numbers: Sequence[int], by: str, reason: str = "") -> list[Alarm]:
+        chosen = self._chosen(numbers)
+        if strange := next((alarm for alarm in chosen if not alarm.shelving), None):
+            raise BadInput(f"alarm {strange.id} is not shelved")
+        self.unshelve(chosen, by, checked_reason(reason))
+        return chosen
+
+    def _chosen(self, numbers: Sequence[int]) -> list[Alarm]:
+        if strange := [number for number in numbers if number not in self.register.open]:
+            known = ", ".join(map(str, list(self.register.open)[-20:]))
+            raise BadInput(
+                f"there is no open alarm {strange[0]}; " + (f"choose from {known}" if known else "none is open")
+            )
+        return [self.register.open[number] for number in dict.fromkeys(numbers)]
+
+
+@contextmanager
+def at_the_desk(station: Station, clock: Clock, by: str) -> Iterator[tuple[Desk, str]]:
+    """For a person, whether or not the service runs. Also gives the name as it is recorded."""
+    by = checked_author(by)
+    with closing(Ledger(station.data_dir)) as ledger, (desk := Desk(ledger, clock)).writing():
+        yield desk, by

@@ -1,0 +1,1 @@
+"""An environmental chamber."""

@@ -1,0 +1,1 @@
+"""A blood pump in its loop."""

@@ -1,0 +1,1 @@
+"""The reading log: every frame, packed and summed as it ages."""

@@ -1,1 +1,0 @@
-"""The reading log and the ledger."""

@@ -1,0 +1,1 @@
+"""`runout verify`: the ledger and the readings, checked again."""

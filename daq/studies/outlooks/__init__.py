@@ -1,0 +1,1 @@
+"""Keeps each study's outlook current, in another process."""

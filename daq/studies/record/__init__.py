@@ -1,0 +1,1 @@
+"""The record: the ledger's entries, folded into the present state."""

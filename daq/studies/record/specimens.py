@@ -1,0 +1,283 @@
+"""A specimen as the ledger has it: its mounts, its checks and what was found."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from daq.evidence import Evidence
+from daq.ledger.store import Entry
+from daq.monitors.exposure import Exposure
+from daq.studies.record.counts import FailureLimit, Tally, done_at
+from daq.verdicts import versions
+
+ABOUT_SOUNDNESS = ("baseline_fell", "displacement_step", "new_test", "priming")
+"""Stops that doubt the specimen itself. No maintenance explains one, and no later credit counts while it is open."""
+
+
+@dataclass(eq=False)
+class Mount:
+    """One stay of a specimen at a position. It covers the frames after `after_frame`, up to `until_frame`."""
+
+    number: int
+    time: int
+    specimen: str
+    study: str
+    bench: str
+    position: str
+    unit: str
+    after_frame: int
+    blind: bool = False
+    """No sensor could see it fail there."""
+    until_frame: int | None = None
+    until: int | None = None
+    unmounted: Entry | None = None
+    closed_by: int | None = None
+    """The entry from which its exposure is final."""
+    amplitude: str | None = None
+    """The bench's target, as it was frozen when it was mounted."""
+    closed: bool = False
+    """The monitor has judged its last frame."""
+    memory: dict[str, Any] | None = None
+    """What the monitor then knew of the specimen."""
+    chained: Exposure = field(default_factory=Exposure)
+    """As the last entry gives it."""
+    exposure: Exposure = field(default_factory=Exposure)
+    """As the monitor has it now."""
+    suspect: bool = False
+    """Its readings now point to a failure that is yet to be confirmed."""
+    done_at: int = 0
+    """When it was put there, which may be before `time`, when that was entered."""
+    tally: Tally | None = None
+    """Where a person reads the counter. Its exposure then comes from the counts, and no monitor has a part in it."""
+
+
+@dataclass(eq=False)
+class Found:
+    """A finding, and what a person made of it."""
+
+    entry: Entry
+    mount: Mount | None
+    classification: Entry | None = None
+    in_maintenance: Entry | None = None
+    """For a stop: the planned maintenance during which it began."""
+    analyses: list[Entry] = field(default_factory=list)
+    retracted: bool = False
+    set_aside_by: Entry | None = None
+    """A reinstatement; or an unmount that was done before this began, and entered after."""
+
+    @property
+    def kind(self) -> str:
+        return str(self.entry.body["kind"])
+
+    @property
+    def doubts_soundness(self) -> bool:
+        return self.kind == "stop" and self.entry.body["criterion"] in ABOUT_SOUNDNESS
+
+    @property
+    def maintenance(self) -> Entry | None:
+        """That which explains it."""
+        return None if self.doubts_soundness else self.in_maintenance
+
+    @property
+    def classed_as(self) -> str | None:
+        if self.classification:
+            return str(self.classification.body["as"])
+        return "non-relevant" if self.maintenance else None
+
+    def is_unexplained_stop(self, rules: int) -> bool:
+        is_excused = rules == versions.FIRST and self.in_maintenance is not None
+        return self.kind == "stop" and not (self.classed_as or is_excused)
+
+    @property
+    def ends_life(self) -> bool:
+        return self.kind == "failure" or self.classed_as in ("relevant", "critical")
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it waits for a person to classify it."""
+        is_dealt_with = self.classed_as or self.retracted or self.set_aside_by
+        return self.mount is not None and self.kind in ("failure", "stop") and not is_dealt_with
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A check or an inspection that the specimen passed."""
+
+    entry: Entry
+    earned: float
+    survived: float
+    """The uncredited exposure up to then."""
+
+    @property
+    def method(self) -> str:
+        return str(self.entry.body.get("method", "functional_check"))
+
+    @property
+    def is_before_the_test(self) -> bool:
+        return self.entry.body.get("stage") == "before"
+
+    @property
+    def time(self) -> int:
+        return done_at(self.entry)
+
+    def follows(self, other: Entry) -> bool:
+        """Unless a time was stated, the order of the entries decides, which no clock upsets."""
+        if "at" not in self.entry.body:
+            return self.entry.number > other.number
+        return self.time >= (other.body["time"] if other.kind == "finding" else done_at(other))
+
+
+@dataclass(frozen=True)
+class PastStretch:
+    """The part of a specimen's life before its level or its test conditions were changed."""
+
+    level: float | None
+    conditions: Mapping[str, Any]
+    until_earned: float | None = None
+    until_mount: int = 0
+    """Where the change came with a mount: its entry."""
+
+    def earned(self, specimen: "Specimen") -> float:
+        """At its end."""
+        if self.until_earned is not None:
+            return self.until_earned
+        return sum(mount.exposure.credited for mount in specimen.mounts if mount.number < self.until_mount)
+
+
+@dataclass(eq=False)
+class Specimen:
+    name: str
+    study: str
+    lot: str = ""
+    level: float | None = None
+    earlier: float = 0.0
+    """Exposure from before its first mount, on a person's word."""
+    mounts: list[Mount] = field(default_factory=list)
+    events: list[Found] = field(default_factory=list)
+    """Its failures and stops."""
+    accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
+    sightings: list[Sighting] = field(default_factory=list)
+    checks_due: list[Entry] = field(default_factory=list)
+    """Each finding that has called for a functional check of it."""
+    waivers: list[Entry] = field(default_factory=list)
+    withdrawal: Entry | None = None
+    exclusion: Entry | None = None
+    discounted: float = 0.0
+    discounts: list[Entry] = field(default_factory=list)
+    set_aside: list[Found] = field(default_factory=list)
+    """Failures and stops that a person has declared not to be its own."""
+    has_retracted_failure: bool = False
+    past: list[PastStretch] = field(default_factory=list)
+
+    @property
+    def earned(self) -> float:
+        """Credited by the monitors, without what people have granted."""
+        mounts = self.mounts  # Nearly all have one, and this is asked very often.
+        return mounts[0].exposure.credited if len(mounts) == 1 else sum(mount.exposure.credited for mount in mounts)
+
+    @property
+    def granted(self) -> float:
+        """Less what has been taken back, so it may be negative."""
+        return self.earlier + sum(self.accepted.values()) - self.discounted
+
+    @property
+    def survived(self) -> float:
+        return sum(_survived(mount.exposure) for mount in self.mounts)
+
+    @property
+    def uncredited(self) -> float:
+        """By the monitors, whatever people have accepted."""
+        return sum(mount.exposure.unobserved + mount.exposure.out_of_condition for mount in self.mounts)
+
+    def acceptable(self, part: str) -> float:
+        return max(sum(float(getattr(m.exposure, f"survived_{part}")) for m in self.mounts) - self.accepted[part], 0.0)
+
+    @property
+    def mounted(self) -> Mount | None:
+        return self.mounts[-1] if self.mounts[-1].until_frame is None else None
+
+    @property
+    def has_failed(self) -> bool:
+        return any(event.ends_life for event in self.events)
+
+    @property
+    def exposure(self) -> Exposure:
+        parts = [mount.exposure for mount in self.mounts]
+        return Exposure(
+            max(self.earned + self.granted, 0.0),
+            sum(part.unobserved for part in parts) - self.accepted["unobserved"],
+            sum(part.out_of_condition for part in parts) - self.accepted["out_of_condition"],
+        )
+
+    def life_at(self, sighting: Sighting | None) -> float:
+        return (
+            max(self._granted_within(sighting.survived) + sighting.earned - self.discounted, 0.0) if sighting else 0.0
+        )
+
+    def _granted_within(self, survived: float) -> float:
+        """Of what was accepted, only as much as can have come by then."""
+        return self.earlier + min(sum(self.accepted.values()), survived)
+
+    def last_clean(self, method: str | None = None, before: float = math.inf) -> Sighting | None:
+        """The furthest into its life. For dating a failure, each way of looking vouches only for what it can see."""
+        alike = (each for each in self.sightings if method in (None, each.method) and each.entry.number < before)
+        return max(alike, key=lambda each: (each.earned, each.entry.number), default=None)
+
+    @property
+    def is_check_due(self) -> bool:
+        checks = (each for each in self.sightings if each.method == "functional_check" and not each.is_before_the_test)
+        return bool(self.checks_due) and not any(each.follows(self.checks_due[-1]) for each in checks)
+
+    def lacking(self) -> dict[Evidence, float]:
+        """How much of its exposure went by without each piece of evidence, whether or not a person has accepted it."""
+        lacking: Counter[Evidence] = Counter()
+        for mount in self.mounts:
+            lacking.update(mount.exposure.lacking())
+        credited = self.earned + self.granted
+        withheld = credited - min(credited, self.sound_until())
+        return {**lacking, Evidence.SOUNDNESS: withheld}
+
+    def sound_until(self) -> float:
+        """Its life at the first open stop that doubts its soundness."""
+        stops = (event for event in self.events if event.doubts_soundness and event.is_open)
+        return min((self.span(stop)[0] for stop in stops), default=math.inf)
+
+    def counted_before(self, entry: Entry) -> int:
+        """What it has earned by the counts that were entered before that, and still stand."""
+        return sum(mount.tally.earned(entry.number) for mount in self.mounts if mount.tally)
+
+    def counted_limit(self, event: Found) -> FailureLimit | None:
+        """For a failure on a bench whose counter a person reads."""
+        if not (event.mount and event.mount.tally):
+            return None
+        clean = self.last_clean(event.entry.body["criterion"], event.entry.number)
+        return event.mount.tally.failure_limit(clean.entry if clean else None)
+
+    def awaits_count(self, event: Found) -> bool:
+        """Whether this failure may lie beyond its span, until the counter is next read."""
+        limit = self.counted_limit(event)
+        return limit is not None and limit.awaits_count
+
+    def span(self, event: Found) -> tuple[float, float]:
+        """The life between when it was last seen sound and first seen bad, earlier mounts included."""
+        assert event.mount
+        earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body
+        if "check" in body:
+            limit = self.counted_limit(event)
+            in_this_mount = limit.cycles if limit else body["first_bad"]["exposure"]
+            in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + in_this_mount
+            return min(self.life_at(self.last_clean(body["criterion"], event.entry.number)), in_all), in_all
+        survived = body["last_good"].get("survived", 0) + sum(map(_survived, earlier))
+        before = sum(each.credited for each in earlier) + self._granted_within(survived)
+        # The upper end holds what it survived uncredited in this mounting, of which some may have been granted too.
+        twice = min(self._granted_within(survived) - self.earlier, body["first_bad"].get("survived", 0))
+        before -= self.discounted
+        return max(before + body["last_good"]["exposure"], 0.0), max(
+            before + body["first_bad"]["exposure"] - twice, 0.0
+        )
+
+
+def _survived(exposure: Exposure) -> float:
+    return exposure.survived_unobserved + exposure.survived_out_of_condition
