@@ -6,36 +6,17 @@ from typing import Annotated
 import typer
 
 from config.errors import BadInput
-from daq.cli import (
-    alarms,
-    checks,
-    corrections,
-    counts,
-    decisions,
-    demo,
-    export,
-    fit,
-    hub,
-    interlocks,
-    logs,
-    logs_judge,
-    plan,
-    probe,
-    programs,
-    replay,
-    reports,
-    risk,
-    run,
-    setup,
-    simulate,
-    specimens,
-    status,
-    studies,
-    systemd,
-    upkeep,
-    users,
-    write,
-)
+from daq.cli.control import interlocks, programs, write
+from daq.cli.fitting import fit
+from daq.cli.planning import plan, risk
+from daq.cli.recordings import logs, logs_judge, replay
+from daq.cli.service import alarms, export, hub, run, status, systemd, upkeep, users
+from daq.cli.setup import demo, probe, simulate
+from daq.cli.setup import station_file as setup
+from daq.cli.specimens import checks, counts
+from daq.cli.specimens import mounting as specimens
+from daq.cli.studies import corrections, decisions, reports
+from daq.cli.studies import reading as studies
 from daq.errors import Unavailable
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -2,7 +2,11 @@
 
 import typer
 
-from daq.cli import plan_acceleration, plan_attribute, plan_cost, plan_mean_life, plan_variables
+from daq.cli.planning import acceleration as plan_acceleration
+from daq.cli.planning import attribute as plan_attribute
+from daq.cli.planning import cost as plan_cost
+from daq.cli.planning import mean_life as plan_mean_life
+from daq.cli.planning import variables as plan_variables
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Plan a test: how many, how long, at what risk.")
 

@@ -6,9 +6,9 @@ from typing import Any
 from analysis import LifeData, NoFitError, StrainLifeFit, fit_strain_life
 from config.errors import BadInput
 from config.tables.lives import LifeTable
-from daq.cli import fit_strain_text
 from daq.cli.common import print_json, progress_bar
-from daq.cli.life_input import life_data
+from daq.cli.fitting import strain_text as fit_strain_text
+from daq.cli.fitting.life_input import life_data
 from daq.verdicts.strength import MODELS
 
 _MOST_GROUPS = 20

@@ -7,8 +7,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.plan_options import Confidence, Failures, Life, Positions, Rate, Reliability, naming_options
-from daq.cli.plan_output import Schedule, attribute_terms, show, size_row
+from daq.cli.planning.options import Confidence, Failures, Life, Positions, Rate, Reliability, naming_options
+from daq.cli.planning.output import Schedule, attribute_terms, show, size_row
 from daq.wording import figure
 
 Temperature = Annotated[str | None, typer.Option(help='In degC, or with a unit, as in "310 K".')]

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from config.errors import BadInput
 from daq.cli.common import print_json, print_table, reading
-from daq.cli.plan_options import cycles_an_hour
+from daq.cli.planning.options import cycles_an_hour
 from daq.wording import counted, figure
 
 

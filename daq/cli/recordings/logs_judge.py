@@ -11,8 +11,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, print_json, print_table, progress_bar
-from daq.cli.logs import DecimalMark, TimeColumn, Timezone, opening, read_options
-from daq.cli.time_options import DateOrder
+from daq.cli.recordings.logs import DecimalMark, TimeColumn, Timezone, opening, read_options
+from daq.cli.recordings.time_options import DateOrder
 
 if TYPE_CHECKING:
     from daq.figures.logs import PlottedTest

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from daq.cli.common import AsJson, Plot
-from daq.cli.plan_options import (
+from daq.cli.planning.options import (
     Confidence,
     Failures,
     Life,
@@ -17,7 +17,7 @@ from daq.cli.plan_options import (
     between,
     naming_options,
 )
-from daq.cli.plan_output import Schedule, attribute_terms, show, size_row
+from daq.cli.planning.output import Schedule, attribute_terms, show, size_row
 from daq.wording import percent
 
 _EXAMPLE = "400e6 cycles"

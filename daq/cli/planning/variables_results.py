@@ -10,8 +10,8 @@ import numpy as np
 from analysis import StrainLifeFit, VariablesOutcome, fit_strain_life, simulate_variables_plan
 from config.tables.lives import LifeTable
 from daq.cli.common import print_json, print_table, progress_bar, reading
-from daq.cli.life_input import life_data
-from daq.cli.plan_output import plan_line, print_line
+from daq.cli.fitting.life_input import life_data
+from daq.cli.planning.output import plan_line, print_line
 from daq.verdicts.strength import MODELS
 from daq.wording import claim_text, counted, figure
 

@@ -11,7 +11,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, print_json, print_table, progress_bar
-from daq.cli.time_options import DateOrder, Dates, read_zone
+from daq.cli.recordings.time_options import DateOrder, Dates, read_zone
 
 if TYPE_CHECKING:
     from drivers.files.rows import ReadOptions

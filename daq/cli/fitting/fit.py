@@ -9,7 +9,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.life_input import OneMeans, check_share, load_table
+from daq.cli.fitting.life_input import OneMeans, check_share, load_table
 
 
 class Distribution(StrEnum):
@@ -58,7 +58,7 @@ def fit(
 ) -> None:
     """Fit a life distribution, or a life-stress relation, to a table of failures and survivors."""
     from analysis.life.regression import CONDITIONS
-    from daq.cli.fit_results import Question, show
+    from daq.cli.fitting.results import Question, show
     from daq.figures.canvas import check_target
 
     check_share("--reliability", reliability)
@@ -76,7 +76,7 @@ def fit(
     table = load_table(file, one_means, CONDITIONS.get(relation, ["stress"]) if relation else (), by)
     name, method = distribution and distribution.value, bound and bound.value
     if relation in (Relation.INVERSE_POWER, Relation.COFFIN_MANSON, Relation.FATIGUE_LIMIT) and not use:
-        from daq.cli.fit_strain import fit_strain
+        from daq.cli.fitting.strain_results import fit_strain
 
         fit_strain(table, relation.value, name, reliability, confidence, life, method, plot, as_json)
         return

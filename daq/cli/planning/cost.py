@@ -9,8 +9,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, print_json, print_table
-from daq.cli.plan_options import between, naming_options, probability, risk
-from daq.cli.plan_output import attribute_terms, plan_line, print_line
+from daq.cli.planning.options import between, naming_options, probability, risk
+from daq.cli.planning.output import attribute_terms, plan_line, print_line
 from daq.wording import figure, percent
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, StationFile, make_console, make_table, print_json
-from daq.cli.studies import class_of
+from daq.cli.studies.reading import class_of
 from daq.wording import (
     chance_text,
     counted,

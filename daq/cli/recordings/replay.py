@@ -10,7 +10,7 @@ import typer
 
 from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, StationFile, print_json, print_table, progress_bar
-from daq.cli.time_options import DateOrder, Dates, read_zone
+from daq.cli.recordings.time_options import DateOrder, Dates, read_zone
 from daq.wording import exposure_text, testers_cycles
 
 if TYPE_CHECKING:

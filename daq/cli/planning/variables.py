@@ -11,8 +11,8 @@ import typer
 from config.errors import BadInput
 from config.values.levels import NUMBER, read_levels
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.life_input import OneMeans, check_share, load_table
-from daq.cli.plan_options import Positions, Rate, cycles_an_hour
+from daq.cli.fitting.life_input import OneMeans, check_share, load_table
+from daq.cli.planning.options import Positions, Rate, cycles_an_hour
 
 _MOST_PLANS = 7
 _MULTIPLES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
@@ -58,7 +58,7 @@ def variables(
     as_json: AsJson = False,
 ) -> None:
     """Compare fatigue tests at several levels, by simulating each from a fit to pilot data."""
-    from daq.cli.plan_variables_results import compare
+    from daq.cli.planning.variables_results import compare
     from daq.figures.canvas import check_target
 
     check_share("--reliability", reliability)

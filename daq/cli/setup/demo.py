@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli.common import Seed
-from daq.cli.run import as_a_service
-from daq.cli.simulate import port_refused, write_station
+from daq.cli.service.run import as_a_service
+from daq.cli.setup.simulate import port_refused, write_station
 
 if TYPE_CHECKING:
     from daq.clock import Clock

@@ -14,9 +14,9 @@ import analysis
 from analysis import LifeBound, LifeData, NoFitError
 from config.errors import BadInput
 from config.tables.lives import LifeTable
-from daq.cli import fit_text
 from daq.cli.common import print_json, progress_bar
-from daq.cli.life_input import life_data
+from daq.cli.fitting import text as fit_text
+from daq.cli.fitting.life_input import life_data
 from daq.figures import probability
 
 _MOST_GROUPS = 200

@@ -8,7 +8,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import End, Start, StationFile, time_range
-from daq.cli.studies import reading_book
+from daq.cli.studies.reading import reading_book
 from daq.wording import counted
 
 

@@ -7,8 +7,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.plan_options import Failures, MeanLife, Positions, Rate, Samples, naming_options, risk
-from daq.cli.plan_output import Schedule, show, size_row
+from daq.cli.planning.options import Failures, MeanLife, Positions, Rate, Samples, naming_options, risk
+from daq.cli.planning.output import Schedule, show, size_row
 from daq.wording import figure, percent
 
 _EXAMPLE = "1000 h"

@@ -8,7 +8,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import By, Reason, who
-from daq.cli.run import as_a_service
+from daq.cli.service.run import as_a_service
 
 
 def hub(

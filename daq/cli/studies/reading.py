@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.cli.common import AsJson, StationFile, Study, print_json, print_table, reading
-from daq.cli.life_input import OneMeans, load_table
+from daq.cli.fitting.life_input import OneMeans, load_table
 from daq.wording import chance_text, exposure_text, figure, local_text, testers_cycles
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""`runout plan` and `runout risk`."""
