@@ -59,7 +59,7 @@ def mount_all(path):
                 "unit": "",
             }
             body = {"mount": mount, "kind": "failure", "time": 2, "confirmed": 2, "value": None, "limit": None}
-            actions._book.append("finding", body | about | marks)
+            actions._keeper.append("finding", body | about | marks)
 
 
 def family(process):

@@ -18,7 +18,7 @@ from daq.readings.chunks import Chunk
 from daq.readings.frames import Frame, Layout
 from daq.readings.log import ReadingLog
 from daq.readings.packing import Packed, pack_some
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.processes import RUNOUT, Process, fetch
 
 HOUR = 3600 * 10**6
@@ -98,14 +98,14 @@ def fill(folder, hours, end):
                 for n, row in enumerate(values.tolist())
             ]
         )
-        with (book := Book(ledger, Clock())).writing():
+        with (keeper := RecordKeeper(ledger, Clock())).writing():
             place = {"study": "s", "bench": "b", "unit": "cycles", "after_frame": 0}
             mounts = [
-                book.append("mount", {"specimen": f"S{n}", "position": str(n), **place}).number for n in range(30)
+                keeper.append("mount", {"specimen": f"S{n}", "position": str(n), **place}).number for n in range(30)
             ]
             for hour in range(hours):
                 amounts = {"credited": 1e5 * hour, "unobserved": 0.0, "out_of_condition": 0.0}
-                book.append("exposure", {"mounts": dict.fromkeys(map(str, mounts), amounts)})
+                keeper.append("exposure", {"mounts": dict.fromkeys(map(str, mounts), amounts)})
             ledger.save_checkpoint("monitors", {"frame": log.head(), "time": end + HOUR, "steady": end + HOUR})
 
 

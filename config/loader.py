@@ -10,12 +10,12 @@ from config.errors import BadInput
 from config.loading.problems import Problem, problems_in
 from config.loading.toml_files import NotToml, Remark, TomlFile
 from config.profiles import Profile, ProfileError, apply_profile, in_profile
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 from config.station import Station
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedStation:
     station: Station | None
     errors: list[Remark] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
@@ -30,12 +30,12 @@ def load_station(path: Path) -> Station:
     return check_station(path).require()
 
 
-def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]]) -> Checked:
+def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]]) -> CheckedStation:
     try:
         file = TomlFile(path, f"check the path, or create one with: runout init {path}")
     except NotToml as error:
-        return Checked(None, [error.remark])
-    source = Source(path.absolute().parent, dict(file.document))
+        return CheckedStation(None, [error.remark])
+    source = WrittenFile(path.absolute().parent, dict(file.document))
     profiles, errors = _apply_profiles(file, source)
 
     def placed(problems: Iterable[Problem]) -> list[Remark]:
@@ -52,14 +52,14 @@ def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]])
     except ValidationError as failure:
         errors += placed(problems_in(failure, source))
     if errors:
-        return Checked(None, _in_order(errors))
+        return CheckedStation(None, _in_order(errors))
     if errors := placed(unsafe_settings(station)):
-        return Checked(None, _in_order(errors))
+        return CheckedStation(None, _in_order(errors))
     advice = [*advise(station, profiles), *(problem for adviser in advisers for problem in adviser(station))]
-    return Checked(station, warnings=_in_order(placed(advice)))
+    return CheckedStation(station, warnings=_in_order(placed(advice)))
 
 
-def _apply_profiles(file: TomlFile, source: Source) -> tuple[dict[str, Profile], list[Remark]]:
+def _apply_profiles(file: TomlFile, source: WrittenFile) -> tuple[dict[str, Profile], list[Remark]]:
     profiles, errors = {}, []
     for name in [name for name in source.table("devices") if "profile" in source.table("devices", name)]:
         try:

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from config.sections.base import FilePath, Name, PartName, Section, Source
+from config.sections.base import FilePath, Name, PartName, Section, WrittenFile
 from config.sections.benches import Bench, BenchBase, PumpBench
 from config.sections.benches.base import NoBench
 from config.sections.devices import AnyDevice, Channel
@@ -44,7 +44,7 @@ class Station(Section):
     _document: dict[str, Any] = PrivateAttr()
     _folder: Path = PrivateAttr()
 
-    def model_post_init(self, source: Source, /) -> None:
+    def model_post_init(self, source: WrittenFile, /) -> None:
         self._document = json.loads(json.dumps(source.document, default=str), parse_constant=str)
         self._folder = source.folder
 

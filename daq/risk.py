@@ -6,7 +6,7 @@ from typing import Any
 from analysis import Acceptability, bow_tie, gate_rate, improvement, mean_life_bound
 from config.errors import BadInput
 from config.risk.loader import gates_in_order
-from config.risk.sections import Design, Event, RiskFile
+from config.risk.sections import BasicEvent, Design, RiskFile
 
 
 def chart_of(risk: RiskFile) -> Acceptability | None:
@@ -19,7 +19,7 @@ def assess(risk: RiskFile) -> dict[str, Any]:
     return {"unit": "1/h", "confidence": risk.confidence, "designs": designs, "comparisons": comparisons}
 
 
-def _event(event: Event, confidence: float) -> dict[str, Any]:
+def _event(event: BasicEvent, confidence: float) -> dict[str, Any]:
     """A run without failure counts as one failure."""
     if event.exposure is None or event.failures is None:
         return event.written() | {"upper": None}

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from config.sections.devices.polled import PolledDevice
 from drivers.driver import Driver
 from drivers.poll import Poll
-from drivers.quality import Quality, ReadError, Refusal
+from drivers.quality import DeviceRefusal, Quality, ReadError
 from drivers.transport.line import Line, Party
 
 _IDENTIFY_EVERY = 5.0
@@ -48,7 +48,7 @@ class AskedDriver(Driver):
         self._identified = None
         try:
             misfit = await self._misfit()
-        except Refusal as refusal:
+        except DeviceRefusal as refusal:
             misfit = str(refusal)
         if misfit:
             advice = "check the profile, the address, and that no cables or adapters were swapped"

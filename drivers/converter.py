@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from config.sections.devices import Channel
-from config.sections.devices.calibration import Calibration, Table
+from config.sections.devices.calibration import Calibration, PointTable
 from config.values.overloads import OVERLOAD
 from config.values.units import conversion
 from drivers.quality import Quality
@@ -80,7 +80,7 @@ def _simplest(number: float) -> Fraction:
 def _correction(calibration: Calibration) -> Callable[[float], float]:
     """It gives NaN outside the valid range."""
     low, high = (calibration.range.min, calibration.range.max) if calibration.range else (-math.inf, math.inf)
-    if isinstance(calibration, Table):
+    if isinstance(calibration, PointTable):
         xs, ys = zip(*calibration.points, strict=True)
         low, high = max(low, xs[0]), min(high, xs[-1])
 

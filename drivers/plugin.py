@@ -11,7 +11,7 @@ from config.sections.links import Link, plugins
 from drivers.converter import Converter
 from drivers.driver import Driver
 from drivers.poll import Poll
-from drivers.quality import Quality, ReadError, Refusal
+from drivers.quality import DeviceRefusal, Quality, ReadError
 from drivers.transport.health import LinkHealth
 
 _RETRY_SECONDS = 1.0
@@ -104,7 +104,7 @@ class PluginDriver(Driver):
     async def _write(self, index: int, value: float, sending: Callable[[Converter, float], None]) -> None:
         async def write(instance: Any) -> None:
             if not hasattr(instance, "write"):
-                raise Refusal("its driver cannot write")
+                raise DeviceRefusal("its driver cannot write")
             raw = self._converters[index].raw_for(value)
             sending(self._converters[index], raw)
             await instance.write(dict(self._device.options), self._options[self._names[index]], raw)

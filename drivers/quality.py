@@ -33,7 +33,7 @@ class ReadError(Exception):
         self.quality = quality
 
 
-class Refusal(ReadError):
+class DeviceRefusal(ReadError):
     """The device answered, and said no."""
 
     def __init__(self, message: str, code: int = 0) -> None:

@@ -21,7 +21,7 @@ def median_strength(cycles: float) -> float:
 
 
 @dataclass(frozen=True)
-class Specimen:
+class SimulatedSpecimen:
     stiffness: float
     """N/mm."""
     life: float
@@ -29,7 +29,7 @@ class Specimen:
     """The share of its load that it carries once a strut has broken."""
 
     @classmethod
-    def draw(cls, strain: float, chance: random.Random) -> "Specimen":
+    def draw(cls, strain: float, chance: random.Random) -> "SimulatedSpecimen":
         strength = chance.lognormvariate(0, _STRENGTH_SCATTER)
         log_life = brentq(lambda x: strength * median_strength(math.exp(x)) - strain, -20, 600)
         return cls(chance.gauss(12.0, 0.5), math.exp(log_life), chance.uniform(0.3, 0.6))
@@ -48,7 +48,7 @@ class FatigueTester(Instrument):
         self.counter: Callable[[int], dict[int, int]] = lambda cycles: words(0, "UINT32", cycles % 2**32)
         """The registers for the true count. Replace it for a counter that is narrow, sticks or is reset."""
         chance = random.Random(seed)
-        self.specimens = [Specimen.draw(amplitude * STRAIN_PERCENT_PER_MM, chance) for _ in range(positions)]
+        self.specimens = [SimulatedSpecimen.draw(amplitude * STRAIN_PERCENT_PER_MM, chance) for _ in range(positions)]
 
     def registers(self, seconds: float) -> Registers:
         noise, cycles = self.noise(seconds), int(seconds * FREQUENCY_HZ)

@@ -43,7 +43,7 @@ _LOOK_EVERY = 0.05
 
 
 @dataclass(frozen=True)
-class Specimen:
+class CreepingSpecimen:
     """It creeps and loses stiffness: quickly at first, then steadily, and ever faster as its crack grows."""
 
     stiffness: float
@@ -52,7 +52,7 @@ class Specimen:
     """The first cycle in which it does not carry its load."""
 
     @classmethod
-    def draw(cls, chance: random.Random) -> "Specimen":
+    def draw(cls, chance: random.Random) -> "CreepingSpecimen":
         life = _MEDIAN_LIFE * chance.lognormvariate(0, _LIFE_SCATTER)
         return cls(chance.gauss(400.0, 12.0), round(life))
 
@@ -67,7 +67,7 @@ class Specimen:
 
 
 @dataclass(frozen=True)
-class Row:
+class CycleExtremes:
     """The extremes of one cycle, in N and mm."""
 
     seconds: float
@@ -90,7 +90,7 @@ class LoggingTester:
 
     def __init__(self, seed: int) -> None:
         self._seed = f"logging tester {seed}"
-        self.specimen = Specimen.draw(random.Random(self._seed))
+        self.specimen = CreepingSpecimen.draw(random.Random(self._seed))
         self.last_cycle = self.specimen.breaks_at + len(_BREAK) - 1
         self.trips_at = _end_of(self.last_cycle)
         """In simulated seconds."""
@@ -99,17 +99,17 @@ class LoggingTester:
         self._while_running = [self._ramp(), *map(self._cycle, chosen)]
         self._at_the_trip = [self._cycle(cycle) for cycle in range(first_of_the_last, self.last_cycle + 1)]
 
-    def rows(self, seconds: float) -> list[Row]:
+    def rows(self, seconds: float) -> list[CycleExtremes]:
         """Those written by then. The last hundred cycles are known as such, and written, only at the trip."""
         if seconds >= self.trips_at:
             return self._while_running + self._at_the_trip
         return [row for row in self._while_running if row.seconds <= seconds]
 
-    def _ramp(self) -> Row:
+    def _ramp(self) -> CycleExtremes:
         """It counts as cycle 1 too."""
-        return Row(_RAMP_SECONDS, 1, 1, _MEAN_LOAD_N, 0.0, self.specimen.position(_MEAN_LOAD_N, 0), 0.0)
+        return CycleExtremes(_RAMP_SECONDS, 1, 1, _MEAN_LOAD_N, 0.0, self.specimen.position(_MEAN_LOAD_N, 0), 0.0)
 
-    def _cycle(self, cycle: int) -> Row:
+    def _cycle(self, cycle: int) -> CycleExtremes:
         noise = random.Random(f"{self._seed} {cycle}")
         amplitude = _AMPLITUDE_N * min(cycle / _ENVELOPE_CYCLES, 1.0)
         peak = _MEAN_LOAD_N + amplitude + noise.gauss(0, _LOAD_NOISE_N)
@@ -122,7 +122,7 @@ class LoggingTester:
             valley *= share
             valley_position += (multiple - 1) * peak_position / 2
             peak_position *= multiple
-        return Row(_end_of(cycle), cycle, 2, peak, valley, peak_position, valley_position)
+        return CycleExtremes(_end_of(cycle), cycle, 2, peak, valley, peak_position, valley_position)
 
 
 def _end_of(cycle: int) -> float:

@@ -43,7 +43,7 @@ PUMP_UPSETS = (
 
 
 @dataclass(frozen=True)
-class Run:
+class ScenarioRun:
     seconds: Floats
     channels: dict[str, Floats]
     """NaN where the sensor gives nothing."""
@@ -53,7 +53,7 @@ class Run:
     """The cycles or hours that the first specimen spent sound and within its conditions."""
 
 
-def fatigue_run(scenario: str, seed: int, length: float, size: float = 1.5) -> Run:
+def fatigue_run(scenario: str, seed: int, length: float, size: float = 1.5) -> ScenarioRun:
     """Three positions at 30 Hz, read each second. What happens, happens to the first."""
     chance, t = np.random.default_rng(seed), np.arange(0, length)
     onset = chance.uniform(20, 40) if "settling" in scenario else chance.uniform(0.3, 0.5) * length
@@ -87,7 +87,7 @@ def fatigue_run(scenario: str, seed: int, length: float, size: float = 1.5) -> R
     return _run(t, channels, onset, 30.0 * sound[1:].sum(), spell & (scenario == "gap"))
 
 
-def pump_run(scenario: str, seed: int, length: float, size: float = 1.5, *, pulsatile: bool = False) -> Run:
+def pump_run(scenario: str, seed: int, length: float, size: float = 1.5, *, pulsatile: bool = False) -> ScenarioRun:
     """The valve steps every 40 s or so. A pulsatile run is read at 10 Hz, and a steady one each second."""
     chance, t = np.random.default_rng(seed), np.arange(0, length, 0.1 if pulsatile else 1.0)
     onset = chance.uniform(0.3, 0.5) * length
@@ -125,5 +125,7 @@ def pump_run(scenario: str, seed: int, length: float, size: float = 1.5, *, puls
     return _run(t, channels, onset, (onset if scenario in PUMP_FAULTS else t[-1]) / 3600, spell & (scenario == "gap"))
 
 
-def _run(t: Floats, channels: dict[str, Floats], onset: float, truth: float, unseen: NDArray[np.bool_]) -> Run:
-    return Run(t[~unseen], {name: values[~unseen] for name, values in channels.items()}, float(onset), float(truth))
+def _run(t: Floats, channels: dict[str, Floats], onset: float, truth: float, unseen: NDArray[np.bool_]) -> ScenarioRun:
+    return ScenarioRun(
+        t[~unseen], {name: values[~unseen] for name, values in channels.items()}, float(onset), float(truth)
+    )

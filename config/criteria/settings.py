@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from config.loading.problems import problems_in
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 from config.sections.benches import ROLE_UNITS, BenchBase, FatigueBench, PumpBench
 from config.sections.benches.chamber import BUILT_IN
 from config.sections.rules import Rule
@@ -82,7 +82,7 @@ def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
         raise ValueError(f"it is no longer a {criteria['kind']} bench" + " with loads" * criteria["measures_load"])
     limits = {*_limit_keys(bench), "reference_curve"}
     table = {key: value for key, value in settings["benches"][name].items() if key not in limits} | criteria["limits"]
-    source = Source(Path(), settings | {"benches": settings["benches"] | {name: table}})
+    source = WrittenFile(Path(), settings | {"benches": settings["benches"] | {name: table}})
     try:
         bench = type(bench).model_validate(table, context=source)
         rules = {label: Rule.model_validate(each, context=source) for label, each in criteria["rules"].items()}

@@ -13,7 +13,7 @@ _SIZE_KEYS = ("scale", "offset", "unit", "source_unit", "calibration")
 _A_ROUTINE_CHANGE_OF_GAIN = 0.02
 
 
-class Wire(TypedDict):
+class WiredChannel(TypedDict):
     """One channel. It is stored in the ledger."""
 
     place: dict[str, Any]
@@ -28,7 +28,7 @@ class Wire(TypedDict):
     certificate: str
 
 
-def wiring_of(station: Station, name: str) -> dict[str, Wire]:
+def wiring_of(station: Station, name: str) -> dict[str, WiredChannel]:
     """By role; and by their own name, the channels of its other signs and of its rules."""
     bench = station.benches[name]
     others = [rule.channel for rule in station.rules.values() if rule.bench == name and rule.kind != "warning"]
@@ -39,7 +39,7 @@ def wiring_of(station: Station, name: str) -> dict[str, Wire]:
     return {role: _wire(station, channel) for role, channel in channels.items()}
 
 
-def _wire(station: Station, reference: str) -> Wire:
+def _wire(station: Station, reference: str) -> WiredChannel:
     channel = station.channel(reference)
     meaning = channel.meaning()
     place = {key: repr(value) for key, value in meaning.items() if key not in _SIZE_KEYS}
@@ -58,16 +58,16 @@ def _wire(station: Station, reference: str) -> Wire:
     }
 
 
-def rewired(old: Mapping[str, Wire], new: Mapping[str, Wire]) -> list[str]:
+def rewired(old: Mapping[str, WiredChannel], new: Mapping[str, WiredChannel]) -> list[str]:
     """The roles whose readings no longer mean the same. One that is added can only take credit away."""
     return [role for role, wire in old.items() if role not in new or not _means_the_same(wire, new[role])]
 
 
-def _means_the_same(old: Wire, new: Wire) -> bool:
+def _means_the_same(old: WiredChannel, new: WiredChannel) -> bool:
     return old["place"] == new["place"] and _has_the_same_size(old, new) and _is_calibrated_alike(old, new)
 
 
-def _has_the_same_size(old: Wire, new: Wire) -> bool:
+def _has_the_same_size(old: WiredChannel, new: WiredChannel) -> bool:
     """A scale of 0.001 in kN is one of 1 in N."""
     try:
         factor, offset = conversion(new["unit"], old["unit"])
@@ -77,7 +77,7 @@ def _has_the_same_size(old: Wire, new: Wire) -> bool:
     return is_same_scale and math.isclose(new["offset"] * factor + offset, old["offset"], abs_tol=1e-9)
 
 
-def _is_calibrated_alike(old: Wire, new: Wire) -> bool:
+def _is_calibrated_alike(old: WiredChannel, new: WiredChannel) -> bool:
     """A calibration with a new certificate has an entry of its own, and so is no amendment."""
     if new["calibration"] == old["calibration"] or new["certificate"] not in ("", old["certificate"]):
         return True

@@ -20,28 +20,28 @@ _OPERATIONS: dict[str, Callable[..., float]] = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class ChannelValue:
     """The value of a channel, in that channel's unit."""
 
     channel: str
 
 
 @dataclass(frozen=True)
-class Step:
+class OperationStep:
     """One operation."""
 
     operator: str
     operands: tuple["Term", ...]
 
 
-Term = float | Reading | Step
+Term = float | ChannelValue | OperationStep
 Calculation = Callable[[Sequence[float]], float]
 """From the values of one poll. Raises OverflowError, or ZeroDivisionError or ValueError where there is no result."""
 
 
 def step(operator: str, *operands: Term) -> Term:
     """An operation on constants is done at once. Raises ValueError if it has no result."""
-    term = Step(operator, operands)
+    term = OperationStep(operator, operands)
     if all(isinstance(operand, float) for operand in operands):
         try:
             return calculation(term, {})(())
@@ -67,7 +67,7 @@ def scaled(term: Term, factor: float, offset: float = 0.0) -> Term:
 
 def calculation(term: Term, places: Mapping[str, int]) -> Calculation:
     """`places` says where each channel is among the values."""
-    if isinstance(term, Reading):
+    if isinstance(term, ChannelValue):
         return operator.itemgetter(places[term.channel])
     if isinstance(term, float):
         return lambda values: term

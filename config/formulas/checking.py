@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from config.errors import unknown
-from config.formulas.arithmetic import Reading, Term, scaled
+from config.formulas.arithmetic import ChannelValue, Term, scaled
 from config.formulas.measures import (
     Measure,
     between_scales,
@@ -31,22 +31,22 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedFormula:
     """A formula whose result is in its channel's unit."""
 
     term: Term
     is_difference: bool
 
 
-def check(formula: Node, unit: str, channels: Mapping[str, Input]) -> Checked:
+def check(formula: Node, unit: str, channels: Mapping[str, Input]) -> CheckedFormula:
     """Raises ValueError."""
     refuse_logarithmic(unit)
     result = _measure(formula, channels)
     if result.temperatures:
-        return Checked(_temperature_in(unit, result), is_difference=False)
+        return CheckedFormula(_temperature_in(unit, result), is_difference=False)
     if unit == "%" and _multiplies_by_100(formula) and "%" not in spelled(result.unit):
         raise ValueError("a ratio is converted to % for you, so this would be 100 times too large; remove the 100")
-    return Checked(_value_in(unit, result), is_difference=not result.kelvin_channel)
+    return CheckedFormula(_value_in(unit, result), is_difference=not result.kelvin_channel)
 
 
 def _measure(node: Node, channels: Mapping[str, Input]) -> Measure:
@@ -71,7 +71,7 @@ def _named(name: str, channels: Mapping[str, Input]) -> Measure:
             return Measure(math.pi, plain_unit())
         raise ValueError(_unknown_channel(name, channels))
     channel = channels[name]
-    measure = measure_of(Reading(name), channel.unit, is_difference=channel.is_difference)
+    measure = measure_of(ChannelValue(name), channel.unit, is_difference=channel.is_difference)
     is_settled = measure.temperatures or channel.is_difference or _is_for_differences(channel.unit)
     if is_temperature(measure.unit) and not is_settled:
         return replace(measure, kelvin_channel=name)

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from config.errors import nearest, suggest
 from config.loading.key_lines import KeyPath
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 
 _EXPECTED = {
     "int_type": "a whole number, without quotes",
@@ -36,7 +36,7 @@ class Problem:
     message: str
 
 
-def problems_in(failure: ValidationError, source: Source) -> list[Problem]:
+def problems_in(failure: ValidationError, source: WrittenFile) -> list[Problem]:
     return list(dict.fromkeys(problem for error in failure.errors() for problem in _explain(error, source)))
 
 
@@ -58,7 +58,7 @@ def _key_path(error: ErrorDetails, document: dict[str, Any]) -> KeyPath:
     return tuple(path)
 
 
-def _explain(error: ErrorDetails, source: Source) -> Iterator[Problem]:
+def _explain(error: ErrorDetails, source: WrittenFile) -> Iterator[Problem]:
     key, kind, value, context = _key_path(error, source.document), error["type"], error["input"], error.get("ctx", {})
     if (kind, error["loc"][-1:]) in (("int_type", ("int",)), ("string_type", ("str",))):
         return  # One side of a choice of types; the other says it.

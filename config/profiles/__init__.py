@@ -9,14 +9,14 @@ from pydantic import Field, ValidationError
 from config.errors import BadInput, unknown
 from config.loading.problems import Problem, problems_in
 from config.loading.toml_files import NotToml, Remark, TomlFile
-from config.sections.base import Section, Source
+from config.sections.base import Section, WrittenFile
 from config.sections.devices import family_of
 
 _SHIPPED = Path(__file__).parent
 _NOT_DEVICE_KEYS = ("about", "optional_channels", "when")
 
 
-class About(Section):
+class ProfileNotes(Section):
     title: str
     family: Literal["modbus", "text", "mqtt", "file", "plugin"]
     evidence: str = ""
@@ -26,7 +26,7 @@ class About(Section):
 
 
 class _Head(Section):
-    about: About
+    about: ProfileNotes
     channels: dict[str, dict[str, Any]] = Field({})
     optional_channels: dict[str, dict[str, Any]] = Field({})
     when: dict[str, dict[str, Any]] = Field({})
@@ -35,7 +35,7 @@ class _Head(Section):
 @dataclass(frozen=True)
 class Profile:
     file: TomlFile
-    about: About
+    about: ProfileNotes
 
 
 class ProfileError(BadInput):
@@ -61,7 +61,7 @@ def load_profile(name: str, folder: Path) -> Profile:
         file = TomlFile(profile_path(name, folder))
     except NotToml as error:
         raise ProfileError([error.remark]) from None
-    head = Source(
+    head = WrittenFile(
         folder, {key: value for key, value in file.document.items() if key in (*_NOT_DEVICE_KEYS, "channels")}
     )
     try:
@@ -70,7 +70,7 @@ def load_profile(name: str, folder: Path) -> Profile:
         raise ProfileError([file.remark(p.key, p.message) for p in problems_in(failure, head)]) from None
 
 
-def apply_profile(name: str, source: Source) -> Profile:
+def apply_profile(name: str, source: WrittenFile) -> Profile:
     """Fills the device's table in from its profile."""
     own = source.table("devices", name)
     profile = load_profile(str(own["profile"]), source.folder)
@@ -80,7 +80,7 @@ def apply_profile(name: str, source: Source) -> Profile:
     document = _merged(profile.file.document, profile.file.document.get("when", {}).get(str(protocol), {}))
     merged = _merged({key: value for key, value in document.items() if key not in _NOT_DEVICE_KEYS}, own)
     if isinstance(own.get("channels", {}), dict):
-        offered = Source(source.folder, document)
+        offered = WrittenFile(source.folder, document)
         merged["channels"] = _channels(
             offered.table("channels"), offered.table("optional_channels"), own.get("channels", {})
         )

@@ -10,12 +10,12 @@ from config.errors import BadInput, unknown
 from config.loading.problems import Problem, problems_in
 from config.loading.toml_files import TomlFile
 from config.risk.sections import Design, RiskFile
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 
 
 def load_risk(path: Path) -> RiskFile:
     file = TomlFile(path, "check the path, or start from: runout risk --example")
-    source = Source(path.absolute().parent, dict(file.document))
+    source = WrittenFile(path.absolute().parent, dict(file.document))
     try:
         risk = RiskFile.model_validate(source.document, context=source)
     except ValidationError as failure:

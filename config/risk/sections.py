@@ -35,7 +35,7 @@ Hours = Annotated[float, PlainValidator(_hours)]
 PerHour = Annotated[float, PlainValidator(_per_hour)]
 
 
-class Event(Section):
+class BasicEvent(Section):
     rate: PerHour | None = None
     failures: int | None = Field(None, ge=0, le=1_000_000)
     exposure: Hours | None = None
@@ -47,7 +47,7 @@ class Event(Section):
         return self
 
 
-class Gate(Section):
+class TreeGate(Section):
     kind: Literal["or", "and"]
     inputs: list[str] = Field(min_length=1)
 
@@ -65,8 +65,8 @@ class Barrier(Section):
 
 
 class Design(Section):
-    events: dict[Name, Event] = Field(min_length=1)
-    gates: dict[Name, Gate] = Field(default_factory=dict)
+    events: dict[Name, BasicEvent] = Field(min_length=1)
+    gates: dict[Name, TreeGate] = Field(default_factory=dict)
     barriers: list[Barrier] = Field([], max_length=10)
     worst_outcome: str = "every barrier fails"
     critical_failures: int | None = Field(None, ge=1, le=1_000_000)

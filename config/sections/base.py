@@ -18,7 +18,7 @@ from pydantic import (
 
 
 @dataclass
-class Source:
+class WrittenFile:
     """The file as written. References are checked against it, so that one mistake does not hide the next."""
 
     folder: Path
@@ -35,8 +35,8 @@ class Source:
         return node if isinstance(node, dict) else {}
 
 
-def source_of(info: ValidationInfo) -> Source:
-    assert isinstance(info.context, Source)
+def source_of(info: ValidationInfo) -> WrittenFile:
+    assert isinstance(info.context, WrittenFile)
     return info.context
 
 

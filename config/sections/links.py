@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PlainValidator, PrivateAttr, ValidationInfo, WithJsonSchema, field_validator
 
 from config.errors import unknown
-from config.sections.base import ExistingFile, FilePath, Section, Source, source_of
+from config.sections.base import ExistingFile, FilePath, Section, WrittenFile, source_of
 from config.values.addresses import Endpoint, parse_endpoint
 from config.values.quantities import WireSeconds
 from config.values.secrets import read_secret
@@ -108,7 +108,7 @@ class Link(Section):
 
     _station_folder: Path = PrivateAttr()
 
-    def model_post_init(self, source: Source, /) -> None:
+    def model_post_init(self, source: WrittenFile, /) -> None:
         self._station_folder = source.folder
 
     @field_validator(*_SERIAL_KEYS, *_MQTT_KEYS, "options")

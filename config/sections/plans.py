@@ -37,7 +37,7 @@ class AttributePlan(PlanBase):
     """The design life, in cycles or in time."""
 
 
-class ExponentialPlan(PlanBase):
+class ExponentialLifePlan(PlanBase):
     """A fixed-time test of mean life: one of the seven standard plans, or one solved from two risks and a ratio."""
 
     kind: Literal["exponential"]
@@ -60,7 +60,7 @@ class ExponentialPlan(PlanBase):
         return self
 
 
-class WeibullPlan(PlanBase):
+class WeibullLifePlan(PlanBase):
     """A fixed-time test of mean life at a known Weibull shape."""
 
     kind: Literal["weibull"]
@@ -181,6 +181,6 @@ class DeterminationPlan(PlanBase):
 
 
 Plan = Annotated[
-    AttributePlan | ExponentialPlan | WeibullPlan | VariablesPlan | AcceptabilityPlan | DeterminationPlan,
+    AttributePlan | ExponentialLifePlan | WeibullLifePlan | VariablesPlan | AcceptabilityPlan | DeterminationPlan,
     Field(discriminator="kind"),
 ]

@@ -18,7 +18,7 @@ _VERDICTS |= dict.fromkeys(("fail", "failed", "nok", "no", "false", "不合格")
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     item: str
     requirement: str
     result: str
@@ -27,17 +27,17 @@ class Result:
     """Empty for all that the check covers."""
 
 
-def read_result(text: str) -> Result:
+def read_result(text: str) -> CheckResult:
     parts = [part.strip() for part in text.split(";")]
     if len(parts) != 4 or not parts[0] or plain(parts[3]) not in _VERDICTS:
         raise BadInput(
             f"--result: {text[:60]!r} is not an item, its requirement, the result and pass or fail; "
             'write it as in "Flow; at least 5 L/min; 5.2 L/min; pass"'
         )
-    return Result(parts[0], parts[1], parts[2], _VERDICTS[plain(parts[3])])
+    return CheckResult(parts[0], parts[1], parts[2], _VERDICTS[plain(parts[3])])
 
 
-def read_results(path: Path) -> list[Result]:
+def read_results(path: Path) -> list[CheckResult]:
     rows, results = read_table(path, _COLUMNS, ["item", "verdict"]), []
     if not rows:
         raise BadInput(f"{path}: there are no rows under the header")
@@ -51,5 +51,5 @@ def read_results(path: Path) -> list[Result]:
         texts = {column: " ".join(row.text(column).split()) for column in ("item", "requirement", "result")}
         if odd := next((column for column, text in texts.items() if len(text) > 1000 or not text.isprintable()), None):
             raise row.error(odd, "this is not plain text of at most 1,000 characters")
-        results.append(Result(**texts, passed=_VERDICTS[word], specimen=row.text("specimen")))
+        results.append(CheckResult(**texts, passed=_VERDICTS[word], specimen=row.text("specimen")))
     return results

@@ -54,7 +54,7 @@ _NO_VALUE = {
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
-class Columns(NamedTuple):
+class RecordedChannels(NamedTuple):
     """A device's channels, as far as the recording has them."""
 
     device: str
@@ -62,7 +62,7 @@ class Columns(NamedTuple):
     units: tuple[str, ...]
 
 
-Reading = tuple[int, Columns, Sequence[float], bytes]
+Reading = tuple[int, RecordedChannels, Sequence[float], bytes]
 """One poll: its time, and its values with a byte each that is 0 where the value is good. Where a followed log
 stopped or another began there are no values, and the bytes spell which."""
 LOG_MARKS = ("stale", "next_log")
@@ -194,7 +194,7 @@ class Recording:
 
     def _with_formulas(self, readings: Iterator[Reading]) -> Iterator[Reading]:
         """Adds the formula channels for which a table has no column."""
-        widened: dict[str, tuple[Columns, list[RecordedFormula]]] = {}
+        widened: dict[str, tuple[RecordedChannels, list[RecordedFormula]]] = {}
         for time, recorded, recorded_values, _ in readings:
             if recorded.device not in widened:
                 widened[recorded.device] = self._widen(recorded)
@@ -204,12 +204,14 @@ class Recording:
                 formula.fill(values)
             yield time, columns, values, _qualities(values)
 
-    def _widen(self, recorded: Columns) -> tuple[Columns, list[RecordedFormula]]:
+    def _widen(self, recorded: RecordedChannels) -> tuple[RecordedChannels, list[RecordedFormula]]:
         device = self._station.devices[recorded.device]
         formulas = computable(device.formulas, recorded.channels)
         channels = (*recorded.channels, *(formula.channel for formula in formulas))
         units = tuple(device.channels[name].unit for name in channels)
-        return Columns(recorded.device, channels, units), [RecordedFormula(each, channels) for each in formulas]
+        return RecordedChannels(recorded.device, channels, units), [
+            RecordedFormula(each, channels) for each in formulas
+        ]
 
     def _wide_readings(self) -> Iterator[Reading]:
         devices = [
@@ -236,7 +238,7 @@ class Recording:
 
     def _device(
         self, name: str
-    ) -> tuple[Columns, list[int], Callable[[list[str]], Sequence[str]], list[Conversion], bytes]:
+    ) -> tuple[RecordedChannels, list[int], Callable[[list[str]], Sequence[str]], list[Conversion], bytes]:
         units = {
             label: c.unit
             for label, c in self._station.devices[name].channels.items()
@@ -250,7 +252,7 @@ class Recording:
                 raise BadInput(f"{self.table.path}, column {self.table.header[at]}: {error}") from None
         pick = itemgetter(*places) if len(places) > 1 else lambda cells: [cells[places[0]]]
         return (
-            Columns(name, tuple(units), tuple(units.values())),
+            RecordedChannels(name, tuple(units), tuple(units.values())),
             places,
             pick,
             changes * (set(changes) != {(1, 0)}),
@@ -295,7 +297,7 @@ class Recording:
         self,
         time: int,
         polls: Mapping[str, list[float]],
-        layouts: Mapping[str, Columns],
+        layouts: Mapping[str, RecordedChannels],
         formulas: Mapping[str, list[RecordedFormula]],
     ) -> Iterator[Reading]:
         """A formula channel is computed until the export first has a row of it."""
@@ -310,11 +312,11 @@ def _qualities(values: list[float]) -> bytes:
     return bytes(0 if abs(value) < OVERLOAD else 1 if math.isnan(value) else OVERLOAD_QUALITY for value in values)
 
 
-def _as_stored(station: Station, device: str) -> Columns:
+def _as_stored(station: Station, device: str) -> RecordedChannels:
     units = {name: channel.unit for name, channel in station.devices[device].channels.items()}
     if station.is_logged(device):
         units[LOG_TIME] = "s"
-    return Columns(device, tuple(units), tuple(units.values()))
+    return RecordedChannels(device, tuple(units), tuple(units.values()))
 
 
 def _spellings(station: Station) -> dict[str, list[str]]:

@@ -5,14 +5,14 @@ from typing import Annotated
 from pydantic import AfterValidator, ValidationInfo, WithJsonSchema
 
 from config.errors import unknown
-from config.sections.base import Source, source_of
+from config.sections.base import WrittenFile, source_of
 from config.values.quantities import read_difference, read_value
 from config.values.units import conversion, parse_unit
 
 NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 
 
-def declared_unit(reference: str, source: Source) -> str | None:
+def declared_unit(reference: str, source: WrittenFile) -> str | None:
     """None where the channel has an error of its own, which is reported there."""
     device, _, channel = reference.partition(".")
     unit = source.table("devices", device, "channels", channel).get("unit", "")
@@ -24,7 +24,7 @@ def declared_unit(reference: str, source: Source) -> str | None:
         return None
 
 
-def check_unit(reference: str, wanted: str, source: Source) -> None:
+def check_unit(reference: str, wanted: str, source: WrittenFile) -> None:
     unit = declared_unit(reference, source)
     if unit == "":
         raise ValueError(f'channel {reference} has no unit; give it one, as in unit = "{wanted}"')
@@ -34,7 +34,7 @@ def check_unit(reference: str, wanted: str, source: Source) -> None:
         raise ValueError(f"the unit of channel {reference} does not suit: {error}") from None
 
 
-def check_settable(reference: str, value: float, unit: str, source: Source) -> None:
+def check_settable(reference: str, value: float, unit: str, source: WrittenFile) -> None:
     """A channel that is not writable at all is left to the caller."""
     device, _, channel = reference.partition(".")
     limits, own = source.table("devices", device, "channels", channel, "writable"), declared_unit(reference, source)
@@ -45,7 +45,7 @@ def check_settable(reference: str, value: float, unit: str, source: Source) -> N
             raise ValueError(f"{value:g} {unit} is outside the writable limits of {reference}, {low:g} to {high:g}")
 
 
-def is_writable(reference: str, source: Source) -> bool:
+def is_writable(reference: str, source: WrittenFile) -> bool:
     device, _, channel = reference.partition(".")
     return device in source.unreadable_devices or "writable" in source.table("devices", device, "channels", channel)
 

@@ -8,7 +8,7 @@ _FREE = {"name": 5, "address": 20}
 _LONGEST_WAIT, _FORGOTTEN_AFTER, _MOST_KEPT = 900.0, 86400.0, 10_000
 
 
-class Throttle:
+class LoginThrottle:
     """After a few wrong tries for one name, or from one address, each further try has to wait twice as long."""
 
     def __init__(self, now: Callable[[], float] = time.monotonic) -> None:

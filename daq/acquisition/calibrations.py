@@ -1,8 +1,8 @@
 from config.station import Station
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 
-def record_calibrations(book: Book, station: Station) -> None:
+def record_calibrations(keeper: RecordKeeper, station: Station) -> None:
     """An entry for each channel whose calibration is new, changed or gone. Readings already stored stay as they are."""
     devices = station.as_written()["settings"].get("devices", {})
     current = {
@@ -10,6 +10,6 @@ def record_calibrations(book: Book, station: Station) -> None:
         for name, device in devices.items()
         for label, channel in device["channels"].items()
     }
-    for channel in current | book.record.calibrations:
-        if current.get(channel) != book.record.calibrations.get(channel):
-            book.append("calibration", {"channel": channel, "calibration": current.get(channel)})
+    for channel in current | keeper.record.calibrations:
+        if current.get(channel) != keeper.record.calibrations.get(channel):
+            keeper.append("calibration", {"channel": channel, "calibration": current.get(channel)})

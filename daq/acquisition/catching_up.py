@@ -16,7 +16,7 @@ from daq.readings.frames import Frame
 from daq.readings.log import ReadingLog
 from daq.storage.folder import claim, is_claimed
 from daq.storage.space import require_room
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from drivers.files.following.bookmark import Bookmark, Version
 from drivers.files.following.folder import files_of
 
@@ -102,7 +102,7 @@ def _holds_back_a_cycle(bookmark: Bookmark, files: dict[str, Version]) -> bool:
 
 
 def _running_before_any_mount(station: Station, name: str, clock: Clock) -> str | None:
-    with closing(Ledger(station.data_dir)) as ledger, Book(ledger, clock).reading(live=False) as record:
+    with closing(Ledger(station.data_dir)) as ledger, RecordKeeper(ledger, clock).reading(live=False) as record:
         has_had_a_mount = any(name in station.devices_of(mount.bench) for mount in record.mounts.values())
     if has_had_a_mount or _stored(station, name):
         return None
@@ -123,7 +123,7 @@ def _read_here(station: Station, name: str, clock: Clock) -> str | None:
             require_room(folder)
             log.append(frames, bookmark)
 
-        with Book(ledger, clock).reading() as record:
+        with RecordKeeper(ledger, clock).reading() as record:
             timeline = resume_timeline(log, ledger, record, clock)
             wanted_from = first_mount_time(station, record, name, clock.utc())
         task = LogTask(station, name, clock, timeline, store, _stored(station, name), wanted_from)

@@ -15,7 +15,7 @@ from daq.readings.frames import Frame, Layout
 from daq.studies.record.state import Record
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.follower import LogFollower, Now, Purpose
-from drivers.files.following.readings import Reading
+from drivers.files.following.readings import RowReading
 from drivers.quality import Quality
 from drivers.transport.health import LinkHealth
 
@@ -86,7 +86,7 @@ class LogTask:
         self._stored = stored
         self._purpose = Purpose(wanted_from, only_counts_cycles=not _earns_hours(station, name))
         self._untimed, self._timed = layouts_of(station, name)
-        self._looking: Iterator[list[Reading]] | None = None
+        self._looking: Iterator[list[RowReading]] | None = None
         self._trouble: Frame | None = None
         self.follower = self._follower_from_the_store()
         self.last_good = self.follower.bookmark.last_stamp
@@ -124,7 +124,7 @@ class LogTask:
         for readings in self.follower.conclude(has_stopped=has_stopped):
             self._keep(readings)
 
-    def _keep(self, readings: list[Reading]) -> None:
+    def _keep(self, readings: list[RowReading]) -> None:
         frames = [self._frame(reading) for reading in readings]
         serial = self._stored.serial + 1 if self._stored else 1
         bookmark = StoredBookmark(self._name, serial, self.follower.bookmark.text())
@@ -133,7 +133,7 @@ class LogTask:
         self.recent.extend(frames[-_RECENT_FRAMES:])
         self.last_good = next((frame.time for frame in reversed(frames) if 0 in frame.qualities), self.last_good)
 
-    def _frame(self, reading: Reading) -> Frame:
+    def _frame(self, reading: RowReading) -> Frame:
         steady = self._timeline.steady_at(reading.time)
         if reading.seconds is None or self._timed is self._untimed:
             return Frame(self._untimed, reading.time, steady, reading.values, bytes(reading.qualities))

@@ -8,7 +8,7 @@ from config.sections.benches import FatigueBench
 from config.sections.devices.file import FileDevice
 from config.station import Station
 from drivers.files.following.folder import files_of
-from drivers.files.following.readings import Reading
+from drivers.files.following.readings import RowReading
 from drivers.files.following.whole import WholeLog
 from drivers.quality import Quality
 
@@ -42,7 +42,7 @@ def look_at_log(station: Station, name: str) -> dict[str, Any]:
     return found | {"ok": not (any(reading.qualities) or found["doubts"] or found["problem"])}
 
 
-def _channels(device: FileDevice, reading: Reading) -> dict[str, Any]:
+def _channels(device: FileDevice, reading: RowReading) -> dict[str, Any]:
     columns = zip(device.channels.items(), reading.values, reading.qualities, strict=True)
     return {
         label: {"raw": None, "value": None if bad else value, "unit": channel.unit, "quality": Quality(bad).label}
@@ -50,7 +50,7 @@ def _channels(device: FileDevice, reading: Reading) -> dict[str, Any]:
     }
 
 
-def _doubts(station: Station, name: str, rows_a_reading: float, last: list[Reading]) -> list[dict[str, Any]]:
+def _doubts(station: Station, name: str, rows_a_reading: float, last: list[RowReading]) -> list[dict[str, Any]]:
     """A bench that is given one point of each cycle's wave would judge the wrong thing."""
     device = station.devices[name]
     doubts = []

@@ -8,7 +8,7 @@ from config.station import Station
 from daq.alarms.gathering import due_together
 from daq.alarms.messages import Item, alert_text, digest_text
 from daq.alarms.raising import Verdicts
-from daq.alarms.recorder import Desk
+from daq.alarms.recorder import AlarmRecorder
 from daq.alarms.register import Alarm
 
 _HOUR, _DAY = 3600.0, 86400.0
@@ -20,24 +20,24 @@ _LONGEST_PAUSE_FOR_CRITICAL = 12
 
 
 class Announcer:
-    def __init__(self, station: Station, desk: Desk, verdicts: Verdicts, url: str) -> None:
+    def __init__(self, station: Station, recorder: AlarmRecorder, verdicts: Verdicts, url: str) -> None:
         self._station = station
         self._settings = station.alarms
-        self._desk = desk
+        self._recorder = recorder
         self._verdicts = verdicts
         self._url = url
 
     def _since(self, time: int) -> float:
         """A clock that is set back must not put anything off."""
-        return abs(self._desk.clock.utc() - time) / 1e6
+        return abs(self._recorder.clock.utc() - time) / 1e6
 
     def is_due(self, *, more_to_come: bool = False) -> bool:
         return self._news_is_ripe(more_to_come) or any(
-            self._lateness(alarm) >= 1 for alarm in self._desk.register.open.values()
+            self._lateness(alarm) >= 1 for alarm in self._recorder.register.open.values()
         )
 
     def _news_is_ripe(self, more_to_come: bool) -> bool:
-        register, gather = self._desk.register, self._settings.gather
+        register, gather = self._recorder.register, self._settings.gather
         if not (ages := [self._since(time) for *_, time in register.news.values()]):
             return False
         recent = [age for age in map(self._since, register.announcements) if age < _HOUR]
@@ -58,15 +58,15 @@ class Announcer:
 
     def announce(self) -> None:
         """Within a transaction: all that is to be told goes into one message for each person."""
-        desk, register = self._desk, self._desk.register
+        recorder, register = self._recorder, self._recorder.register
         items = [Item(alarm, change) for alarm, change, _ in register.news.values()]
         lateness = {alarm: self._lateness(alarm) for alarm in register.open.values() if alarm.id not in register.news}
         due = due_together(lateness, 0.75)
         escalating = [alarm for alarm in due if alarm.rounds > self._settings.repeats and not alarm.escalated]
         items += [Item(alarm, "escalated" if alarm in escalating else "repeated") for alarm in due]
-        desk.change("announced", [alarm for alarm, *_ in register.news.values()])
-        desk.change("repeated", [alarm for alarm in due if alarm not in escalating])
-        desk.change("escalated", escalating)
+        recorder.change("announced", [alarm for alarm, *_ in register.news.values()])
+        recorder.change("repeated", [alarm for alarm in due if alarm not in escalating])
+        recorder.change("escalated", escalating)
         verdicts = self._verdicts({study for item in items for study in item.alarm.facts["studies"]})
         for person in self._station.people:
             if own := [item for item in items if person in self._audience(item.alarm)]:
@@ -80,11 +80,11 @@ class Announcer:
         return people | {*station.supervisors, *self._settings.escalate_to} if alarm.escalated else people
 
     def _write(self, person: str, body: Mapping[str, Any]) -> None:
-        self._desk.append("alert", {"to": person, **body})
+        self._recorder.append("alert", {"to": person, **body})
 
     def digests_due(self) -> list[str]:
-        now = datetime.fromtimestamp(self._desk.clock.utc() / 1e6).astimezone()
-        sent = self._desk.register.digests
+        now = datetime.fromtimestamp(self._recorder.clock.utc() / 1e6).astimezone()
+        sent = self._recorder.register.digests
         return [
             name
             for name, person in self._station.people.items()
@@ -93,7 +93,7 @@ class Announcer:
 
     def digest(self, status: Mapping[str, Any]) -> None:
         """Within a transaction."""
-        station, today = self._station, datetime.fromtimestamp(self._desk.clock.utc() / 1e6).astimezone().date()
+        station, today = self._station, datetime.fromtimestamp(self._recorder.clock.utc() / 1e6).astimezone().date()
         for person in self.digests_due():
             owned = [name for name, study in station.studies.items() if person in study.owner]
             studies = None if person in station.supervisors or not owned else owned

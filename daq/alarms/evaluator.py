@@ -10,10 +10,10 @@ from config.station import Station
 from daq.alarms import events
 from daq.alarms.announcing import Announcer
 from daq.alarms.causes import Condition, Event
-from daq.alarms.raising import Raiser, Verdicts
-from daq.alarms.recorder import Desk
+from daq.alarms.raising import AlarmRaiser, Verdicts
+from daq.alarms.recorder import AlarmRecorder
 from daq.alarms.register import Alarm
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import verdict_on
 
 _CURSOR = "alarms"
@@ -22,24 +22,29 @@ _SHARE_OF_TIME, _LOOK_AT_LEAST_EVERY = 0.01, 4.0
 
 
 @dataclass(frozen=True)
-class Sight:
+class Observation:
     status: Mapping[str, Any]
     conditions: Sequence[Condition]
     settled: bool = True
     """False while some have had no time to show."""
 
 
-class Sentry:
+class AlarmEvaluator:
     def __init__(
-        self, station: Station, book: Book, url: str, look: Callable[[], Sight], verdicts: Verdicts | None = None
+        self,
+        station: Station,
+        keeper: RecordKeeper,
+        url: str,
+        look: Callable[[], Observation],
+        verdicts: Verdicts | None = None,
     ) -> None:
         """`verdicts` are the ledger's, unless told."""
         self.changed: Callable[[], None] = lambda: None
-        self._book = book
+        self._keeper = keeper
         self._look = look
-        self._desk = Desk(book.ledger, book.clock)
-        self._raiser = Raiser(station.alarms, self._desk, verdicts or self._verdicts)
-        self._announcer = Announcer(station, self._desk, verdicts or self._verdicts, url)
+        self._recorder = AlarmRecorder(keeper.ledger, keeper.clock)
+        self._raiser = AlarmRaiser(station.alarms, self._recorder, verdicts or self._verdicts)
+        self._announcer = Announcer(station, self._recorder, verdicts or self._verdicts, url)
         self._look_every = min(station.alarms.delay / 4, 1.0)
         self._look_at = 0.0
         self._seen = -1
@@ -48,7 +53,7 @@ class Sentry:
         """The verdicts, within one transaction."""
 
     def step(self) -> bool:
-        if self._book.ledger.head()[0] != self._seen:
+        if self._keeper.ledger.head()[0] != self._seen:
             self._follow_the_ledger()
         try:
             if time.monotonic() >= self._look_at:
@@ -69,17 +74,17 @@ class Sentry:
 
     def _write(self, work: Callable[[], None] | None) -> None:
         if work:
-            with self._desk.writing():
-                self._book.catch_up()
-                self._book.read_exposure()
+            with self._recorder.writing():
+                self._keeper.catch_up()
+                self._keeper.read_exposure()
                 self._judged = {}
                 work()
             self.changed()
 
     def _follow_the_ledger(self) -> None:
-        ledger = self._book.ledger
-        with self._book.reading(live=False) as record:
-            self._desk.register.catch_up(ledger)
+        ledger = self._keeper.ledger
+        with self._keeper.reading(live=False) as record:
+            self._recorder.register.catch_up(ledger)
             cursor = ledger.checkpoint(_CURSOR).get("entry", 0)
             work_to_do = bool(list(islice(ledger.of_kinds(events.KINDS, cursor), 1)) or self._dealt_with())
         self._is_behind = False
@@ -91,41 +96,41 @@ class Sentry:
 
     def _take_events(self, cursor: int) -> None:
         """The cursor moves with the alarms that it gave, so none is raised twice or left out."""
-        book, desk = self._book, self._desk
-        entries = list(islice(book.ledger.of_kinds(events.KINDS, cursor), _EVENTS_AT_ONCE))
+        keeper, recorder = self._keeper, self._recorder
+        entries = list(islice(keeper.ledger.of_kinds(events.KINDS, cursor), _EVENTS_AT_ONCE))
         self._is_behind = len(entries) == _EVENTS_AT_ONCE
-        for event in events.events_of(book.record, entries):
+        for event in events.events_of(keeper.record, entries):
             self._take(event)
-        desk.change("cleared", self._dealt_with(), reason="Its finding has been dealt with.")
-        book.ledger.save_checkpoint(
-            _CURSOR, {"entry": entries[-1].number if self._is_behind else book.ledger.head()[0]}
+        recorder.change("cleared", self._dealt_with(), reason="Its finding has been dealt with.")
+        keeper.ledger.save_checkpoint(
+            _CURSOR, {"entry": entries[-1].number if self._is_behind else keeper.ledger.head()[0]}
         )
 
     def _take(self, event: Event) -> None:
         if event.about.get("told"):
-            old = self._desk.register.by_key().get(event.key)
-            self._desk.change("cleared", [old] if old else [], replaced=True)
+            old = self._recorder.register.by_key().get(event.key)
+            self._recorder.change("cleared", [old] if old else [], replaced=True)
         else:
             self._raiser.take(event)
 
     def _dealt_with(self) -> list[Alarm]:
         findings, of_a_finding = (
-            self._book.record.findings,
-            (a for a in self._desk.register.open.values() if a.facts["about"].get("open")),
+            self._keeper.record.findings,
+            (a for a in self._recorder.register.open.values() if a.facts["about"].get("open")),
         )
         return [
             a for a in of_a_finding if not (found := findings.get(a.facts["about"]["finding"])) or not found.is_open
         ]
 
     def _shelved_long_enough(self) -> list[Alarm]:
-        now = self._desk.clock.utc()
-        return [a for a in self._desk.register.open.values() if a.shelving and a.shelving.body["until"] <= now]
+        now = self._recorder.clock.utc()
+        return [a for a in self._recorder.register.open.values() if a.shelving and a.shelving.body["until"] <= now]
 
     def _unshelve(self) -> None:
-        self._desk.unshelve(self._shelved_long_enough())
+        self._recorder.unshelve(self._shelved_long_enough())
 
     def _verdicts(self, studies: Iterable[str]) -> dict[str, dict[str, str]]:
-        record, names = self._book.record, [name for name in studies if name in self._book.record.plans]
+        record, names = self._keeper.record, [name for name in studies if name in self._keeper.record.plans]
         for name in (name for name in names if name not in self._judged):
             verdict = verdict_on(record, name, record.plans[name])
             self._judged[name] = {"verdict": verdict.verdict, "reason": str(verdict.reason)}

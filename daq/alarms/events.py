@@ -8,7 +8,7 @@ from daq.ledger.store import Entry
 from daq.studies.actions.resetting import bench_of_trip
 from daq.studies.history import verdict_word
 from daq.studies.record.findings import found_in
-from daq.studies.record.specimens import Found
+from daq.studies.record.specimens import RecordedFinding
 from daq.studies.record.state import Record
 from daq.wording import duration_text, exposure_text, local_text
 
@@ -97,7 +97,7 @@ def _on(record: Record, bench: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(mount.study for mount in record.mounted_within(bench or "")))
 
 
-def _of_a_finding(record: Record, found: Found) -> Event | None:
+def _of_a_finding(record: Record, found: RecordedFinding) -> Event | None:
     body, mount, page = found.entry.body, found.mount, page_of("findings", found.entry.number)
     about = {key: body[key] for key in ("bench", "position", "kind", "criterion")} | {"finding": found.entry.number}
     place = (

@@ -7,7 +7,7 @@ from typing import Any
 from config.sections.people import Alarms
 from daq.alarms.causes import Cause, Condition, Event
 from daq.alarms.gathering import due_together
-from daq.alarms.recorder import Desk
+from daq.alarms.recorder import AlarmRecorder
 from daq.alarms.register import Alarm
 
 Verdicts = Callable[[Iterable[str]], dict[str, dict[str, str]]]
@@ -24,10 +24,10 @@ class _Pending:
     extent: frozenset[str]
 
 
-class Raiser:
-    def __init__(self, settings: Alarms, desk: Desk, verdicts: Verdicts) -> None:
+class AlarmRaiser:
+    def __init__(self, settings: Alarms, recorder: AlarmRecorder, verdicts: Verdicts) -> None:
         self._settings = settings
-        self._desk = desk
+        self._recorder = recorder
         self._verdicts = verdicts
         self._pending: dict[str, _Pending] = {}
         self.expects_more = False
@@ -36,27 +36,29 @@ class Raiser:
         self._well_since: dict[tuple[int, str], float] = {}
 
     def take(self, event: Event) -> None:
-        desk = self._desk
-        old, lasts = desk.register.by_key().get(event.key), bool(event.explains or event.about.get("open"))
+        recorder = self._recorder
+        old, lasts = recorder.register.by_key().get(event.key), bool(event.explains or event.about.get("open"))
         if old and not event.replaces:
             specimens = event.about.get("specimen"), old.facts["about"].get("specimen")
             is_wider = not set(event.studies) <= set(old.facts["studies"]) or specimens[0] != specimens[1]
             # A crash loop, or a rule that chatters, must not fill the ledger.
             if (
                 is_wider
-                or abs(desk.clock.utc() - old.changed) >= self._settings.clear_after * 1e6
+                or abs(recorder.clock.utc() - old.changed) >= self._settings.clear_after * 1e6
                 or lasts > old.present
             ):
-                desk.change("recurred", [old], present=lasts, facts=self._facts(event))
-            desk.change("widened", [old] * is_wider, facts={})
+                recorder.change("recurred", [old], present=lasts, facts=self._facts(event))
+            recorder.change("widened", [old] * is_wider, facts={})
             return
-        desk.change("cleared", [old] if old else [], replaced=True)
+        recorder.change("cleared", [old] if old else [], replaced=True)
         alarm = self._raise(event, latches=True, present=lasts, explains=event.explains)
-        desk.change("cleared", [alarm] if event.passing else [])
+        recorder.change("cleared", [alarm] if event.passing else [])
 
     def _raise(self, cause: Cause, **more: object) -> Alarm:
-        number = self._desk.append("alarm", {"change": "raised", "key": cause.key, **self._facts(cause), **more}).number
-        return self._desk.register.open[number]
+        number = self._recorder.append(
+            "alarm", {"change": "raised", "key": cause.key, **self._facts(cause), **more}
+        ).number
+        return self._recorder.register.open[number]
 
     def _facts(self, cause: Cause) -> dict[str, Any]:
         facts = {key: getattr(cause, key) for key in ("severity", "message", "page", "studies")}
@@ -65,7 +67,7 @@ class Raiser:
 
     def plan(self, conditions: Sequence[Condition], *, settled: bool = True) -> Callable[[], None] | None:
         """Gives what is then to be done in a transaction, if anything. Until `settled`, nothing counts as gone."""
-        now, register = self._desk.clock.steady(), self._desk.register
+        now, register = self._recorder.clock.steady(), self._recorder.register
         by_key, present = register.by_key(), {condition.key: condition for condition in conditions}
         explained = {alarm.facts.get("explains") for alarm in register.open.values() if alarm.present}
         new = {
@@ -80,7 +82,7 @@ class Raiser:
 
     def _mended(self, present: Mapping[str, Condition], now: float) -> dict[Alarm, list[str]]:
         """What is left of each acknowledged alarm of which a part has long been well, so that a relapse is news."""
-        acknowledged = (a for a in self._desk.register.open.values() if a.acknowledgement and a.key in present)
+        acknowledged = (a for a in self._recorder.register.open.values() if a.acknowledgement and a.key in present)
         well = [
             (a, part) for a in acknowledged for part in a.facts.get("extent", ()) if part not in present[a.key].reach
         ]
@@ -102,7 +104,7 @@ class Raiser:
     def _gone(self, present: Mapping[str, Condition], now: float) -> list[Alarm]:
         absent = [
             alarm
-            for alarm in self._desk.register.open.values()
+            for alarm in self._recorder.register.open.values()
             if alarm.present
             and not alarm.facts["about"].get("open")
             and (alarm.facts.get("explains") or alarm.key) not in present
@@ -112,21 +114,21 @@ class Raiser:
         return due_together(waited, 0.5)
 
     def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm], mended: Mapping[Alarm, list[str]]) -> None:
-        desk = self._desk
+        recorder = self._recorder
         for alarm, extent in mended.items():
-            desk.change("narrowed", [alarm], facts={"extent": extent})
+            recorder.change("narrowed", [alarm], facts={"extent": extent})
         for condition in ripe:
-            if (old := desk.register.by_key().get(condition.key)) is None:
+            if (old := recorder.register.by_key().get(condition.key)) is None:
                 self._raise(condition, present=True)
                 continue
-            desk.change("recurred", [] if old.present else [old])
+            recorder.change("recurred", [] if old.present else [old])
             if not condition.reach <= set(old.facts.get("extent", ())):
                 extent = sorted({*condition.reach, *old.facts.get("extent", ())})
-                desk.change("widened", [old], facts=self._facts(condition) | {"extent": extent})
-        gone = [alarm for alarm in gone if alarm.id in desk.register.open]
-        desk.change("returned", gone)
+                recorder.change("widened", [old], facts=self._facts(condition) | {"extent": extent})
+        gone = [alarm for alarm in gone if alarm.id in recorder.register.open]
+        recorder.change("returned", gone)
         is_over = (a for a in gone if a.acknowledgement or (a.facts["severity"] == "info" and not a.latches))
-        desk.change("cleared", [alarm for alarm in is_over if not alarm.shelving])
+        recorder.change("cleared", [alarm for alarm in is_over if not alarm.shelving])
 
 
 def _is_new(condition: Condition, alarm: Alarm | None) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from config.errors import BadInput
 from config.station import Station
-from daq.alarms.register import Alarm, Register
+from daq.alarms.register import Alarm, AlarmRegister
 from daq.clock import Clock
 from daq.ledger.store import SERVICE, Entry, Ledger
 from daq.studies.actions.actor import checked_author, checked_reason
@@ -14,15 +14,15 @@ from daq.studies.actions.actor import checked_author, checked_reason
 _LONGEST_SHELVING = 31 * 86400 * 10**6
 
 
-class Desk:
+class AlarmRecorder:
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self.ledger = ledger
         self.clock = clock
-        self.register = Register()
+        self.register = AlarmRegister()
         self._batch = 0
 
     @contextmanager
-    def writing(self) -> Iterator[Register]:
+    def writing(self) -> Iterator[AlarmRegister]:
         """The changes made inside are one batch, and so one MQTT message."""
         try:
             with self.ledger.transaction():
@@ -30,7 +30,7 @@ class Desk:
                 self._batch = self.ledger.head()[0] + 1
                 yield self.register
         except BaseException:
-            self.register = Register()  # It may hold what was rolled back.
+            self.register = AlarmRegister()  # It may hold what was rolled back.
             raise
 
     def append(self, kind: str, body: Mapping[str, Any], by: str = SERVICE, reason: str = "") -> Entry:
@@ -79,8 +79,8 @@ class Desk:
 
 
 @contextmanager
-def at_the_desk(station: Station, clock: Clock, by: str) -> Iterator[tuple[Desk, str]]:
+def recording_alarms(station: Station, clock: Clock, by: str) -> Iterator[tuple[AlarmRecorder, str]]:
     """For a person, whether or not the service runs. Also gives the name as it is recorded."""
     by = checked_author(by)
-    with closing(Ledger(station.data_dir)) as ledger, (desk := Desk(ledger, clock)).writing():
-        yield desk, by
+    with closing(Ledger(station.data_dir)) as ledger, (recorder := AlarmRecorder(ledger, clock)).writing():
+        yield recorder, by

@@ -79,7 +79,7 @@ _ABOUT = ("bench", "position", "specimen", "study", "exposure", "unit", "finding
 
 
 @dataclass
-class Register:
+class AlarmRegister:
     last: int = 0
     open: dict[int, Alarm] = field(default_factory=dict)
     closed: deque[Alarm] = field(default_factory=lambda: deque(maxlen=_CLOSED_KEPT))

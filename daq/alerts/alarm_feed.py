@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from daq.alarms.causes import SEVERITIES
-from daq.alarms.register import Register
+from daq.alarms.register import AlarmRegister
 from daq.alerts.outbox import message_id
 from daq.clock import iso
 from daq.ledger.store import Ledger
@@ -22,7 +22,7 @@ class AlarmFeed:
         self._station = station
         self._ledger = ledger
         self._url = url
-        self._register = Register()
+        self._register = AlarmRegister()
         with ledger.transaction():
             self._cursor: int = ledger.checkpoint(_CURSOR).get("entry", ledger.head()[0])
             ledger.save_checkpoint(_CURSOR, {"entry": self._cursor})

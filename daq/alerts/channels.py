@@ -18,7 +18,7 @@ _TYPES = {"critical": "failure", "warning": "warning", "info": "info"}
 _LONGEST_SENDING = 60
 
 
-class Channel:
+class AlertChannel:
     def __init__(self, person: str, name: str, url: SecretUrl) -> None:
         self.person, self.own_name, self.name = person, name, f"{person}/{name}"
         self._url = url
@@ -59,9 +59,11 @@ class Channel:
         return service, hidden
 
 
-def channels_of(station: Station) -> list[Channel]:
+def channels_of(station: Station) -> list[AlertChannel]:
     return [
-        Channel(name, label, url) for name, person in station.people.items() for label, url in person.channels.items()
+        AlertChannel(name, label, url)
+        for name, person in station.people.items()
+        for label, url in person.channels.items()
     ]
 
 

@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 from config.station import Station
 from daq.alarms.announcing import Announcer
 from daq.alarms.causes import Event
-from daq.alarms.raising import Raiser
-from daq.alarms.recorder import Desk
+from daq.alarms.raising import AlarmRaiser
+from daq.alarms.recorder import AlarmRecorder
 from daq.alerts.channels import channels_of
 from daq.alerts.outbox import Outbox, place_cursors
 from daq.alerts.trials import all_at_once
@@ -39,7 +39,7 @@ def as_last_started(data_dir: Path) -> Station | None:
     with suppress(OSError, ValueError):
         saved = json.loads((data_dir / _SAVED).read_text())
         saved["settings"]["station"]["data_dir"] = str(data_dir.absolute())
-        return Station.model_validate(saved["settings"], context=Source(Path(saved["folder"]), saved["settings"]))
+        return Station.model_validate(saved["settings"], context=WrittenFile(Path(saved["folder"]), saved["settings"]))
     return None
 
 
@@ -47,10 +47,13 @@ def tell_of_failure(station: Station, how: str, url: str, patience: float) -> di
     """As an alarm like any other, so that a service that fails again and again does not page for each time."""
     clock, event = Clock(), Event("failed", "critical", f"The service has failed ({how}), and is not recording.")
     try:
-        with closing(Ledger(station.data_dir, create=True)) as ledger, (desk := Desk(ledger, clock)).writing():
-            Raiser(station.alarms, desk, lambda _: {}).take(event)
-            announcer = Announcer(station, desk, lambda _: {}, url)
-            if announcer.is_due() or any(alarm.key == event.key for alarm, *_ in desk.register.news.values()):
+        with (
+            closing(Ledger(station.data_dir, create=True)) as ledger,
+            (recorder := AlarmRecorder(ledger, clock)).writing(),
+        ):
+            AlarmRaiser(station.alarms, recorder, lambda _: {}).take(event)
+            announcer = Announcer(station, recorder, lambda _: {}, url)
+            if announcer.is_due() or any(alarm.key == event.key for alarm, *_ in recorder.register.news.values()):
                 announcer.announce()
             place_cursors(ledger, channels_of(station))
     except Exception as error:
@@ -93,7 +96,7 @@ def _tell_directly(station: Station, headline: str, detail: str, patience: float
     return all_at_once(sendings, patience)
 
 
-class Lifeline:
+class AlarmTaskWatchdog:
     """Tells the supervisors if the alarm task is not working, since that cannot then tell anyone anything."""
 
     def __init__(self, station: Station, task: Callable[[], Mapping[str, Any]]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from daq.alarms.causes import SEVERITIES
-from daq.alerts.channels import Channel
+from daq.alerts.channels import AlertChannel
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
 from daq.ledger.store import Entry, Ledger
@@ -22,7 +22,7 @@ def message_id(station: str, entry: int) -> str:
     return f"{station}-{entry}"
 
 
-def place_cursors(ledger: Ledger, channels: Sequence[Channel]) -> None:
+def place_cursors(ledger: Ledger, channels: Sequence[AlertChannel]) -> None:
     """Within a transaction. A new channel begins with what none of its person's has delivered."""
     known = ledger.checkpoints(_CURSOR)
     for channel in (each for each in channels if _CURSOR + each.name not in known):
@@ -31,7 +31,7 @@ def place_cursors(ledger: Ledger, channels: Sequence[Channel]) -> None:
 
 
 class Outbox:
-    def __init__(self, station: str, channel: Channel, ledger: Ledger, clock: Clock) -> None:
+    def __init__(self, station: str, channel: AlertChannel, ledger: Ledger, clock: Clock) -> None:
         self.name = channel.name
         self._station = station
         self._channel = channel

@@ -11,22 +11,19 @@ from daq.cli.fitting import fit
 from daq.cli.planning import plan, risk
 from daq.cli.recordings import logs, logs_judge, replay
 from daq.cli.service import alarms, export, hub, run, status, systemd, upkeep, users
-from daq.cli.setup import demo, probe, simulate
-from daq.cli.setup import station_file as setup
-from daq.cli.specimens import checks, counts
-from daq.cli.specimens import mounting as specimens
-from daq.cli.studies import corrections, decisions, reports
-from daq.cli.studies import reading as studies
+from daq.cli.setup import demo, probe, simulate, station_file
+from daq.cli.specimens import checks, counts, mounting
+from daq.cli.studies import corrections, decisions, reading, reports
 from daq.errors import Unavailable
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 for command in (
     demo.demo,
-    setup.init,
-    setup.check,
-    setup.schema,
-    setup.profiles,
+    station_file.init,
+    station_file.check,
+    station_file.schema,
+    station_file.profiles,
     probe.probe,
     simulate.simulate,
     run.run,
@@ -37,11 +34,11 @@ for command in (
     upkeep.backup,
     upkeep.restore,
     systemd.systemd,
-    specimens.mount,
-    specimens.move,
-    specimens.unmount,
-    specimens.withdraw,
-    specimens.correct,
+    mounting.mount,
+    mounting.move,
+    mounting.unmount,
+    mounting.withdraw,
+    mounting.correct,
     checks.record_check,
     counts.count,
     checks.inspect,
@@ -57,9 +54,9 @@ for command in (
     corrections.discount,
     corrections.waive,
     decisions.sign_off,
-    studies.verdict,
-    studies.record,
-    studies.finding,
+    reading.verdict,
+    reading.record,
+    reading.finding,
     reports.report,
     reports.verify,
     alarms.ack,

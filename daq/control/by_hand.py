@@ -11,7 +11,7 @@ from config.values.quantities import read_value
 from daq.clock import Clock
 from daq.control import gate, journal
 from daq.control.controller import Controller
-from daq.control.events import Event, Refused, Tried
+from daq.control.events import Event, Refused, WriteAttempt
 from daq.control.instruments import write
 from daq.control.interlocks.causes import sensors_of
 from daq.control.situation import Situation
@@ -21,8 +21,8 @@ from daq.monitors.pump.blocks import BLOCK_SECONDS
 from daq.readings.frames import Frame, Layout
 from daq.storage.folder import claim, read_note
 from daq.studies.actions.all import acting
-from daq.studies.criteria import InForce
-from daq.studies.keeper import Book
+from daq.studies.criteria import CriteriaInForce
+from daq.studies.keeper import RecordKeeper
 from drivers.driver import Written
 from drivers.instruments import Instruments
 
@@ -32,7 +32,7 @@ _LONGEST_WAIT_FOR_A_MESSAGE = 4.0
 
 
 @dataclass(frozen=True)
-class Wish:
+class ManualWrite:
     """What a person wants written, in the channel's own unit."""
 
     channel: str
@@ -43,7 +43,7 @@ class Wish:
 
 
 @dataclass(frozen=True)
-class Answer:
+class WriteOutcome:
     """What became of it."""
 
     write: int
@@ -63,23 +63,23 @@ def read_setting(station: Station, channel: str, text: str) -> float:
         raise BadInput(f"--value: {cause}") from None
 
 
-def set_by_hand(station: Station, wish: Wish) -> Answer:
+def set_by_hand(station: Station, wish: ManualWrite) -> WriteOutcome:
     """Through the service if it runs, and otherwise from here. It passes the same gate either way."""
     if read_note(station.data_dir) is not None:
         return set_through_the_service(station, Clock(), wish)
     with claim(station.data_dir):
         number, paused = _ask(station, Clock(), wish)
         with closing(Ledger(station.data_dir)) as ledger:
-            asyncio.run(_write_alone(station, Book(ledger, Clock()), number))
-        return Answer(number, _wait_for_result(station, number), paused)
+            asyncio.run(_write_alone(station, RecordKeeper(ledger, Clock()), number))
+        return WriteOutcome(number, _wait_for_result(station, number), paused)
 
 
-def set_through_the_service(station: Station, clock: Clock, wish: Wish) -> Answer:
+def set_through_the_service(station: Station, clock: Clock, wish: ManualWrite) -> WriteOutcome:
     number, paused = _ask(station, clock, wish)
-    return Answer(number, _wait_for_result(station, number), paused)
+    return WriteOutcome(number, _wait_for_result(station, number), paused)
 
 
-def _ask(station: Station, clock: Clock, wish: Wish) -> tuple[int, list[str]]:
+def _ask(station: Station, clock: Clock, wish: ManualWrite) -> tuple[int, list[str]]:
     expires = Clock().utc() + EXPIRES_AFTER
     with acting(station, clock, wish.by) as actions:
         number = actions.ask_to_write(
@@ -99,12 +99,12 @@ def _wait_for_result(station: Station, number: int) -> Written:
     return Written("unconfirmed", "the service has not answered; look at the instrument, and at runout status")
 
 
-async def _write_alone(station: Station, book: Book, number: int) -> None:
-    with book.reading(live=False) as record:
+async def _write_alone(station: Station, keeper: RecordKeeper, number: int) -> None:
+    with keeper.reading(live=False) as record:
         request = journal.request_in(record.open_writes[number])
-        in_force = InForce(station)
+        in_force = CriteriaInForce(station)
         in_force.update(record)
-        controller = Controller(in_force.station, journal.load_memory(book), Clock().steady())
+        controller = Controller(in_force.station, journal.load_memory(keeper), Clock().steady())
         situation = Situation.of(record)
         controller.latches.take(situation)
     instruments = Instruments(station)
@@ -115,11 +115,11 @@ async def _write_alone(station: Station, book: Book, number: int) -> None:
         if refusal := gate.decide(request, controller.known(request)):
             outcome: Event = Refused(request, refusal)
         else:
-            outcome = Tried(request, None, 1, await write(instruments, request.channel, request.value))
+            outcome = WriteAttempt(request, None, 1, await write(instruments, request.channel, request.value))
     finally:
         await instruments.close()
-    with book.locked():
-        journal.record_event(station, book, outcome, frame=0)
+    with keeper.locked():
+        journal.record_event(station, keeper, outcome, frame=0)
 
 
 async def _look_at_its_benches(station: Station, instruments: Instruments, channel: str) -> list[Frame]:

@@ -8,8 +8,8 @@ from daq.control import gate
 from daq.control.benches.base import BenchControl
 from daq.control.benches.chamber import ChamberControl
 from daq.control.benches.pump import PumpControl
-from daq.control.events import Event, Refused, Tried
-from daq.control.gate import NO_MANDATE, Hazard, Known, Span
+from daq.control.events import Event, Refused, WriteAttempt
+from daq.control.gate import NO_MANDATE, ChannelFacts, Hazard, Span
 from daq.control.interlocks.causes import sensors_of
 from daq.control.interlocks.latches import Latches
 from daq.control.memory import Memory
@@ -96,11 +96,11 @@ class Controller:
         for bench in self._benches:
             yield from bench.requests(self.latches.safe_values.held)
 
-    def known(self, request: Request) -> Known:
+    def known(self, request: Request) -> ChannelFacts:
         channel = request.channel
         limits = self._station.channel(channel).writable
         driver = next((bench for bench in self._benches if channel in bench.driven), None)
-        return Known(
+        return ChannelFacts(
             limits=Span(limits.min, limits.max) if limits else None,
             present=self.readings.sure(channel),
             safe=self.latches.safe_values.held.get(channel),
@@ -149,7 +149,7 @@ class Controller:
     def _note_outcome(self, order: Order, written: Written) -> None:
         order.last = written
         if order.is_confirmed or order.attempts == 1:
-            self.events.append(Tried(order.request, order.entry, order.attempts, written))
+            self.events.append(WriteAttempt(order.request, order.entry, order.attempts, written))
         if order.is_confirmed and written.sent is not None:
             self.latches.safe_values.confirmed(order.request, written.sent)
 

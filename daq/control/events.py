@@ -42,7 +42,7 @@ class Refused:
 
 
 @dataclass(frozen=True)
-class Tried:
+class WriteAttempt:
     """A write has been made: the first of its order, or the one that succeeded."""
 
     request: Request
@@ -52,4 +52,4 @@ class Tried:
     written: Written
 
 
-Event = Tripped | Settled | Paused | Refused | Tried
+Event = Tripped | Settled | Paused | Refused | WriteAttempt

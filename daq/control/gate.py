@@ -75,7 +75,7 @@ NO_MANDATE = Mandate(halted="no program drives this channel")
 
 
 @dataclass(frozen=True)
-class Known:
+class ChannelFacts:
     """All that the gate knows of one channel."""
 
     limits: Span | None
@@ -97,7 +97,7 @@ class Refusal:
     reason: str
 
 
-def decide(request: Request, known: Known) -> Refusal | None:
+def decide(request: Request, known: ChannelFacts) -> Refusal | None:
     """None lets it through."""
     for check in CHECKS:
         if reason := check(request, known):
@@ -105,7 +105,7 @@ def decide(request: Request, known: Known) -> Refusal | None:
     return None
 
 
-def limits(request: Request, known: Known) -> str | None:
+def limits(request: Request, known: ChannelFacts) -> str | None:
     """Nobody writes beyond what the station file allows."""
     if known.limits is None:
         return f"{request.channel} is not writable"
@@ -114,7 +114,7 @@ def limits(request: Request, known: Known) -> str | None:
     return None
 
 
-def interlock(request: Request, known: Known) -> str | None:
+def interlock(request: Request, known: ChannelFacts) -> str | None:
     """An interlock outranks everybody."""
     safe = known.safe
     if safe and request.value != safe.value:
@@ -126,31 +126,31 @@ def interlock(request: Request, known: Known) -> str | None:
     return None
 
 
-def halted(request: Request, known: Known) -> str | None:
+def halted(request: Request, known: ChannelFacts) -> str | None:
     """A person outranks a program."""
     return known.mandate.halted if request.source is Source.PROGRAM else None
 
 
-def instrument(request: Request, known: Known) -> str | None:
+def instrument(request: Request, known: ChannelFacts) -> str | None:
     """That includes a person at the instrument, of whom one reading may be the first sign."""
     return known.mandate.disagreement if request.source is Source.PROGRAM else None
 
 
-def span(request: Request, known: Known) -> str | None:
+def span(request: Request, known: ChannelFacts) -> str | None:
     """A program keeps to its profile."""
     if request.source is Source.PROGRAM and request.value not in known.mandate.span:
         return f"{request.value:g} is outside the program's span, {known.mandate.span}"
     return None
 
 
-def ramp(request: Request, known: Known) -> str | None:
+def ramp(request: Request, known: ChannelFacts) -> str | None:
     """And to its pace."""
     if request.source is Source.PROGRAM and request.value not in known.mandate.reach:
         return f"{request.value:g} is further than the program may move at once, {known.mandate.reach}"
     return None
 
 
-def blind(request: Request, known: Known) -> str | None:
+def blind(request: Request, known: ChannelFacts) -> str | None:
     """Blind means hold."""
     hazard = known.hazard
     if hazard and hazard.blind and not request.without_feedback and _may_give_more(request, known, hazard):
@@ -158,7 +158,7 @@ def blind(request: Request, known: Known) -> str | None:
     return None
 
 
-def ceiling(request: Request, known: Known) -> str | None:
+def ceiling(request: Request, known: ChannelFacts) -> str | None:
     """Over the ceiling there is only one way to go, and a program does not knowingly go there."""
     hazard = known.hazard
     if hazard and hazard.is_over_ceiling and _may_give_more(request, known, hazard):
@@ -170,12 +170,12 @@ def ceiling(request: Request, known: Known) -> str | None:
     return None
 
 
-def _goes_away(request: Request, known: Known, safe: SafeValue) -> bool:
+def _goes_away(request: Request, known: ChannelFacts, safe: SafeValue) -> bool:
     present = safe.value if known.present is None else known.present
     return request.value not in Span.around(present, safe.value)
 
 
-def _may_give_more(request: Request, known: Known, hazard: Hazard) -> bool:
+def _may_give_more(request: Request, known: ChannelFacts, hazard: Hazard) -> bool:
     """Where the present value is not sure, only the far end of the limits cannot. A safe value never counts."""
     if known.limits is None or (known.safe and request.value == known.safe.value):
         return False
@@ -184,7 +184,7 @@ def _may_give_more(request: Request, known: Known, hazard: Hazard) -> bool:
     return request.value not in Span(low=known.limits.high if known.present is None else known.present)
 
 
-CHECKS: tuple[Callable[[Request, Known], str | None], ...] = (
+CHECKS: tuple[Callable[[Request, ChannelFacts], str | None], ...] = (
     limits,
     interlock,
     halted,

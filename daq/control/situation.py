@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from daq.ledger.store import Entry
-from daq.monitors.findings import Standing
+from daq.monitors.findings import StandingFault
 from daq.studies.record.state import Record
 
 
@@ -64,4 +64,4 @@ class Progress:
     """The entry of the last command that it has obeyed."""
     state: str
     seconds: float
-    standing: frozenset[Standing] = frozenset()
+    standing: frozenset[StandingFault] = frozenset()

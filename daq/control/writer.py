@@ -19,8 +19,8 @@ from daq.errors import Unavailable
 from daq.ledger.store import Entry
 from daq.readings.frames import Frame
 from daq.studies.control_view import ControlView
-from daq.studies.criteria import InForce
-from daq.studies.keeper import Book
+from daq.studies.criteria import CriteriaInForce
+from daq.studies.keeper import RecordKeeper
 from drivers.driver import Written, check_write
 
 EXPIRES_AFTER = 20 * 10**6
@@ -54,18 +54,18 @@ class Plant(Protocol):
 class Writer:
     """One write a step, so that whatever comes next is decided on what is known by then."""
 
-    def __init__(self, station: Station, book: Book, plant: Plant) -> None:
+    def __init__(self, station: Station, keeper: RecordKeeper, plant: Plant) -> None:
         self.troubles: list[str] = []
         self.recorded: Callable[[], None] = lambda: None
         """Called when it has put something into the ledger."""
-        self._book = book
+        self._keeper = keeper
         self._plant = plant
-        self._in_force = InForce(station)
-        with book.reading(live=False) as record:
+        self._in_force = CriteriaInForce(station)
+        with keeper.reading(live=False) as record:
             self._in_force.update(record)
-            memory = journal.load_memory(book)
-            self._saved_view = ControlView.load(book.ledger)
-        self._controller = Controller(self._in_force.station, memory, plant.now(), book.clock.speed)
+            memory = journal.load_memory(keeper)
+            self._saved_view = ControlView.load(keeper.ledger)
+        self._controller = Controller(self._in_force.station, memory, plant.now(), keeper.clock.speed)
         self._saved_programs: dict[str, ProgramMemory] = copy.deepcopy(memory.programs)
         self._situation = Situation()
         self._asked_by_hand: list[Entry] = []
@@ -90,8 +90,8 @@ class Writer:
         return order is not None
 
     def _decide(self) -> Order | None:
-        if self._book.ledger.head()[0] != self._entries_seen:
-            with self._book.reading(live=False):
+        if self._keeper.ledger.head()[0] != self._entries_seen:
+            with self._keeper.reading(live=False):
                 self._read_the_record()
         request = self._think()
         if request is None and not self._has_news():
@@ -99,7 +99,7 @@ class Writer:
         return self._record(self._open_an_order)
 
     def _read_the_record(self) -> None:
-        record = self._book.record
+        record = self._keeper.record
         if self._in_force.update(record):
             self._controller.use(self._in_force.station)
         self._situation = Situation.of(record)
@@ -110,7 +110,7 @@ class Writer:
     def _think(self, *, by_hand: bool = True) -> Request | None:
         controller = self._controller
         frames = self._plant.new_frames(self.devices)
-        utc = self._book.clock.utc()
+        utc = self._keeper.clock.utc()
         controller.observe(frames, self._plant.now(), utc)
         controller.review(self._situation, self._plant.progress(), utc)
         waiting = [entry for entry in self._asked_by_hand if by_hand and not self._hindrance(entry)]
@@ -141,13 +141,13 @@ class Writer:
         """One transaction, with all that is waiting. Nothing is forgotten until it has been committed."""
         controller = self._controller
         entries_before = self._entries_seen
-        with self._book.locked():
+        with self._keeper.locked():
             recorded = self._record_events(0)
             order = then()
             self._record_events(recorded)
             view = controller.view()
-            view.save(self._book.ledger)
-            journal.save_memory(self._book, controller.memory)
+            view.save(self._keeper.ledger)
+            journal.save_memory(self._keeper, controller.memory)
         self._read_the_record()
         for event in controller.events:
             if isinstance(event, Tripped):
@@ -162,21 +162,21 @@ class Writer:
     def _record_events(self, already: int) -> int:
         events = self._controller.events
         for event in events[already:]:
-            journal.record_event(self._in_force.station, self._book, event, self._plant.last_frame())
+            journal.record_event(self._in_force.station, self._keeper, event, self._plant.last_frame())
         return len(events)
 
     def _open_an_order(self) -> Order | None:
         """Under the ledger's lock, so that nobody's pause or trip can come between the gate and the order."""
-        for entry in list(self._book.record.open_writes.values()):
+        for entry in list(self._keeper.record.open_writes.values()):
             if hindrance := self._hindrance(entry):
-                journal.record_result(self._book, entry.number, Written("not sent", hindrance))
+                journal.record_result(self._keeper, entry.number, Written("not sent", hindrance))
         self._read_the_record()
         request = self._think()
         if request is None:
             return None
         order = self._controller.sending(request)
         if request.entry is None and not order.attempts:
-            order.entry = journal.record_order(self._book, request)
+            order.entry = journal.record_order(self._keeper, request)
         return order
 
     def _send(self, order: Order) -> None:

@@ -25,7 +25,7 @@ _COLOUR_OF = {"fracture": COLOURS[1], "doubt": COLOURS[4], "intact": COLOURS[2]}
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlottedSignal:
     """One signal, with a value for each of a test's cycles."""
 
     label: str
@@ -39,7 +39,7 @@ class PlottedTest:
     title: str
     outcome: str
     cycles: Floats
-    curves: Sequence[Curve]
+    curves: Sequence[PlottedSignal]
     last_good: float | None
     first_bad: float | None
 
@@ -50,7 +50,7 @@ def reduced(test: PlottedTest) -> PlottedTest:
     near = _near_the_decision(test)
     keep = (rows % (len(rows) // _MOST_POINTS + 1) == 0) | ((rows >= near.start) & (rows < near.stop))
     keep[-1] = True
-    curves = [Curve(curve.label, curve.values[keep]) for curve in test.curves]
+    curves = [PlottedSignal(curve.label, curve.values[keep]) for curve in test.curves]
     return PlottedTest(test.title, test.outcome, test.cycles[keep], curves, test.last_good, test.first_bad)
 
 

@@ -14,14 +14,14 @@ from daq.figures.acceptability import draw_acceptability
 from daq.figures.canvas import COLOURS, Target, canvas, speaker, tick
 from daq.verdicts.lives import informative, life_data, stopped_at
 from daq.verdicts.outlook import Outlook, claim_of
-from daq.verdicts.rule import Rule
+from daq.verdicts.rule import PlanRule
 from daq.verdicts.strength import fit_lives
 from daq.verdicts.terms import chart_of
 
 _MOST_NAMED = 48
 
 
-def draw_lives(target: Target, name: str, rule: Rule, outlook: Outlook) -> None:
+def draw_lives(target: Target, name: str, rule: PlanRule, outlook: Outlook) -> None:
     """Nothing, until there is something to show."""
     plan, _ = rule.plan, speaker(target)
     if not informative(rule.lives):
@@ -51,7 +51,7 @@ def draw_lives(target: Target, name: str, rule: Rule, outlook: Outlook) -> None:
             probability.draw(target, series, distribution, reliability, confidence, axis=axis)
 
 
-def _strain_life(target: Target, rule: Rule, outlook: Outlook) -> None:
+def _strain_life(target: Target, rule: PlanRule, outlook: Outlook) -> None:
     lives = informative([stopped_at(life, rule.plan["duration"]) for life in rule.lives if life.level])
     lower, upper, _ = limits(life_data(lives))
     failed, stress = [end < math.inf for end in upper.tolist()], {"stress": [life.level or 0.0 for life in lives]}

@@ -8,7 +8,7 @@ from config.errors import BadInput
 from config.sections.outputs import InfluxDb
 from daq.errors import Unavailable
 from daq.forwarding.lines import LineWriter
-from daq.forwarding.senders import Answer, Sender, make_sender
+from daq.forwarding.senders import InfluxAnswer, Sender, make_sender
 from daq.readings.frames import Frame
 
 _STORED = 204
@@ -20,7 +20,7 @@ Points = list[tuple[int, bytes]]
 Refused = list[tuple[int, str]]
 
 
-class Courier:
+class FrameSender:
     def __init__(self, station: str, settings: InfluxDb) -> None:
         self._settings = settings
         self._writer = LineWriter(station)
@@ -55,7 +55,7 @@ class Courier:
             raise self._refusal(answer)
         return []
 
-    def _send(self, lines: Sequence[bytes]) -> Answer:
+    def _send(self, lines: Sequence[bytes]) -> InfluxAnswer:
         try:
             self._sender = self._sender or make_sender(self._settings)
             return self._sender.send(b"\n".join(lines))
@@ -73,7 +73,7 @@ class Courier:
                 "Readings are kept until it is back"
             ) from error
 
-    def _refusal(self, answer: Answer) -> Unavailable:
+    def _refusal(self, answer: InfluxAnswer) -> Unavailable:
         settings = self._settings
         create = f'CREATE DATABASE "{settings.database}"' if settings.database else "influx bucket create"
         advice = {

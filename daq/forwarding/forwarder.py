@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from config.sections.outputs import InfluxDb
-from daq.forwarding.delivery import Courier
+from daq.forwarding.delivery import FrameSender
 from daq.readings.deliveries import Deliveries
 from daq.readings.frames import Frame
 from daq.readings.log import ReadingLog
@@ -33,7 +33,7 @@ class Forwarder:
         self._log = log
         self._newest = newest or log.after
         self._deliveries = Deliveries(log, follower_name(settings))
-        self._courier = Courier(station, settings)
+        self._courier = FrameSender(station, settings)
 
     def step(self) -> bool:
         """True if there is more to send. Raises Unavailable, having lost nothing."""

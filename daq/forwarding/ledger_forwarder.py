@@ -8,10 +8,10 @@ from typing import Any
 
 from config.sections.outputs import InfluxDb
 from daq.clock import read_time
-from daq.forwarding.delivery import Courier
+from daq.forwarding.delivery import FrameSender
 from daq.forwarding.forwarder import follower_name
 from daq.forwarding.study_lines import entry_lines, study_line
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 _ENTRIES, _LINES = 500, 5000
 _STATE_EVERY, _OUTLOOK_WITHIN = 10.0, 2.0
@@ -20,18 +20,20 @@ logger = logging.getLogger("runout")
 
 
 class LedgerForwarder:
-    def __init__(self, station: str, settings: InfluxDb, book: Book, status: Callable[[], dict[str, Any]]) -> None:
+    def __init__(
+        self, station: str, settings: InfluxDb, keeper: RecordKeeper, status: Callable[[], dict[str, Any]]
+    ) -> None:
         self._station = station
-        self._book = book
+        self._keeper = keeper
         self._status = status
         self._follower = follower_name(settings)
-        self._courier = Courier(station, settings)
+        self._courier = FrameSender(station, settings)
         self._state_due = 0.0
 
     def step(self) -> bool:
         """True if there is more to send. Raises Unavailable, having lost no entry."""
-        ledger, lines = self._book.ledger, list[bytes]()
-        with self._book.reading(live=False) as record:
+        ledger, lines = self._keeper.ledger, list[bytes]()
+        with self._keeper.reading(live=False) as record:
             cursor = done = ledger.checkpoint(self._follower).get("entry", 0)
             for entry in islice(ledger.entries(cursor), _ENTRIES):
                 if len(lines) < _LINES:

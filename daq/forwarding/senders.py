@@ -12,13 +12,13 @@ from config.sections.outputs import InfluxDb
 
 
 @dataclass(frozen=True)
-class Answer:
+class InfluxAnswer:
     status: int
     text: str = ""
     retry_after: float = 0.0
 
     @classmethod
-    def of(cls, status: int, body: bytes | str | None, headers: Mapping[str, str] | None) -> "Answer":
+    def of(cls, status: int, body: bytes | str | None, headers: Mapping[str, str] | None) -> "InfluxAnswer":
         text = body.decode(errors="replace") if isinstance(body, bytes) else body or ""
         try:
             fields = json.loads(text)
@@ -30,7 +30,7 @@ class Answer:
 
 
 class Sender(Protocol):
-    def send(self, lines: bytes) -> Answer:
+    def send(self, lines: bytes) -> InfluxAnswer:
         """Raises urllib3's HTTPError where no answer comes."""
 
     def close(self) -> None: ...
@@ -50,9 +50,9 @@ class VersionOne:
             headers=headers, retries=False, timeout=settings.timeout, ca_certs=_authority(settings)
         )
 
-    def send(self, lines: bytes) -> Answer:
+    def send(self, lines: bytes) -> InfluxAnswer:
         response = self._pool.request("POST", self._url, body=lines)
-        return Answer.of(response.status, response.data, response.headers)
+        return InfluxAnswer.of(response.status, response.data, response.headers)
 
     def close(self) -> None:
         self._pool.clear()
@@ -76,7 +76,7 @@ class VersionTwo:
         service: Any = WriteService
         self._service = service(self._client.api_client)
 
-    def send(self, lines: bytes) -> Answer:
+    def send(self, lines: bytes) -> InfluxAnswer:
         from influxdb_client.rest import ApiException
 
         try:
@@ -90,8 +90,8 @@ class VersionTwo:
         except ApiException as error:
             if not error.status:  # The client's way of saying that TLS failed.
                 raise urllib3.exceptions.SSLError(error.reason) from error
-            return Answer.of(error.status, error.body, error.headers)
-        return Answer(status)
+            return InfluxAnswer.of(error.status, error.body, error.headers)
+        return InfluxAnswer(status)
 
     def close(self) -> None:
         self._client.api_client.rest_client.pool_manager.clear()

@@ -5,9 +5,9 @@ from config.sections.retention import Retention
 from daq.clock import Clock, iso
 from daq.readings.log import ReadingLog
 from daq.readings.packing import pack_some
-from daq.readings.pruning import Candidate, Window, oldest, prune, used_bytes
+from daq.readings.pruning import Candidate, KeptSpan, oldest, prune, used_bytes
 from daq.storage.space import free_bytes, is_low, ledger_share, tend_ballast
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.wording import size_text
 
 AROUND_A_FINDING = 600 * 10**6
@@ -18,11 +18,13 @@ _RECORD_EVERY = 3600.0
 
 
 class Housekeeper:
-    def __init__(self, retention: Retention, log: ReadingLog, book: Book, clock: Clock, follower: str | None) -> None:
+    def __init__(
+        self, retention: Retention, log: ReadingLog, keeper: RecordKeeper, clock: Clock, follower: str | None
+    ) -> None:
         self.warnings: list[str] = []
         self._retention = retention
         self._log = log
-        self._book = book
+        self._keeper = keeper
         self._clock = clock
         self._follower = follower
         self._started = clock.steady()
@@ -32,8 +34,8 @@ class Housekeeper:
         tend_ballast(self._log.folder)
         watched: dict[str, Any] = {}
         if self._retention.model_fields_set:
-            with self._book.reading(live=False):
-                watched = self._book.ledger.checkpoint("monitors")
+            with self._keeper.reading(live=False):
+                watched = self._keeper.ledger.checkpoint("monitors")
         pruned = bool(watched) and (self._prune_by_age(watched) or self._prune_by_size(watched))
         packed = free_bytes(self._log.folder) > ledger_share(self._log.folder) and pack_some(self._log)
         self.warnings = list(self._warnings(watched, settled=not pruned and not packed))
@@ -73,22 +75,22 @@ class Housekeeper:
                 excess -= chunk.size
         return prune(self._log, chosen, self._windows, unsent=not sent)
 
-    def _windows(self) -> list[Window]:
+    def _windows(self) -> list[KeptSpan]:
         """Findings that follow closely on one another share theirs."""
-        windows: list[Window] = []
-        with self._book.ledger.transaction(write=False):
-            for body in (entry.body for entry in self._book.ledger.of_kind("finding")):
+        windows: list[KeptSpan] = []
+        with self._keeper.ledger.transaction(write=False):
+            for body in (entry.body for entry in self._keeper.ledger.of_kind("finding")):
                 for at in [body["time"], body["confirmed"], *(mark["time"] for mark in [body["last_good"]] if mark)]:
-                    _add_window(windows, Window(body["devices"], at - AROUND_A_FINDING, at + AROUND_A_FINDING))
+                    _add_window(windows, KeptSpan(body["devices"], at - AROUND_A_FINDING, at + AROUND_A_FINDING))
         return windows
 
     def _record(self, watched: dict[str, Any]) -> None:
         totals = {"frames": self._log.fact("pruned"), "unsent": self._log.fact("pruned unsent")}
-        last = self._book.record.pruned
+        last = self._keeper.record.pruned
         due = self._clock.steady() - self._recorded_at >= _RECORD_EVERY or (totals["unsent"] and not last.get("unsent"))
         if watched and due and totals["frames"] > last.get("frames", 0):
-            with self._book.writing():
-                self._book.append("pruning", totals | {"until": self._log.fact("pruned until")})
+            with self._keeper.writing():
+                self._keeper.append("pruning", totals | {"until": self._log.fact("pruned until")})
             self._recorded_at = self._clock.steady()
 
     def _warnings(self, watched: dict[str, Any], *, settled: bool) -> Iterator[str]:
@@ -109,9 +111,9 @@ class Housekeeper:
             yield "The disk is nearly full; free some space, or set max_size under [retention]."
 
 
-def _add_window(windows: list[Window], new: Window) -> None:
+def _add_window(windows: list[KeptSpan], new: KeptSpan) -> None:
     last = windows[-1] if windows else None
     if last and last.devices == new.devices and new.start <= last.end and last.start <= new.end:
-        windows[-1] = Window(last.devices, min(last.start, new.start), max(last.end, new.end))
+        windows[-1] = KeptSpan(last.devices, min(last.start, new.start), max(last.end, new.end))
     else:
         windows.append(new)

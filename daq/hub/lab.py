@@ -6,9 +6,9 @@ from typing import Any
 from daq.alarms.causes import SEVERITIES, Condition, page_of
 from daq.alarms.events import VERDICT_NEWS
 from daq.hub.failures import still_standing
-from daq.hub.messages import Part, State
+from daq.hub.messages import State, StudyMessage
 from daq.hub.pooling import Pool
-from daq.hub.stations import Heard
+from daq.hub.stations import StationReport
 from daq.verdicts.lives import Life
 from daq.wording import duration_text
 
@@ -21,12 +21,12 @@ _WHY: dict[State, str] = {
 _OPEN = ("active", "latched", "returned", "pending")
 
 
-def states_of(heard: Mapping[str, Heard], now: float, *, connected: bool) -> dict[str, State]:
+def states_of(heard: Mapping[str, StationReport], now: float, *, connected: bool) -> dict[str, State]:
     return {name: each.state(now) if connected else "waiting" for name, each in heard.items()}
 
 
 def pools_of(
-    heard: Mapping[str, Heard],
+    heard: Mapping[str, StationReport],
     states: Mapping[str, State],
     earlier: Mapping[str, Pool],
     forgotten: Mapping[str, Mapping[str, Sequence[Life]]] | None = None,
@@ -57,7 +57,10 @@ def pools_of(
 
 
 def _untold_failures(
-    study: str, heard: Mapping[str, Heard], parts: Mapping[str, Part], forgotten: Mapping[str, Sequence[Life]]
+    study: str,
+    heard: Mapping[str, StationReport],
+    parts: Mapping[str, StudyMessage],
+    forgotten: Mapping[str, Sequence[Life]],
 ) -> dict[str, list[Life]]:
     """By station: those that it once told of, and does not now."""
     untold = {}
@@ -70,7 +73,7 @@ def _untold_failures(
     return untold
 
 
-def _staleness(heard: Heard | None, state: State | None, study: str) -> str | None:
+def _staleness(heard: StationReport | None, state: State | None, study: str) -> str | None:
     if heard is None or state is None:
         return "it has never been heard from"
     if study in heard.lost:
@@ -80,7 +83,7 @@ def _staleness(heard: Heard | None, state: State | None, study: str) -> str | No
     return None if heard.has_the_latest(study) else "its part has not arrived, or cannot be read"
 
 
-def station_status(heard: Heard, state: State, now: float) -> dict[str, Any]:
+def station_status(heard: StationReport, state: State, now: float) -> dict[str, Any]:
     beat = heard.beat
     concerns = [each.model_dump() for each in beat.concerns if each.state in _OPEN] if beat else []
     return {

@@ -94,7 +94,7 @@ class Storage(Message):
     unjudged_frames: int
 
 
-class Heartbeat(Message):
+class StationMessage(Message):
     """The `status` topic."""
 
     time: Time
@@ -108,7 +108,7 @@ class Heartbeat(Message):
     storage: Storage
 
 
-class Part(Message):
+class StudyMessage(Message):
     """The `studies/<name>` topic."""
 
     time: Time

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from daq.clock import iso
-from daq.hub.messages import Part
+from daq.hub.messages import StudyMessage
 from daq.status.studies import judged_status
 from daq.studies.comparable import first_difference
 from daq.verdicts.judge import NONSENSE, judge, rule_for
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook
-from daq.verdicts.rule import Rule, Verdict
+from daq.verdicts.rule import PlanRule, Verdict
 from daq.verdicts.schedule import hours_left
 from daq.verdicts.terms import Plan
 
@@ -48,7 +48,7 @@ def _once(stays: list[tuple[str, Life]]) -> list[Life]:
 @dataclass(frozen=True)
 class Pool:
     name: str
-    parts: Mapping[str, Part]
+    parts: Mapping[str, StudyMessage]
     """By station; there is at least one."""
     stale: Mapping[str, str]
     """By station, why its part is old or missing."""
@@ -142,7 +142,7 @@ class Pool:
         return verdict
 
     @cached_property
-    def _rule(self) -> Rule:
+    def _rule(self) -> PlanRule:
         return rule_for(self.plan, self.lives)
 
     @cached_property

@@ -13,8 +13,8 @@ from fastapi import FastAPI, Request, Response
 from config.errors import BadInput
 from config.station import Station
 from daq.alarms.causes import Condition
-from daq.alarms.evaluator import Sight
-from daq.alarms.register import Register
+from daq.alarms.evaluator import Observation
+from daq.alarms.register import AlarmRegister
 from daq.alerts.broker import ROOT, Broker, Client, end
 from daq.clock import Clock, iso
 from daq.hub.failures import of_forgotten_stations
@@ -23,12 +23,12 @@ from daq.hub.pooling import Pool
 from daq.hub.stations import Stations
 from daq.service.alerting import Alerting
 from daq.service.resuming import sign_off, sign_on
-from daq.service.worker_pool import Crew
+from daq.service.worker_pool import WorkerPool
 from daq.status.concerns import concerns_status
 from daq.status.conditions import service_conditions
 from daq.storage.folder import leave_note
-from daq.studies.outlooks.updater import Forecaster, Question
-from daq.web.site import Site, Source, one_of
+from daq.studies.outlooks.updater import OutlookUpdater, Question
+from daq.web.site import Site, StatusSource, one_of
 
 KNOWN = "stations"
 TOPICS = ("online", "status", "studies/+")
@@ -37,8 +37,8 @@ TOPICS = ("online", "status", "studies/+")
 async def start_hub(
     station: Station, clock: Clock, stack: AsyncExitStack, url: str, reloading: bool
 ) -> tuple["Hub", FastAPI]:
-    hub = Hub(Crew(station, clock, stack), url, reloading=reloading)
-    site = Site(station, clock, Source(hub.status, hub.tasks), is_hub=True)
+    hub = Hub(WorkerPool(station, clock, stack), url, reloading=reloading)
+    site = Site(station, clock, StatusSource(hub.status, hub.tasks), is_hub=True)
 
     @site.app.get("/", include_in_schema=False)
     def lab(request: Request) -> Response:
@@ -54,29 +54,29 @@ async def start_hub(
 
 
 class Hub:
-    def __init__(self, crew: Crew, url: str, *, reloading: bool) -> None:
-        if crew.station.mqtt is None:
+    def __init__(self, workers: WorkerPool, url: str, *, reloading: bool) -> None:
+        if workers.station.mqtt is None:
             raise BadInput("a hub hears the stations through the broker; add an [mqtt] section with its url")
         self.reload_error: str | None = None
-        self._crew, self._clock, self._started = crew, crew.clock, crew.clock.utc()
-        self._book, self._register, self._lock = crew.open_book(), Register(), threading.RLock()
-        with self._book.writing():
-            sign_on(self._book, crew.station, None if reloading else 0)
-            self._known = self._book.ledger.checkpoint(KNOWN)
-        crew.stack.callback(self._sign_off)
-        self._stations, self._broker = Stations(crew.clock, self._known), Broker(crew.station.mqtt)
+        self._workers, self._clock, self._started = workers, workers.clock, workers.clock.utc()
+        self._keeper, self._register, self._lock = workers.open_keeper(), AlarmRegister(), threading.RLock()
+        with self._keeper.writing():
+            sign_on(self._keeper, workers.station, None if reloading else 0)
+            self._known = self._keeper.ledger.checkpoint(KNOWN)
+        workers.stack.callback(self._sign_off)
+        self._stations, self._broker = Stations(workers.clock, self._known), Broker(workers.station.mqtt)
         self._pools: dict[str, Pool] = {}
         self._latest: tuple[float, dict[str, Any], list[Condition]] | None = None
-        self._alerting = Alerting(crew, url)
+        self._alerting = Alerting(workers, url)
         with ExitStack() as own:
-            self._forecaster = own.enter_context(closing(Forecaster(self._questions)))
-            crew.spawn("life fit", self._forecaster.step, 1.0, own.pop_all(), slowest=120)
+            self._outlooks = own.enter_context(closing(OutlookUpdater(self._questions)))
+            workers.spawn("life fit", self._outlooks.step, 1.0, own.pop_all(), slowest=120)
         self._alerting.start(self._look, self.tasks, self._verdicts)
-        crew.spawn("status file", self._remember, 2.0)
-        crew.stack.push_async_callback(end, asyncio.create_task(self._broker.keep(self._listen)))
+        workers.spawn("status file", self._remember, 2.0)
+        workers.stack.push_async_callback(end, asyncio.create_task(self._broker.keep(self._listen)))
 
     def tasks(self) -> dict[str, dict[str, Any]]:
-        return self._crew.tasks()
+        return self._workers.tasks()
 
     def advances(self) -> bool:
         return bool(self.tasks()["alarms"]["state"] != "stalled")
@@ -101,21 +101,21 @@ class Hub:
 
     def _snapshot(self, max_age: float) -> tuple[dict[str, Any], list[Condition]]:
         with self._lock:
-            last, entries = self._latest, self._book.ledger.head()[0]
+            last, entries = self._latest, self._keeper.ledger.head()[0]
             if last is None or time.monotonic() - last[0] > max_age or last[1]["storage"]["ledger_entries"] != entries:
                 last = self._latest = time.monotonic(), *self._survey()
             return last[1], last[2]
 
     def _survey(self) -> tuple[dict[str, Any], list[Condition]]:
-        heard, now, broker, ledger = self._stations.all(), self._clock.steady(), self._broker, self._book.ledger
+        heard, now, broker, ledger = self._stations.all(), self._clock.steady(), self._broker, self._keeper.ledger
         states = states_of(heard, now, connected=broker.connected)
         with ledger.transaction(write=False):
             self._register.catch_up(ledger)
             entries, head = ledger.head()
             forgotten = of_forgotten_stations(ledger)
-        self._pools, outlooks = pools_of(heard, states, self._pools, forgotten), self._forecaster.outlooks
+        self._pools, outlooks = pools_of(heard, states, self._pools, forgotten), self._outlooks.outlooks
         status: dict[str, Any] = self._live() | {
-            "station": self._crew.station.name,
+            "station": self._workers.station.name,
             "version": version("runout"),
             "broker": {"connected": broker.connected, "error": broker.error},
             "stale": None
@@ -134,9 +134,9 @@ class Hub:
         shared = {name: study for name, study in status["studies"].items() if len(study["parts"]) > 1}
         return status | concerns_status(self._register, conditions, shared), conditions
 
-    def _look(self) -> Sight:
+    def _look(self) -> Observation:
         status, conditions = self._snapshot(0.5)
-        return Sight(status, conditions, all(each["state"] != "waiting" for each in status["stations"].values()))
+        return Observation(status, conditions, all(each["state"] != "waiting" for each in status["stations"].values()))
 
     def _verdicts(self, studies: Iterable[str]) -> dict[str, dict[str, str]]:
         pools = self._pools
@@ -155,12 +155,14 @@ class Hub:
     def _remember(self) -> bool:
         known = {name: each.to_keep() for name, each in self._stations.all().items()}
         if known != self._known:
-            with self._lock, self._book.ledger.transaction():
-                self._book.ledger.save_checkpoint(KNOWN, known)
+            with self._lock, self._keeper.ledger.transaction():
+                self._keeper.ledger.save_checkpoint(KNOWN, known)
             self._known = known
-        leave_note(self._crew.station.data_dir, self._live() | {"devices": {}, "links": {}, "written": Clock().utc()})
+        leave_note(
+            self._workers.station.data_dir, self._live() | {"devices": {}, "links": {}, "written": Clock().utc()}
+        )
         return False
 
     def _sign_off(self) -> None:
         with self._lock:
-            sign_off(self._book, 0)
+            sign_off(self._keeper, 0)

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from daq.clock import Clock
 from daq.hub.failures import Failures, read_kept, still_standing, to_keep
-from daq.hub.messages import Heartbeat, Part, State
+from daq.hub.messages import State, StationMessage, StudyMessage
 from daq.status.conditions import MOST_UNJUDGED, VITAL_TASKS
 
 _MOST_STATIONS, _MOST_STUDIES, _LARGEST_MESSAGE = 2000, 1000, 32 << 20
@@ -17,13 +17,13 @@ _MISSED_BEATS, _USUAL_BEAT, _SLACK = 3, 5.0, 2.0
 
 
 @dataclass(frozen=True)
-class Heard:
+class StationReport:
     """Each message makes a new one, so that other threads can read the old."""
 
     since: float
     """When the hub began to listen for it."""
     online: bool | None = None
-    beat: Heartbeat | None = None
+    beat: StationMessage | None = None
     beat_at: float | None = None
     """Of the last that was not from the broker's store, which could be of any age."""
     entries: int = 0
@@ -34,7 +34,7 @@ class Heard:
     """Studies of which it now knows less than it once told."""
     failures: Failures = field(default_factory=dict)
     """All that it has told of, and that nobody there has set aside."""
-    parts: Mapping[str, Part | None] = field(default_factory=dict)
+    parts: Mapping[str, StudyMessage | None] = field(default_factory=dict)
     """None for one that could not be read."""
     problem: str | None = None
 
@@ -67,7 +67,7 @@ class Stations:
         """`known` has what was kept of each station that was ever heard, should it or the broker have forgotten."""
         self._clock = clock
         self._heard = {
-            name: Heard(
+            name: StationReport(
                 clock.steady(),
                 entries=kept["entries"],
                 specimens=kept["specimens"],
@@ -78,7 +78,7 @@ class Stations:
         }
         self._lock = threading.Lock()
 
-    def all(self) -> dict[str, Heard]:
+    def all(self) -> dict[str, StationReport]:
         with self._lock:
             return dict(sorted(self._heard.items()))
 
@@ -94,20 +94,20 @@ class Stations:
                 self._heard.pop(name if rest == ["online"] else "", None)
         elif name in self._heard or (len(self._heard) < _MOST_STATIONS and 0 < len(name) <= 64):
             heard = _updated(
-                self._heard.get(name, Heard(now)), rest, payload[:_LARGEST_MESSAGE], None if retained else now
+                self._heard.get(name, StationReport(now)), rest, payload[:_LARGEST_MESSAGE], None if retained else now
             )
             with self._lock:
                 self._heard[name] = heard
 
 
-def _updated(heard: Heard, topic: list[str], payload: bytes, at: float | None) -> Heard:
+def _updated(heard: StationReport, topic: list[str], payload: bytes, at: float | None) -> StationReport:
     """`at` is None for what the broker kept, which may be older than what was heard before."""
     if topic == ["online"]:
         return replace(heard, online=payload == b"true")
     try:
         if topic == ["status"]:
-            return _with_beat(heard, Heartbeat.model_validate_json(payload), at)
-        part, problem = Part.model_validate_json(payload), heard.problem
+            return _with_beat(heard, StationMessage.model_validate_json(payload), at)
+        part, problem = StudyMessage.model_validate_json(payload), heard.problem
     except ValidationError as failure:
         first = failure.errors()[0]
         place = ".".join(map(str, first["loc"]))
@@ -126,7 +126,7 @@ def _updated(heard: Heard, topic: list[str], payload: bytes, at: float | None) -
     )
 
 
-def _with_beat(heard: Heard, beat: Heartbeat, at: float | None) -> Heard:
+def _with_beat(heard: StationReport, beat: StationMessage, at: float | None) -> StationReport:
     entries, problem = beat.storage.ledger_entries, heard.problem if None in heard.parts.values() else None
     begun = {study: had for study, had in heard.specimens.items() if had}
     specimens = dict.fromkeys(beat.studies, 0) | begun

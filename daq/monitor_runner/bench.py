@@ -18,7 +18,7 @@ from drivers.quality import Quality
 _OF_A_POSITION = ("load", "displacement", "valid")
 
 
-class WatchedBench:
+class MonitoredBench:
     def __init__(self, station: Station, name: str, saved: dict[str, Any]) -> None:
         self.name = name
         self._config = station.watched()[name]

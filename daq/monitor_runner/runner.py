@@ -12,7 +12,7 @@ from config.station import Station
 from daq.control.situation import Progress
 from daq.control.trips import trip_interlocks
 from daq.errors import Unavailable
-from daq.monitor_runner.bench import WatchedBench
+from daq.monitor_runner.bench import MonitoredBench
 from daq.monitor_runner.traces import trace
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.kinds import place_in_chambers
@@ -20,8 +20,8 @@ from daq.readings.bookmarks import copy_to_ledger
 from daq.readings.frames import Frame
 from daq.readings.log import ReadingLog
 from daq.readings.seals import Seal
-from daq.studies.criteria import InForce, bound_studies, rewired_roles
-from daq.studies.keeper import Book
+from daq.studies.criteria import CriteriaInForce, bound_studies, rewired_roles
+from daq.studies.keeper import RecordKeeper
 from daq.studies.record.specimens import Mount
 
 _BATCH = 1000
@@ -38,26 +38,30 @@ _CALL_TIME_EVERY = 10**6
 logger = logging.getLogger("runout")
 
 
-class Watcher:
+class MonitorRunner:
     def __init__(
-        self, station: Station, log: ReadingLog, book: Book, source: Callable[[int, int], list[Frame]] | None = None
+        self,
+        station: Station,
+        log: ReadingLog,
+        keeper: RecordKeeper,
+        source: Callable[[int, int], list[Frame]] | None = None,
     ) -> None:
-        self._in_force = InForce(station)
+        self._in_force = CriteriaInForce(station)
         self._frames_after = source or log.after
         self._log = log
-        self._book = book
+        self._keeper = keeper
         self.progress: dict[str, Progress] = {}
         """By bench, as of the last frame judged: what programs and interlocks go by."""
         self.recorded: Callable[[], None] = lambda: None
         """Called when it has put something into the ledger."""
         self._load()
-        self._frozen_before = book.record.last
+        self._frozen_before = keeper.record.last
         """Criteria frozen later may be of a station file that the service has yet to load."""
 
     def _load(self) -> None:
-        with self._book.reading() as record:
+        with self._keeper.reading() as record:
             self._in_force.update(record)
-            self._resume(self._book.ledger.checkpoint("monitors"))
+            self._resume(self._keeper.ledger.checkpoint("monitors"))
         self._to_log: list[str] = []
         self._wiring_checked: set[int] = set()
         self._broken = False
@@ -71,15 +75,15 @@ class Watcher:
         self._seal = Seal(**saved["seal"]) if "seal" in saved else Seal.beginning_after(self.frame)
         self._sealed_at: int = saved.get("sealed_at", self.steady)
         self._saved: dict[str, Any] = saved.get("benches", {})
-        self._benches = {n: WatchedBench(self._station, n, self._saved.get(n, {})) for n in self._station.watched()}
+        self._benches = {n: MonitoredBench(self._station, n, self._saved.get(n, {})) for n in self._station.watched()}
         places = (
             (name, position) for name, bench in self._station.benches.items() for position in bench.position_names
         )
         self._blind = {place for place in places if is_blind(self._station, *place)}
         place_in_chambers(self._station, {name: bench.monitor for name, bench in self._benches.items()})
-        self._by_device: dict[str, list[WatchedBench]] = {}
+        self._by_device: dict[str, list[MonitoredBench]] = {}
         for bench in self._benches.values():
-            bench.forget_all_but(self._book.record.mounts)
+            bench.forget_all_but(self._keeper.record.mounts)
             for device in bench.sampler.devices:
                 self._by_device.setdefault(device, []).append(bench)
         self._entries_seen, self._next_change = -1, -1.0
@@ -94,7 +98,7 @@ class Watcher:
         if self._broken:
             self._load()
         self._broken = True  # Until the commit: what is in memory may be ahead of what is saved.
-        with self._book.locked() as record:
+        with self._keeper.locked() as record:
             frames = self._frames_after(self.frame, _BATCH)
             if record.moved != self._entries_seen:
                 self._follow_criteria()
@@ -114,23 +118,23 @@ class Watcher:
         return len(frames) == _BATCH or (bool(frames) and save_now)
 
     def _is_needed(self, bench: str) -> bool:
-        return bool(self._station.interlocks) or bench in self._book.record.programs
+        return bool(self._station.interlocks) or bench in self._keeper.record.programs
 
     def _follow_criteria(self) -> None:
         """A mount, an unmount or an amendment may have changed which are in force."""
-        if self._in_force.update(record := self._book.record):
-            self._book.save_monitors(self._state())
-            self._resume(self._book.ledger.checkpoint("monitors"))
+        if self._in_force.update(record := self._keeper.record):
+            self._keeper.save_monitors(self._state())
+            self._resume(self._keeper.ledger.checkpoint("monitors"))
         for (study, bench), cause in self._in_force.unfit.items():
             if (study, bench) not in record.departures:
-                self._book.append("departure", {"study": study, "bench": bench}, reason=cause)
+                self._keeper.append("departure", {"study": study, "bench": bench}, reason=cause)
         self._check_wiring()
         if blind := [m.number for m in record.open_mounts() if not m.blind and (m.bench, m.position) in self._blind]:
-            self._book.append("blind", {"mounts": blind})
+            self._keeper.append("blind", {"mounts": blind})
 
     def _check_wiring(self) -> None:
         """A changed scale or register changes what is judged, so the study must be amended before it can pass."""
-        record = self._book.record
+        record = self._keeper.record
         for bench, studies in bound_studies(record).items():
             for study in studies if bench in self._station.benches else ():
                 frozen = record.criteria[study, bench]
@@ -140,23 +144,23 @@ class Watcher:
                 roles = roles if "wiring" in frozen.body else sorted(self._benches[bench].rewired)
                 if roles and (study, bench) not in record.departures:
                     reason = f"The channel of {', '.join(roles)} was redefined."
-                    self._book.append("departure", {"study": study, "bench": bench}, reason=reason)
+                    self._keeper.append("departure", {"study": study, "bench": bench}, reason=reason)
                 self._wiring_checked.add(frozen.number)
 
     def finish(self) -> None:
         while self.step(save_now=True):
             pass
-        with self._book.writing():
-            self._book.chain_exposure()
+        with self._keeper.writing():
+            self._keeper.chain_exposure()
             if self._close_seal():
-                self._book.save_monitors(self._state())
+                self._keeper.save_monitors(self._state())
 
     def _close_seal(self) -> bool:
         """Gives whether there was anything to seal."""
         self._sealed_at = self.steady
         if not self._seal.frames:
             return False
-        self._book.append("readings", asdict(self._seal))
+        self._keeper.append("readings", asdict(self._seal))
         self._seal = Seal.beginning_after(self._seal.last)
         return True
 
@@ -167,14 +171,14 @@ class Watcher:
             if frame.id > self._next_change:
                 self._next_change = self._arrange(frame.id)
             if self.time and abs(step := frame.time - self.time - (frame.steady - self.steady)) > _CLOCK_STEP:
-                self._book.append("clock_step", {"from": frame.time - step, "to": frame.time})
+                self._keeper.append("clock_step", {"from": frame.time - step, "to": frame.time})
                 self._to_log.append(f"the PC's clock stepped by {step / 1e6:+,.0f} s")
             self.frame, self.time, self.steady = frame.id, frame.time, frame.steady
             self._seal.add(frame)
             self._show(frame)
             if frame.steady >= self._call_time_at:
                 self._read_exposure()
-                self._call_time_at = frame.steady + _CALL_TIME_EVERY if self._book.call_time() else float("inf")
+                self._call_time_at = frame.steady + _CALL_TIME_EVERY if self._keeper.call_time() else float("inf")
         if self.frame + 1 > self._next_change:
             self._next_change = self._arrange(self.frame + 1)
 
@@ -184,14 +188,14 @@ class Watcher:
                 self._put_on_those_due(bench, frame.time)
             self._record(bench, bench.step(frame))
 
-    def _put_on_those_due(self, bench: WatchedBench, time: int) -> None:
+    def _put_on_those_due(self, bench: MonitoredBench, time: int) -> None:
         for mount in [each for each in self._waiting if each.bench == bench.name and each.time <= time]:
             self._waiting.remove(mount)
             self._put_on(mount)
 
     def _arrange(self, frame: int) -> float:
         """Puts each specimen where it was at this frame. Gives the last frame for which that holds."""
-        mounts = self._book.record.open_mounts()
+        mounts = self._keeper.record.open_mounts()
         for mount in mounts:
             if mount.until_frame is not None and mount.until_frame < frame:
                 self._take_off(mount)
@@ -205,7 +209,7 @@ class Watcher:
             else:
                 self._put_on(mount)
         ends = [end for mount in mounts for end in (mount.after_frame, mount.until_frame)]
-        for name, commands in self._book.record.programs.items():
+        for name, commands in self._keeper.record.programs.items():
             if bench := self._benches.get(name):
                 bench.obey(commands, frame)
                 ends += [entry.body["after_frame"] for entry in commands]
@@ -214,7 +218,7 @@ class Watcher:
     def _put_on(self, mount: Mount) -> None:
         bench = self._benches.get(mount.bench)
         if bench and bench.takes(mount) and mount.position not in bench.mounts:
-            specimen = self._book.record.specimens[mount.specimen]
+            specimen = self._keeper.record.specimens[mount.specimen]
             # What a person found can be retracted, so the specimen is watched regardless.
             failed = any(event.kind == "failure" and "check" not in event.entry.body for event in specimen.events)
             memory = next((each.memory for each in reversed(specimen.mounts) if each.memory), None)
@@ -227,66 +231,66 @@ class Watcher:
         if bench and bench.mounts.get(mount.position) == mount.number:
             memory = bench.monitor.memory(mount.position)
             self._release(bench, mount)
-        self._book.close_mount(mount, memory)
+        self._keeper.close_mount(mount, memory)
 
     def _drop_strays(self) -> None:
         """Those whose position has left the station file, or that were unmounted while their bench had."""
         for bench in self._benches.values():
-            for mount in [self._book.record.mounts[number] for number in bench.mounts.values()]:
+            for mount in [self._keeper.record.mounts[number] for number in bench.mounts.values()]:
                 if mount.closed or not bench.takes(mount):
                     self._release(bench, mount)
 
-    def _release(self, bench: WatchedBench, mount: Mount) -> None:
+    def _release(self, bench: MonitoredBench, mount: Mount) -> None:
         self._read_exposure()
         findings = list(bench.monitor.unmount(mount.position))
         del bench.mounts[mount.position]
         for finding in findings:
             self._append(bench, finding, mount)
 
-    def _record(self, bench: WatchedBench, events: Iterable[Event]) -> None:
+    def _record(self, bench: MonitoredBench, events: Iterable[Event]) -> None:
         for finding in list(events):
             if isinstance(finding, CycleResult):
-                self._book.append(
+                self._keeper.append(
                     "cycle", {"bench": bench.name, "cycle": finding.cycle, "time": finding.time, **finding.body}
                 )
                 continue
             self._read_exposure()
-            self._append(bench, finding, self._book.record.mounts.get(bench.mounts.get(finding.position or "", 0)))
+            self._append(bench, finding, self._keeper.record.mounts.get(bench.mounts.get(finding.position or "", 0)))
 
-    def _append(self, bench: WatchedBench, finding: Finding, mount: Mount | None) -> None:
+    def _append(self, bench: MonitoredBench, finding: Finding, mount: Mount | None) -> None:
         if finding.kind in ("failure", "stop") and self.steady - self._chained_at >= _CHAIN_AT_MOST_EVERY:
-            self._book.chain_exposure()
+            self._keeper.chain_exposure()
             self._chained_at = self.steady
         interval = self._station.interval_of(bench.name)
         if bench.logged and finding.last_good:  # Its rows may be hours apart.
             interval = max(interval, (finding.time - finding.last_good.time) / 1e6)
         readings = trace(self._log, bench.channels_at(finding.position), finding.time, self.time, interval)
         place = {"bench": bench.name or None, "devices": bench.sampler.devices, "confirmed": self.time}
-        entry = self._book.append("finding", {"mount": mount and mount.number, **place, **asdict(finding)})
-        self._book.append("trace", {"finding": entry.number, "readings": readings})
+        entry = self._keeper.append("finding", {"mount": mount and mount.number, **place, **asdict(finding)})
+        self._keeper.append("trace", {"finding": entry.number, "readings": readings})
         subject = f"{bench.name}, specimen {mount.specimen}" if mount else bench.name or finding.criterion
         self._to_log.append(f"{subject}: {finding.kind.replace('_', ' ')}. {finding.message}")
-        for name in trip_interlocks(self._station, self._book, entry, self.frame):
+        for name in trip_interlocks(self._station, self._keeper, entry, self.frame):
             self._to_log.append(f"interlock {name} has tripped")
             self._next_change = -1.0
 
     def _read_exposure(self) -> None:
         for bench in self._benches.values():
             for position, number in bench.mounts.items():
-                if not (mount := self._book.record.mounts[number]).closed:
+                if not (mount := self._keeper.record.mounts[number]).closed:
                     mount.exposure, mount.suspect = bench.monitor.exposure(position), bench.monitor.suspects(position)
 
     def _save(self) -> None:
         began = time.thread_time()
         self._read_exposure()
-        self._book.record_verdicts()
+        self._keeper.record_verdicts()
         if self.steady - self._chained_at >= _CHAIN_EVERY:
-            self._book.chain_exposure()
+            self._keeper.chain_exposure()
             self._chained_at = self.steady
         if self.steady - self._sealed_at >= _CHAIN_EVERY:
             self._close_seal()
-        self._book.save_exposure()
-        self._book.save_monitors(self._state())
+        self._keeper.save_exposure()
+        self._keeper.save_monitors(self._state())
         self._copy_bookmarks()
         self._unsaved = False
         self._save_at = time.monotonic() + min(max(_SAVE_EVERY, 100 * (time.thread_time() - began)), 10 * _SAVE_EVERY)
@@ -294,7 +298,7 @@ class Watcher:
     def _copy_bookmarks(self) -> None:
         if self._has_logs:
             with suppress(Unavailable), self._log.session() as database:  # A finding must not wait for a damaged log.
-                copy_to_ledger(database, self._book.ledger)
+                copy_to_ledger(database, self._keeper.ledger)
 
     def _state(self) -> dict[str, Any]:
         # A bench that has left the station file keeps its baselines, should it come back.

@@ -5,9 +5,9 @@ from typing import Any, Generic, Literal, TypeVar
 from config.sections.benches import BenchBase
 from config.station import Station
 from daq.monitors.exposure import Account, Bar, Exposure
-from daq.monitors.findings import Event, Finding, Standing
-from daq.monitors.guard import Guard
-from daq.monitors.rules import Check, Episode, rules_of
+from daq.monitors.findings import Event, Finding, StandingFault
+from daq.monitors.guard import BenchRules
+from daq.monitors.rules import ChannelTest, Episode, rules_of
 from daq.monitors.samples import Sample
 from daq.monitors.signals import Signal, SignalWatch
 from daq.monitors.slots import Slot
@@ -24,7 +24,7 @@ Command = Literal["start", "pause", "stop"]
 
 
 @dataclass
-class Run:
+class ProgramRun:
     """Where a bench's program stands."""
 
     state: Literal["idle", "running", "paused", "finished"] = "idle"
@@ -39,7 +39,7 @@ class State:
     """By position. Each kind of monitor names its own kind of slot, so that they are read back as such."""
     steady: float | None = None
     episodes: dict[str, Episode] = field(default_factory=dict)
-    run: Run = field(default_factory=Run)
+    run: ProgramRun = field(default_factory=ProgramRun)
     signals: dict[str, Signal] = field(default_factory=dict)
     time: int | None = None
     """UTC, of the last sample."""
@@ -48,7 +48,7 @@ class State:
 StateT = TypeVar("StateT", bound=State)
 
 
-def checks_of(station: Station, name: str) -> list[Check]:
+def checks_of(station: Station, name: str) -> list[ChannelTest]:
     """A bench's rules, each with its delay."""
     hold = station.watched()[name].hold_seconds
     return rules_of(station, name, hold or QUICK_HOLD, hold or DEFAULT_HOLD)
@@ -61,7 +61,7 @@ class Monitor(Generic[StateT]):
         self.state = state
         self.hold = bench.hold_seconds or DEFAULT_HOLD
         self.max_gap = station.max_gap_of(name)
-        self.guard = Guard(checks_of(station, name), state.episodes, state.slots)
+        self.guard = BenchRules(checks_of(station, name), state.episodes, state.slots)
         witnesses = {at: [*self.witnesses(bench, at), *self.guard.witnesses(at)] for at in bench.position_names}
         witnesses[WHOLE_BENCH] = self.witnesses(bench, WHOLE_BENCH)
         self.signals = SignalWatch(witnesses, state.signals)
@@ -115,13 +115,13 @@ class Monitor(Generic[StateT]):
     def begin_run(self) -> None:
         """Forgets the last one."""
 
-    def standing(self) -> Iterator[Standing]:
+    def standing(self) -> Iterator[StandingFault]:
         """The faults that go on, apart from the rules that are met."""
         slots: Iterable[Slot] = self.state.slots.values()
         if any(slot.is_frozen and not slot.failed for slot in slots):
-            yield Standing("bench_fault", "frozen")
+            yield StandingFault("bench_fault", "frozen")
         if self.guard.is_blind() or any(slot.blind.confirmed and not slot.failed for slot in slots):
-            yield Standing("bench_fault", "no_data")
+            yield StandingFault("bench_fault", "no_data")
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> Slot:
         return Slot()

@@ -32,7 +32,7 @@ class CycleResult:
 
 
 @dataclass(frozen=True)
-class Standing:
+class StandingFault:
     """A fault that goes on. A finding is made once, but an interlock must know for how long its cause stands."""
 
     kind: Kind

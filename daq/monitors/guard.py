@@ -10,7 +10,7 @@ from config.sections.benches import BenchBase
 from config.values.units import conversion
 from daq.monitors.exposure import Bar
 from daq.monitors.findings import Finding
-from daq.monitors.rules import Check, Episode, Flicker
+from daq.monitors.rules import ChannelTest, Episode, Flicker
 from daq.monitors.samples import Sample
 from daq.monitors.slots import Slot
 
@@ -20,8 +20,8 @@ _RESISTANCE = "resistance"
 _READINGS_IN_A_BASELINE = 15
 
 
-class Guard:
-    def __init__(self, checks: Sequence[Check], episodes: dict[str, Episode], slots: Mapping[str, Slot]) -> None:
+class BenchRules:
+    def __init__(self, checks: Sequence[ChannelTest], episodes: dict[str, Episode], slots: Mapping[str, Slot]) -> None:
         self.surroundings: Callable[[float], Bar | Literal["in doubt"] | None] = lambda steady: None
         self.channels = [*(c.channel for c in checks), *(c.enabled_if.channel for c in checks if c.enabled_if)]
         self._checks = checks
@@ -68,7 +68,7 @@ class Guard:
                 baseline = [value * conversion(unit, check.unit).factor] * _READINGS_IN_A_BASELINE
                 self._episodes[check.key] = Episode(baseline=baseline, is_inherited=True)
 
-    def _resistance_at(self, position: str) -> Check | None:
+    def _resistance_at(self, position: str) -> ChannelTest | None:
         return next((check for check in self._checks if check.rise and check.position == position), None)
 
     def step(self, sample: Sample) -> Iterator[Finding]:
@@ -89,10 +89,12 @@ class Guard:
             self._apply(troubled, sound, around)
         self._clear = clear
 
-    def _episode(self, check: Check) -> Episode:
+    def _episode(self, check: ChannelTest) -> Episode:
         return self._episodes.get(check.key) or self._episodes.setdefault(check.key, Episode())
 
-    def _follow(self, check: Check, episode: Episode, sample: Sample, sound: Mapping[str, Slot]) -> Iterator[Finding]:
+    def _follow(
+        self, check: ChannelTest, episode: Episode, sample: Sample, sound: Mapping[str, Slot]
+    ) -> Iterator[Finding]:
         enabled, value = check.is_enabled(sample), sample.values.get(check.channel)
         if enabled is None or (enabled and value is None):
             episode.blind_since = sample.steady if episode.blind_since is None else episode.blind_since
@@ -114,7 +116,7 @@ class Guard:
                 episode.marks = {at: sound[at].account.at_most(episode.onset) for at in sound if at == check.position}
 
     def _count_flicker(
-        self, check: Check, episode: Episode, sound: Mapping[str, Slot], active: list[tuple[Check, Episode]]
+        self, check: ChannelTest, episode: Episode, sound: Mapping[str, Slot], active: list[tuple[ChannelTest, Episode]]
     ) -> Iterator[Finding]:
         """The circuit has just opened. If they all have, that is the bench's doing."""
         assert check.position
@@ -138,11 +140,11 @@ class Guard:
 
     def _confirm(
         self,
-        check: Check,
+        check: ChannelTest,
         episode: Episode,
         sample: Sample,
         sound: Mapping[str, Slot],
-        active: list[tuple[Check, Episode]],
+        active: list[tuple[ChannelTest, Episode]],
     ) -> Iterator[Finding]:
         alike = [each for other, each in active if other.criterion == check.criterion and other.position]
         if check.may_be_common and len(alike) > 1 and all(each.since is not None for each in alike):
@@ -169,7 +171,10 @@ class Guard:
         yield sound[check.position].conclude(mark, finding) if check.position and mark else finding
 
     def _apply(
-        self, troubled: list[tuple[Check, Episode]], sound: Mapping[str, Slot], around: Bar | Literal["in doubt"] | None
+        self,
+        troubled: list[tuple[ChannelTest, Episode]],
+        sound: Mapping[str, Slot],
+        around: Bar | Literal["in doubt"] | None,
     ) -> None:
         for at, slot in ((at, slot) for at, slot in sound.items() if not slot.failed):
             barred, doubted, slot.rule_onset = None if around == "in doubt" else around, around == "in doubt", None

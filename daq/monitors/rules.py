@@ -52,7 +52,7 @@ class Episode:
 
 
 @dataclass(frozen=True)
-class Check:
+class ChannelTest:
     key: str
     criterion: str
     channel: str
@@ -131,15 +131,15 @@ class Check:
         return f"{self.channel} is {shown(value)}, {side} its limit of {shown(limit)}.", value, limit
 
 
-def rules_of(station: Station, name: str, quick_hold: float, hold: float) -> list[Check]:
+def rules_of(station: Station, name: str, quick_hold: float, hold: float) -> list[ChannelTest]:
     return [*_written(station, name, hold), *_implied(station, name, quick_hold, hold)]
 
 
-def _written(station: Station, name: str, hold: float) -> Iterator[Check]:
+def _written(station: Station, name: str, hold: float) -> Iterator[ChannelTest]:
     bench = station.watched()[name]
     for label, rule in ((label, rule) for label, rule in station.rules.items() if (rule.bench or "") == name):
         position = None if rule.position is None else str(rule.position)
-        yield Check(
+        yield ChannelTest(
             f"rule {label}",
             label,
             rule.channel,
@@ -159,13 +159,13 @@ def _written(station: Station, name: str, hold: float) -> Iterator[Check]:
         )
 
 
-def _implied(station: Station, name: str, quick_hold: float, hold: float) -> Iterator[Check]:
+def _implied(station: Station, name: str, quick_hold: float, hold: float) -> Iterator[ChannelTest]:
     bench = station.watched()[name]
 
-    def check(criterion: str, channel: str, kind: Kind, position: str | None = None) -> Check:
+    def check(criterion: str, channel: str, kind: Kind, position: str | None = None) -> ChannelTest:
         delay, gap = quick_hold if position else hold, bench.gap_at(station.interval_at(channel))
         unit = station.channel(channel).unit
-        return Check(
+        return ChannelTest(
             f"{criterion} {position}", criterion, channel, unit, kind, delay, gap, position, may_be_common=True
         )
 

@@ -19,7 +19,7 @@ Held = dict[str, tuple[float, dict[str, float]]]
 """For each device, the steady time of its last frame, and the roles to which that gave a good value."""
 
 
-class Columns(Protocol):
+class RoleColumns(Protocol):
     @property
     def device(self) -> str: ...
 
@@ -43,7 +43,7 @@ class Sample:
 class Sampler:
     def __init__(self, station: Station, bench: BenchBase, roles: Mapping[str, str], held: Held) -> None:
         self.held = held
-        self._places: dict[Columns, list[tuple[str, int, float, float]]] = {}
+        self._places: dict[RoleColumns, list[tuple[str, int, float, float]]] = {}
         self._resistances = set(bench.resistance.values()) if isinstance(bench, FatigueBench) else set()
         self._gaps: dict[str, float] = {}
         self._roles: dict[str, list[tuple[str, str, str, Conversion]]] = {}
@@ -63,7 +63,9 @@ class Sampler:
     def devices(self) -> list[str]:
         return list(self._roles)
 
-    def sample(self, layout: Columns, time: int, steady: float, values: Sequence[float], qualities: bytes) -> Sample:
+    def sample(
+        self, layout: RoleColumns, time: int, steady: float, values: Sequence[float], qualities: bytes
+    ) -> Sample:
         places = self._places.get(layout) or self._locate(layout)
         fresh = {role: values[at] * factor + offset for role, at, factor, offset in places if not qualities[at]}
         if self._resistances and any(qualities):
@@ -83,7 +85,7 @@ class Sampler:
         gap = self._gaps.get(device, 0.0)
         return -max(gap, _ROWS_MAY_BE_LATE_BY) <= age <= gap
 
-    def _locate(self, layout: Columns) -> list[tuple[str, int, float, float]]:
+    def _locate(self, layout: RoleColumns) -> list[tuple[str, int, float, float]]:
         """A channel in another unit than the station file now gives it is not the same channel."""
         columns = {pair: at for at, pair in enumerate(zip(layout.channels, layout.units, strict=True))}
         self._places[layout] = [

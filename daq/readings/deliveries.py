@@ -7,7 +7,7 @@ from daq.readings.format import fact, raise_fact
 from daq.readings.log import ReadingLog
 
 
-class Standing(NamedTuple):
+class DeliveryState(NamedTuple):
     backlog: int
     set_aside: int
     set_aside_reason: str | None
@@ -62,7 +62,7 @@ class Deliveries:
         with self._log.session(write=True) as database:
             database.executemany(statement, [(self.follower, frame) for frame in frames])
 
-    def standing(self) -> Standing:
+    def standing(self) -> DeliveryState:
         owed = "SELECT total(last_frame - first_frame + 1) FROM owed WHERE follower = ? AND reason IS NULL"
         refused = "SELECT count(*), max(last_frame), reason FROM owed WHERE follower = ? AND reason IS NOT NULL"
         with self._log.session() as database:
@@ -70,4 +70,4 @@ class Deliveries:
                 self._log.head() - self.cursor, 0
             )
             count, _, reason = database.execute(refused, (self.follower,)).fetchone()
-        return Standing(backlog, count, reason)
+        return DeliveryState(backlog, count, reason)

@@ -18,7 +18,7 @@ Part = tuple[Ints, rollups.Summaries]
 Unpacked = dict[int, Chunk | None]
 
 
-class Stretches(NamedTuple):
+class Summaries(NamedTuple):
     """Where nothing was polled there is none, and where all was bad its count is 0."""
 
     unit: str
@@ -37,7 +37,7 @@ def history(log: ReadingLog, reference: str, start: int, end: int, points: int) 
     return {"channel": reference, "unit": unit, "seconds": width / 1e6, "points": found}
 
 
-def stretches(log: ReadingLog, reference: str, start: int, end: int, points: int, unpacked: Unpacked) -> Stretches:
+def stretches(log: ReadingLog, reference: str, start: int, end: int, points: int, unpacked: Unpacked) -> Summaries:
     """`unpacked` spares a second channel of the same device the reading of its newest frames."""
     device, _, name = reference.partition(".")
     with log.session():
@@ -60,11 +60,11 @@ def stretches(log: ReadingLog, reference: str, start: int, end: int, points: int
         ]
     times = np.concatenate([np.empty(0, np.int64), *(times for times, _ in parts)])
     if not (inside := (times >= start) & (times < end)).any():
-        return Stretches(unit, width, times[:0], rollups.singly(np.empty(0)))
+        return Summaries(unit, width, times[:0], rollups.singly(np.empty(0)))
     buckets, found = rollups.combine(
         (times[inside] - start) // width, np.concatenate([each for _, each in parts])[inside]
     )
-    return Stretches(unit, width, start + buckets * width, found)
+    return Summaries(unit, width, start + buckets * width, found)
 
 
 def _has_lost_readings(log: ReadingLog, layouts: list[int], start: int, end: int) -> bool:

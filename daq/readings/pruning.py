@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Window:
+class KeptSpan:
     """Raw readings that stay."""
 
     devices: Sequence[str]
@@ -53,7 +53,7 @@ def oldest(log: ReadingLog, judged: int, follower: str | None) -> list[Candidate
         return [Candidate(*row) for row in database.execute(query, names)]
 
 
-def prune(log: ReadingLog, chunks: Sequence[Candidate], windows: Callable[[], list[Window]], *, unsent: bool) -> bool:
+def prune(log: ReadingLog, chunks: Sequence[Candidate], windows: Callable[[], list[KeptSpan]], *, unsent: bool) -> bool:
     """Removes these, or marks them as kept. False if there were none."""
     if not chunks:
         return False

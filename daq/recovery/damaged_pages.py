@@ -15,7 +15,7 @@ _BEYOND_ANY_ROW = 2**48
 
 
 @contextmanager
-def open_wreck(path: Path, kind: Format) -> Iterator[sqlite3.Connection]:
+def open_damaged(path: Path, kind: Format) -> Iterator[sqlite3.Connection]:
     with ExitStack() as stack:
         database = stack.enter_context(closing(_tolerant(path)))
         try:

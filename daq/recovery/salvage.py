@@ -16,7 +16,7 @@ from daq.readings import format as log_format
 from daq.readings import rollups
 from daq.readings.chunks import is_sound
 from daq.readings.log import ReadingLog
-from daq.recovery.damaged_pages import Row, open_wreck, readable_rows
+from daq.recovery.damaged_pages import Row, open_damaged, readable_rows
 from daq.storage.database import Damaged, Format, is_damage, open_database, suspicion_of, transaction
 from daq.storage.space import free_bytes, ledger_share
 
@@ -76,8 +76,8 @@ def _rebuilding(folder: Path, kind: Format, now: int) -> Iterator[tuple[sqlite3.
     names = (f"{path.stem}.damaged-{stamp}{f'-{n}' if n else ''}.sqlite" for n in count())
     kept = next(name for name in names if not (folder / name).exists())
     with tempfile.TemporaryDirectory(prefix="salvage-", dir=folder) as scratch:
-        with open_wreck(path, kind) as wreck:
-            yield wreck, Path(scratch), kept
+        with open_damaged(path, kind) as damaged:
+            yield damaged, Path(scratch), kept
         for suffix in ("-wal", "-shm", ""):
             with suppress(FileNotFoundError):
                 Path(f"{path}{suffix}").rename(folder / f"{kept}{suffix}")
@@ -105,12 +105,12 @@ def _is_json(text: Any) -> bool:
 
 
 def _salvage_ledger(folder: Path, now: int) -> None:
-    with _rebuilding(folder, ledgers.FORMAT, now) as (wreck, scratch, kept):
+    with _rebuilding(folder, ledgers.FORMAT, now) as (damaged, scratch, kept):
         with closing(open_database(scratch, ledgers.FORMAT, create=True)) as database, transaction(database):
-            entries = _copy(readable_rows(wreck, "entries", lambda row: _is_json(row[5])), database, "entries")
+            entries = _copy(readable_rows(damaged, "entries", lambda row: _is_json(row[5])), database, "entries")
             missing = _spans(entries, 0, 0)
             states = list(
-                _copy(readable_rows(wreck, "checkpoints", lambda row: _is_json(row[1])), database, "checkpoints")
+                _copy(readable_rows(damaged, "checkpoints", lambda row: _is_json(row[1])), database, "checkpoints")
             )
         with closing(Ledger(scratch)) as ledger, ledger.transaction():
             if forgot := not all(states) and not ledger.checkpoint("monitors"):
@@ -127,8 +127,8 @@ def _salvage_ledger(folder: Path, now: int) -> None:
 def _head_of_log(folder: Path) -> int:
     with suppress(Damaged), closing(ReadingLog(folder)) as log:
         return log.head()
-    with open_wreck(folder / log_format.FORMAT.file_name, log_format.FORMAT) as wreck:
-        return max((row[0] for row in readable_rows(wreck, "frames", log_format.row_is_sound) if row), default=0)
+    with open_damaged(folder / log_format.FORMAT.file_name, log_format.FORMAT) as damaged:
+        return max((row[0] for row in readable_rows(damaged, "frames", log_format.row_is_sound) if row), default=0)
 
 
 def _spans(rows: Iterator[Row | None], start: int, end: int) -> list[tuple[Any, Any]]:
@@ -145,22 +145,22 @@ def _spans(rows: Iterator[Row | None], start: int, end: int) -> list[tuple[Any, 
 def _salvage_log(folder: Path, now: int) -> None:
     with (
         closing(Ledger(folder, create=True)) as ledger,
-        _rebuilding(folder, log_format.FORMAT, now) as (wreck, scratch, kept),
+        _rebuilding(folder, log_format.FORMAT, now) as (damaged, scratch, kept),
     ):
         with closing(open_database(scratch, log_format.FORMAT, create=True)) as database, transaction(database):
-            lost = _copy_log(wreck, database, ledger.checkpoint(_LAYOUTS).get("rows", []), scratch)
+            lost = _copy_log(damaged, database, ledger.checkpoint(_LAYOUTS).get("rows", []), scratch)
         with ledger.transaction():
             ledger.append(now, "salvage", {"store": "reading log", "kept_as": kept, "missing": lost})
 
 
 def _copy_log(
-    wreck: sqlite3.Connection, database: sqlite3.Connection, layouts: Sequence[Row], folder: Path
+    damaged: sqlite3.Connection, database: sqlite3.Connection, layouts: Sequence[Row], folder: Path
 ) -> list[str]:
     def copied(table: str, check: Callable[[Row], bool]) -> Iterator[Row | None]:
         def fits(row: Row) -> bool:
             return check(row) and (table not in ("chunks", "rollups") or free_bytes(folder) > 2 * ledger_share(folder))
 
-        return _copy(readable_rows(wreck, table, fits), database, table)
+        return _copy(readable_rows(damaged, table, fits), database, table)
 
     def whole(table: str, check: Callable[[Row], bool]) -> bool:
         return sum(row is None for row in copied(table, check)) == 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from config.errors import BadInput
 from config.sections.devices.file import LOG_TIME, FileDevice
 from config.station import Station
-from config.tables.recordings import Columns, Reading
+from config.tables.recordings import Reading, RecordedChannels
 from drivers.files.following.whole import WholeLog
 
 
@@ -21,7 +21,7 @@ class LogRecording:
         self.device = name
         self._log = WholeLog(path, device, finished=True)
         units = [channel.unit for channel in device.channels.values()]
-        self._columns = Columns(name, (*device.channels, LOG_TIME), (*units, "s"))
+        self._columns = RecordedChannels(name, (*device.channels, LOG_TIME), (*units, "s"))
 
     def share_read(self) -> float:
         return self._log.bytes_read / max(self.path.stat().st_size, 1)

@@ -122,7 +122,7 @@ def time_log(record: Record, study: str) -> Iterator[dict[str, Any]]:
 
 def _stay(specimen: Specimen, mount: Mount, until_entry: int) -> dict[str, Any]:
     ended = [event for event in specimen.events if event.mount is mount and event.ends_life]
-    looks = sum(mount.number < each.entry.number < until_entry for each in specimen.sightings)
+    looks = sum(mount.number < each.entry.number < until_entry for each in specimen.clean_checks)
     end = min(filter(None, [mount.until, *(event.entry.body["time"] for event in ended)]), default=None)
     return {
         "specimen": specimen.name,

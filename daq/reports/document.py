@@ -27,7 +27,7 @@ from daq.studies.actions.actor import written_plan
 from daq.studies.actions.freezing import AT_FIRST
 from daq.studies.audit.ledger import audit
 from daq.studies.history import history_of, verdict_word, word
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import lives_of
 from daq.verdicts.judge import rule_for
 from daq.verdicts.terms import acceleration_factor, needs_levels
@@ -55,13 +55,13 @@ def write_report(
 ) -> dict[str, Any]:
     """Every figure in it comes from the chain, up to the head that it prints."""
     with closing(Ledger(station.data_dir)) as ledger:
-        book = Book(ledger, Clock())
+        keeper = RecordKeeper(ledger, Clock())
         # A ledger that is read-only, or was tampered with, is reported as it stands.
-        with suppress(sqlite3.OperationalError, LookupError, TypeError, Unavailable), book.locked():
-            book.read_exposure()
-            book.chain_exposure()
+        with suppress(sqlite3.OperationalError, LookupError, TypeError, Unavailable), keeper.locked():
+            keeper.read_exposure()
+            keeper.chain_exposure()
         with ledger.transaction(write=False):
-            facts = _gather(station, ledger, study, max(book.clock.utc(), ledger.last_time()))
+            facts = _gather(station, ledger, study, max(keeper.clock.utc(), ledger.last_time()))
     facts["is_final"] = facts["study"]["finished"] and not interim
     catalogue = catalogue_of(language)
     text = (

@@ -39,12 +39,12 @@ def _figure(station: Station, study: str) -> bytes:
     from daq.figures.canvas import Inline
     from daq.figures.study import draw_lives
     from daq.ledger.store import Ledger
-    from daq.studies.keeper import Book
+    from daq.studies.keeper import RecordKeeper
     from daq.studies.lives import lives_of
     from daq.verdicts.judge import rule_for
     from daq.verdicts.outlook import outlook
 
-    with closing(Ledger(station.data_dir)) as ledger, Book(ledger, Clock()).reading() as record:
+    with closing(Ledger(station.data_dir)) as ledger, RecordKeeper(ledger, Clock()).reading() as record:
         plan, lives = record.plans[study], lives_of(record, study)
     draw_lives(target := Inline(), study, rule_for(plan, lives), outlook(plan, lives))
     return (target.svg or '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>').encode()

@@ -25,7 +25,7 @@ from daq.storage.space import tend_ballast
 from daq.web.address import public_url
 from daq.web.app import make_app
 from daq.web.server import bind, serving
-from daq.web.site import Source
+from daq.web.site import StatusSource
 from drivers.transport.advice import line_loads
 from oslayer import on_signals, tell_supervisor, watchdog_seconds
 
@@ -51,8 +51,8 @@ async def start_station(
     station: Station, clock: Clock, stack: AsyncExitStack, url: str, reloading: bool
 ) -> tuple[Work, FastAPI]:
     await (pipeline := Pipeline(station, clock)).start(stack, url, reloading=reloading)
-    source = Source(pipeline.status, pipeline.tasks)
-    return pipeline, make_app(station, clock, source, pipeline.board, pipeline.recent_frames)
+    source = StatusSource(pipeline.status, pipeline.tasks)
+    return pipeline, make_app(station, clock, source, pipeline.status_builder, pipeline.recent_frames)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ async def _while_feeding_the_watchdog(salvage: Callable[[], None]) -> None:
     work.result()
 
 
-class Orders:
+class ReceivedSignals:
     """The signals received. Made early, so that one sent while the service starts is not fatal."""
 
     def __init__(self, *, stop_on_hangup: bool) -> None:
@@ -132,7 +132,7 @@ async def serve(
     stop_on_hangup: bool = False,
 ) -> None:
     """Until told to stop. A reload that fails, in the file or on starting, leaves the old station running."""
-    orders, station = Orders(stop_on_hangup=stop_on_hangup), _load(path)
+    orders, station = ReceivedSignals(stop_on_hangup=stop_on_hangup), _load(path)
     # A busy worker thread must hand the interpreter back to the pollers at once.
     sys.setswitchinterval(0.0002)
     previous: Station | None = None
@@ -156,7 +156,7 @@ async def serve(
             previous = None
 
 
-async def _next_station(path: Path, station: Station, orders: Orders, pipeline: Work) -> Station:
+async def _next_station(path: Path, station: Station, orders: ReceivedSignals, pipeline: Work) -> Station:
     """Feeds the watchdog until the pipeline is to end. Gives the station with which the next one starts."""
     beat = min(1.0, (watchdog_seconds() or 4.0) / 4)
     while True:

@@ -10,7 +10,7 @@ _BURST, _WINDOW, _MOST_SUBJECTS = 10, 3600.0, 1000
 _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
 
 
-class Throttle(logging.Filter):
+class RepeatFilter(logging.Filter):
     """At most ten lines an hour of one kind about one subject, which is the message's first argument."""
 
     def __init__(self) -> None:
@@ -45,6 +45,6 @@ def log_to_stderr() -> None:
     handler = logging.StreamHandler()
     plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
     handler.setFormatter(JournalFormatter() if logs_to_journal() else plain)
-    handler.addFilter(Throttle())
+    handler.addFilter(RepeatFilter())
     logging.basicConfig(handlers=[handler])
     logging.getLogger("runout").setLevel(logging.INFO)

@@ -13,28 +13,28 @@ from daq.acquisition.committer import COMMIT_EVERY, Committer
 from daq.acquisition.log_task import LogTask, bookmark_of, first_mount_time
 from daq.acquisition.poller import Poller
 from daq.acquisition.timeline import Timeline
-from daq.alarms.evaluator import Sight
+from daq.alarms.evaluator import Observation
 from daq.clock import Clock, iso
 from daq.control.writer import Writer
 from daq.errors import Unavailable
 from daq.forwarding.forwarder import Forwarder, follower_name
 from daq.forwarding.ledger_forwarder import LedgerForwarder
 from daq.housekeeping.housekeeper import Housekeeper
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.bookmarks import read_bookmarks
 from daq.readings.frames import Frame
 from daq.readings.log import ReadingLog
 from daq.service.alerting import Alerting
 from daq.service.plant import LivePlant
 from daq.service.resuming import resume, sign_off
-from daq.service.worker_pool import Crew
-from daq.status.builder import Board
+from daq.service.worker_pool import WorkerPool
+from daq.status.builder import StatusBuilder
 from daq.status.conditions import conditions
 from daq.status.equipment import link_status, polled_status
 from daq.storage.folder import leave_note
 from daq.storage.space import DiskFull
-from daq.studies.keeper import Book
-from daq.studies.outlooks.updater import Forecaster, questions_in
+from daq.studies.keeper import RecordKeeper
+from daq.studies.outlooks.updater import OutlookUpdater, questions_in
 from drivers.instruments import Instruments
 from drivers.transport.health import LinkHealth
 
@@ -64,25 +64,25 @@ class Pipeline:
 
     async def start(self, stack: AsyncExitStack, url: str, *, reloading: bool = False) -> None:
         """The stack stops the parts from the source down, so that each can finish what the one before left."""
-        self._crew = Crew(self._station, self._clock, stack)
-        self._alerting = Alerting(self._crew, url)
-        log, book = self._open_log(stack), self._crew.open_book()
-        timeline = resume(self._station, log, book, self._clock, reloading=reloading)
+        self._workers = WorkerPool(self._station, self._clock, stack)
+        self._alerting = Alerting(self._workers, url)
+        log, keeper = self._open_log(stack), self._workers.open_keeper()
+        timeline = resume(self._station, log, keeper, self._clock, reloading=reloading)
         self._committer = Committer(log)
-        self._make_log_tasks(log, book, timeline)
-        self.board = stack.enter_context(closing(Board(self._station, self._clock)))
-        watcher_log = self._open_log(stack)
-        watcher = Watcher(self._station, watcher_log, book, partial(self._committer.after, watcher_log))
+        self._make_log_tasks(log, keeper, timeline)
+        self.status_builder = stack.enter_context(closing(StatusBuilder(self._station, self._clock)))
+        runner_log = self._open_log(stack)
+        runner = MonitorRunner(self._station, runner_log, keeper, partial(self._committer.after, runner_log))
         self._start_followers()
-        self._alerting.start_publisher(lambda: (self.status(), self.board.parts()))
-        wake_alarms = watcher.recorded = self._alerting.start(self._look, self.tasks).wake
-        stack.callback(self._sign_off, book, watcher)
-        self._committer.gathered = self._crew.spawn("monitor", watcher.step, 0.5).wake
-        self._committing = self._crew.spawn("reading log", self._committer.step, COMMIT_EVERY)
+        self._alerting.start_publisher(lambda: (self.status(), self.status_builder.parts()))
+        wake_alarms = runner.recorded = self._alerting.start(self._look, self.tasks).wake
+        stack.callback(self._sign_off, keeper, runner)
+        self._committer.gathered = self._workers.spawn("monitor", runner.step, 0.5).wake
+        self._committing = self._workers.spawn("reading log", self._committer.step, COMMIT_EVERY)
         stack.callback(self._committer.close)
         for name, task in self._log_tasks.items():
-            self._crew.spawn(f"log of {name}", task.step, task.period, ExitStack(), slowest=_SLOWEST_LOOK)
-        self._crew.spawn("status file", self._leave_note, min(max(len(self._station.channels()) / 300, 1.0), 4.0))
+            self._workers.spawn(f"log of {name}", task.step, task.period, ExitStack(), slowest=_SLOWEST_LOOK)
+        self._workers.spawn("status file", self._leave_note, min(max(len(self._station.channels()) / 300, 1.0), 4.0))
         stack.push_async_callback(self._instruments.close)
         polling = [
             # In waves, so that the last of many devices does not wait for all the others.
@@ -91,17 +91,17 @@ class Pipeline:
         ]
         stack.push_async_callback(_cancel, polling)
         sources = {name: self._source(name) for name in self._station.devices}
-        plant = LivePlant(self._instruments, sources, timeline, self._committer, watcher)
-        self._writer = Writer(self._station, self._crew.open_book(), plant)
+        plant = LivePlant(self._instruments, sources, timeline, self._committer, runner)
+        self._writer = Writer(self._station, self._workers.open_keeper(), plant)
         self._writer.recorded = wake_alarms
-        self._crew.spawn("writer", self._writer.step, 0.1 if self._has_control else 0.25, slowest=self._slowest_poll)
+        self._workers.spawn("writer", self._writer.step, 0.1 if self._has_control else 0.25, slowest=self._slowest_poll)
 
-    def _make_log_tasks(self, log: ReadingLog, book: Book, timeline: Timeline) -> None:
+    def _make_log_tasks(self, log: ReadingLog, keeper: RecordKeeper, timeline: Timeline) -> None:
         station, clock = self._station, self._clock
         with log.session() as database:
             bookmarks = read_bookmarks(database)
         for name in filter(station.is_logged, station.devices):
-            wanted_from = first_mount_time(station, book.record, name, clock.utc())
+            wanted_from = first_mount_time(station, keeper.record, name, clock.utc())
             stored = bookmark_of(station, name, bookmarks)
             task = LogTask(station, name, clock, timeline, self._committer.store_now, stored, wanted_from)
             task.recent.extend(frame for frame in log.newest(5000) if frame.layout.device == name)
@@ -116,16 +116,16 @@ class Pipeline:
     def _start_followers(self) -> None:
         station, influxdb = self._station, self._station.influxdb
         with ExitStack() as own:
-            self._forecaster = own.enter_context(
-                closing(Forecaster(partial(questions_in, self._crew.open_book(own)), self._clock.speed))
+            self._outlooks = own.enter_context(
+                closing(OutlookUpdater(partial(questions_in, self._workers.open_keeper(own)), self._clock.speed))
             )
-            self._crew.spawn("life fit", self._forecaster.step, 0.5, own.pop_all(), slowest=60)
+            self._workers.spawn("life fit", self._outlooks.step, 0.5, own.pop_all(), slowest=60)
         with ExitStack() as own:
             follower = follower_name(influxdb) if influxdb else None
             self._housekeeper = Housekeeper(
-                station.retention, self._open_log(own), self._crew.open_book(own), self._clock, follower
+                station.retention, self._open_log(own), self._workers.open_keeper(own), self._clock, follower
             )
-            self._crew.spawn("housekeeper", self._housekeeper.step, 2.0, own.pop_all(), slowest=60)
+            self._workers.spawn("housekeeper", self._housekeeper.step, 2.0, own.pop_all(), slowest=60)
         if influxdb:
             with ExitStack() as own:
                 log = self._open_log(own)
@@ -133,20 +133,20 @@ class Pipeline:
                     station.name, influxdb, log, partial(self._committer.after, log, stored_only=True)
                 )
                 own.callback(forwarder.close)
-                self._crew.spawn("forwarder", forwarder.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
+                self._workers.spawn("forwarder", forwarder.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
             with ExitStack() as own:
                 events = own.enter_context(
-                    closing(LedgerForwarder(station.name, influxdb, self._crew.open_book(own), self.status))
+                    closing(LedgerForwarder(station.name, influxdb, self._workers.open_keeper(own), self.status))
                 )
-                self._crew.spawn("event forwarder", events.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
+                self._workers.spawn("event forwarder", events.step, 1.0, own.pop_all(), slowest=4 * influxdb.timeout)
 
-    def _sign_off(self, book: Book, watcher: Watcher) -> None:
+    def _sign_off(self, keeper: RecordKeeper, runner: MonitorRunner) -> None:
         lost = self._committer.dropped + self._committer.waiting
         if lost:
             logger.error("%s frames could not be stored", lost)
         try:
-            watcher.finish()
-            sign_off(book, lost)
+            runner.finish()
+            sign_off(keeper, lost)
         except (Unavailable, sqlite3.Error) as error:
             logger.error("the stop could not be recorded: %s", error)
 
@@ -175,19 +175,23 @@ class Pipeline:
         return list(self._source(device).recent)
 
     def tasks(self) -> dict[str, dict[str, Any]]:
-        tasks = {"polling": self._polling_status()} | self._crew.tasks()
+        tasks = {"polling": self._polling_status()} | self._workers.tasks()
         if self._has_control and "writer" in tasks:  # Programs written against the first release look for this name.
             tasks["steward"] = tasks["writer"]
         return tasks
 
     def status(self, max_age: float = 0.2) -> dict[str, Any]:
-        status = self.board.latest(self.live, max_age)
-        return status if status["service"]["reload_error"] == self.reload_error else self.board.latest(self.live, 0)
+        status = self.status_builder.latest(self.live, max_age)
+        return (
+            status
+            if status["service"]["reload_error"] == self.reload_error
+            else self.status_builder.latest(self.live, 0)
+        )
 
-    def _look(self) -> Sight:
+    def _look(self) -> Observation:
         status = self.status()
         has_polled_all = all(status["devices"][name]["state"] != "waiting" for name in self.pollers)
-        return Sight(status, conditions(status), has_polled_all)
+        return Observation(status, conditions(status), has_polled_all)
 
     def _link_health(self) -> dict[str, LinkHealth]:
         """Each device on a file link reads the same rows, so one of them speaks for the link."""
@@ -210,7 +214,7 @@ class Pipeline:
             "devices": {name: polled_status(self._source(name)) for name in self._station.devices},
             "links": {n: link_status(self._station, n, h, self.pollers) for n, h in self._link_health().items()},
             "alerts": self._alerting.status(),
-            "outlooks": self._forecaster.outlooks,
+            "outlooks": self._outlooks.outlooks,
         }
 
 

@@ -11,7 +11,7 @@ from daq.acquisition.timeline import Timeline
 from daq.clock import Clock
 from daq.control.instruments import write
 from daq.control.situation import Progress
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.frames import Frame
 from drivers.driver import Written
 from drivers.instruments import Instruments
@@ -28,13 +28,13 @@ class LivePlant:
         sources: Mapping[str, Poller | LogTask],
         timeline: Timeline,
         committer: Committer,
-        watcher: Watcher,
+        runner: MonitorRunner,
     ) -> None:
         self._instruments = instruments
         self._sources = sources
         self._timeline = timeline
         self._committer = committer
-        self._watcher = watcher
+        self._runner = runner
         self._loop = asyncio.get_running_loop()
         self._stored_at_start = committer.stored
         self._newest = {name: source.recent[-1] for name, source in sources.items() if source.recent}
@@ -65,9 +65,9 @@ class LivePlant:
         return self._committer.stored
 
     def progress(self) -> Mapping[str, Progress]:
-        judged = self._watcher.frame
+        judged = self._runner.frame
         is_current = judged > self._stored_at_start and self._committer.stored - judged < _MOST_UNJUDGED
-        return self._watcher.progress if is_current else {}
+        return self._runner.progress if is_current else {}
 
     def write(self, channel: str, value: float) -> Written:
         return asyncio.run_coroutine_threadsafe(write(self._instruments, channel, value), self._loop).result()

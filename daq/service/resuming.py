@@ -13,41 +13,43 @@ from daq.readings.frames import Layout
 from daq.readings.log import ReadingLog
 from daq.recovery.salvage import copy_layouts
 from daq.storage.folder import last_note
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 
-def resume(station: Station, log: ReadingLog, book: Book, clock: Clock, *, reloading: bool = False) -> Timeline:
+def resume(
+    station: Station, log: ReadingLog, keeper: RecordKeeper, clock: Clock, *, reloading: bool = False
+) -> Timeline:
     for name, device in station.devices.items():
         for layout in layouts_of(station, name) if station.is_logged(name) else [Layout.of(name, device)]:
             log.layout_id(layout)
-    with book.writing() as record:
-        watched = book.ledger.checkpoint("monitors")
-        timeline = resume_timeline(log, book.ledger, record, clock)
-        copy_layouts(log, book.ledger)
-        book.chain_exposure()
+    with keeper.writing() as record:
+        watched = keeper.ledger.checkpoint("monitors")
+        timeline = resume_timeline(log, keeper.ledger, record, clock)
+        copy_layouts(log, keeper.ledger)
+        keeper.chain_exposure()
         last_seen = max([watched.get("time", 0), *(frame.time for frame in log.newest(1))])
-        sign_on(book, station, None if reloading else last_seen)
+        sign_on(keeper, station, None if reloading else last_seen)
         if record.configuration != station.for_the_ledger():
-            book.append("configuration", station.for_the_ledger())
-        record_calibrations(book, station)
-        abandon_writes(book)
-        pause_orphans(station, book, log.head())
+            keeper.append("configuration", station.for_the_ledger())
+        record_calibrations(keeper, station)
+        abandon_writes(keeper)
+        pause_orphans(station, keeper, log.head())
     return timeline
 
 
-def sign_on(book: Book, station: Station, last_seen: int | None) -> None:
+def sign_on(keeper: RecordKeeper, station: Station, last_seen: int | None) -> None:
     """Says how long the service was away, unless this is its first start or, without `last_seen`, only a reload."""
     body: dict[str, object] = {"event": "start", "version": version("runout")}
-    if last_seen is not None and (last := book.ledger.last_of_kind("service")):
+    if last_seen is not None and (last := keeper.ledger.last_of_kind("service")):
         planned, note = last.body["event"] == "stop", last_note(station.data_dir)
         since = last.time if planned else max(last.time, last_seen, read_time("", note["time"]) if note else 0)
         body |= {"away_since": since, "planned": planned}
-    book.append("service", body)
+    keeper.append("service", body)
     save_for_the_hook(station)
 
 
-def sign_off(book: Book, frames_lost: int) -> None:
-    with book.writing():
+def sign_off(keeper: RecordKeeper, frames_lost: int) -> None:
+    with keeper.writing():
         if frames_lost:
-            book.append("loss", {"frames": frames_lost})
-        book.append("service", {"event": "stop"})
+            keeper.append("loss", {"frames": frames_lost})
+        keeper.append("service", {"event": "stop"})

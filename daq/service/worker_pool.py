@@ -10,13 +10,13 @@ from config.station import Station
 from daq.clock import Clock
 from daq.ledger.store import Ledger
 from daq.service.worker import Worker
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 _PATIENCE = 3.0
 """At a stop, for the workers whose work can wait for the next start."""
 
 
-class Crew:
+class WorkerPool:
     def __init__(self, station: Station, clock: Clock, stack: AsyncExitStack) -> None:
         self.station, self.clock, self.stack = station, clock, stack
         self._tasks: list[Worker] = []
@@ -55,7 +55,7 @@ class Crew:
     def tasks(self) -> dict[str, dict[str, Any]]:
         return {worker.name: worker.status() for worker in self._tasks}
 
-    def open_book(self, stack: AsyncExitStack | ExitStack | None = None) -> Book:
+    def open_keeper(self, stack: AsyncExitStack | ExitStack | None = None) -> RecordKeeper:
         """Each worker has a connection of its own."""
         ledger = Ledger(self.station.data_dir, create=True)
-        return Book((stack or self.stack).enter_context(closing(ledger)), self.clock)
+        return RecordKeeper((stack or self.stack).enter_context(closing(ledger)), self.clock)

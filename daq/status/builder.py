@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import Any
 
 from config.station import Station
-from daq.alarms.register import Register
+from daq.alarms.register import AlarmRegister
 from daq.clock import Clock, iso, read_time
 from daq.forwarding.forwarder import forwarding_status
 from daq.ledger.store import Ledger
@@ -23,8 +23,8 @@ from daq.status.studies import study_names, study_status
 from daq.storage.folder import read_note
 from daq.studies.comparable import comparable_criteria
 from daq.studies.control_view import ControlView
-from daq.studies.criteria import InForce
-from daq.studies.keeper import Book
+from daq.studies.criteria import CriteriaInForce
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import doubt_about, lives_of
 from daq.studies.record.findings import latest_findings
 from daq.studies.record.state import Record
@@ -44,21 +44,21 @@ _STOPPED: dict[str, Any] = {
 }
 
 
-class Board:
+class StatusBuilder:
     """Joins what is stored to what only a running service knows."""
 
     def __init__(self, station: Station, clock: Clock) -> None:
         self._station = station
         self._clock = clock
-        self._in_force = InForce(station)
+        self._in_force = CriteriaInForce(station)
         self._one_at_a_time = threading.RLock()
-        self._register = Register()
+        self._register = AlarmRegister()
         self._cost = 0.0
         self._latest: tuple[float, dict[str, Any]] | None = None
         self._version = version("runout")
         with ExitStack() as opened:
             self._log = opened.enter_context(closing(ReadingLog(station.data_dir)))
-            self._book = Book(opened.enter_context(closing(Ledger(station.data_dir))), clock)
+            self._keeper = RecordKeeper(opened.enter_context(closing(Ledger(station.data_dir))), clock)
             self.close = opened.pop_all().close
 
     def from_outside(self) -> dict[str, Any]:
@@ -76,10 +76,10 @@ class Board:
     @contextmanager
     def reading(self, *, live: bool = True) -> Iterator[tuple[Station, Record, Ledger]]:
         """The station is as its frozen criteria have it."""
-        with self._one_at_a_time, self._book.reading(live=live) as record:
+        with self._one_at_a_time, self._keeper.reading(live=live) as record:
             self._in_force.update(record)
-            self._register.catch_up(self._book.ledger)
-            yield self._in_force.station, record, self._book.ledger
+            self._register.catch_up(self._keeper.ledger)
+            yield self._in_force.station, record, self._keeper.ledger
 
     def parts(self) -> dict[str, dict[str, Any]]:
         """What a hub needs to pool each study."""
@@ -98,7 +98,7 @@ class Board:
         with self._one_at_a_time:
             made, status = self._latest or (0.0, None)
             is_old = time.monotonic() - made > (max_age and max(max_age, min(_REST * self._cost, _OLDEST)))
-            if status is None or is_old or self._book.ledger.head()[0] != status["storage"]["ledger_entries"]:
+            if status is None or is_old or self._keeper.ledger.head()[0] != status["storage"]["ledger_entries"]:
                 began, status = time.thread_time(), self.status(live())
                 self._latest, self._cost = (time.monotonic(), status), time.thread_time() - began
             return status
@@ -106,7 +106,7 @@ class Board:
     def status(self, live: dict[str, Any]) -> dict[str, Any]:
         written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
         with self.reading() as (station, record, ledger):
-            watched, (entries, head) = self._book.views(), ledger.head()
+            watched, (entries, head) = self._keeper.views(), ledger.head()
             latest = latest_findings(record, _FINDINGS_SHOWN)
             benches = benches_status(station, record, watched, now, live=running)
             control = ControlView.load(ledger) if running else ControlView()
@@ -139,9 +139,9 @@ class Board:
             return status | concerns_status(self._register, conditions(status), status["studies"])
 
 
-def study_from_outside(station: Station, book: Book, name: str) -> dict[str, Any]:
+def study_from_outside(station: Station, keeper: RecordKeeper, name: str) -> dict[str, Any]:
     """With an outlook made here and now. It needs no reading log."""
     note = read_note(station.data_dir)
-    now, watched = read_time("", note["time"]) if note else book.clock.utc(), book.views()
-    rates = earning_rates(benches_status(station, book.record, watched, now, live=note is not None))
-    return study_status(station, book.record, name, None, rates, now)
+    now, watched = read_time("", note["time"]) if note else keeper.clock.utc(), keeper.views()
+    rates = earning_rates(benches_status(station, keeper.record, watched, now, live=note is not None))
+    return study_status(station, keeper.record, name, None, rates, now)

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq.alarms.causes import SEVERITIES, Condition, page_of
-from daq.alarms.register import Register
+from daq.alarms.register import AlarmRegister
 
 _DEALT_WITH = ("acknowledged", "shelved")
 
 
-def concerns_status(register: Register, conditions: Sequence[Condition], studies: Mapping[str, Any]) -> dict[str, Any]:
+def concerns_status(
+    register: AlarmRegister, conditions: Sequence[Condition], studies: Mapping[str, Any]
+) -> dict[str, Any]:
     """Gives the keys `alarms`, `concerns` and `attention` of the status."""
     alarms, now = register.ranked(), {condition.key: condition for condition in conditions}
     spoken_for = {key for alarm in alarms for key in (alarm.key, alarm.present and alarm.facts.get("explains"))}

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from daq.evidence import Evidence, evidence_text
 from daq.phrases import joined, say
 from daq.verdicts.lives import Life
-from daq.verdicts.rule import Rule, Verdict, names
+from daq.verdicts.rule import PlanRule, Verdict, names
 from daq.verdicts.terms import acceleration_factor, in_use
 from daq.wording import exposure_text
 
@@ -32,7 +32,7 @@ def total_of(lackings: Sequence[Lacking]) -> dict[str, float]:
     return dict(total)
 
 
-def held_back(verdict: Verdict, rule: Rule, lives: Sequence[Life], lackings: Sequence[Lacking]) -> str | None:
+def held_back(verdict: Verdict, rule: PlanRule, lives: Sequence[Life], lackings: Sequence[Lacking]) -> str | None:
     """A verdict of `review` says why by itself, and one that rests on other stations is the hub's."""
     if verdict.finished or verdict.verdict != "running" or len(rule.plan.get("stations", ())) > 1:
         return None
@@ -50,7 +50,7 @@ def held_back(verdict: Verdict, rule: Rule, lives: Sequence[Life], lackings: Seq
     )
 
 
-def _short_only_of_proof(rule: Rule, lives: Sequence[Life], lackings: Sequence[Lacking]) -> list[int]:
+def _short_only_of_proof(rule: PlanRule, lives: Sequence[Life], lackings: Sequence[Lacking]) -> list[int]:
     """The places of those that would be through, had all that they ran been credited."""
     uncredited = {
         at: _ran_uncredited(lacking) * acceleration_factor(rule.plan, lives[at].level)

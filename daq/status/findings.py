@@ -5,7 +5,7 @@ from config.errors import BadInput
 from daq.clock import iso
 from daq.ledger.store import Ledger
 from daq.studies.record.findings import finding_numbered
-from daq.studies.record.specimens import Found
+from daq.studies.record.specimens import RecordedFinding
 from daq.studies.record.state import Record
 
 
@@ -31,7 +31,7 @@ def finding_in_full(ledger: Ledger, record: Record, number: int) -> dict[str, An
     }
 
 
-def finding_status(record: Record, found: Found) -> dict[str, Any]:
+def finding_status(record: Record, found: RecordedFinding) -> dict[str, Any]:
     body, mount, decision = found.entry.body, found.mount, found.classification or found.maintenance
     marks: dict[str, Any] = {"last_good": None, "first_bad": None}
     if mount and body["last_good"]:

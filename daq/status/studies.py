@@ -15,7 +15,7 @@ from daq.verdicts.cautions import cautions
 from daq.verdicts.judge import rule_for
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import NO_OUTLOOK, Outlook, outlook
-from daq.verdicts.rule import Rule, Verdict
+from daq.verdicts.rule import PlanRule, Verdict
 from daq.verdicts.schedule import hours_left
 from daq.verdicts.terms import Plan, in_use
 
@@ -78,7 +78,7 @@ def _lacking(specimen: Specimen) -> dict[str, float]:
     return {evidence.value: amount for evidence, amount in specimen.lacking().items() if amount > 1e-9}
 
 
-def judged_status(name: str, rule: Rule, verdict: Verdict, seen: Outlook) -> dict[str, Any]:
+def judged_status(name: str, rule: PlanRule, verdict: Verdict, seen: Outlook) -> dict[str, Any]:
     """The part that needs no ledger."""
     plan, decided = rule.plan, {"pass": 1.0, "fail": 0.0}
     return {
@@ -102,7 +102,7 @@ def shown_plan(plan: Plan) -> dict[str, Any]:
     )
 
 
-def life_status(life: Life, rule: Rule) -> dict[str, Any]:
+def life_status(life: Life, rule: PlanRule) -> dict[str, Any]:
     used = in_use(rule.plan, [life])[0].credited
     share = rule.terms.each and used / rule.terms.each
     state = "runout" if share and share >= 1 else "running" if life.running else "withdrawn"
@@ -116,7 +116,7 @@ def life_status(life: Life, rule: Rule) -> dict[str, Any]:
     }
 
 
-def _specimen(record: Record, specimen: Specimen, life: Life, rule: Rule) -> dict[str, Any]:
+def _specimen(record: Record, specimen: Specimen, life: Life, rule: PlanRule) -> dict[str, Any]:
     ends, mount, status = [e for e in specimen.events if e.ends_life], specimen.mounts[-1], life_status(life, rule)
     end = min(ends, key=lambda event: event.classed_as == "non-relevant", default=None)
     exposure = specimen.exposure

@@ -25,7 +25,7 @@ def frozen(record: Record, study: str, bench: str) -> Criteria:
     return criteria
 
 
-class InForce:
+class CriteriaInForce:
     """The station as its file has it, but with each bench under the criteria frozen for it."""
 
     def __init__(self, written: Station) -> None:

@@ -3,14 +3,14 @@
 from itertools import zip_longest
 
 from daq.ledger.store import Entry
-from daq.studies.record.specimens import Sighting, Specimen
+from daq.studies.record.specimens import CleanCheck, Specimen
 
 _LONGEST_WAIT = 24 * 3600 * 10**6
 
 
 def missed_checks(specimen: Specimen) -> list[Entry]:
     """Those that can no longer be made, and have not been waived. The last is only missed once a late one is made."""
-    made = [each for each in specimen.sightings if each.method == "functional_check" and not each.is_before_the_test]
+    made = [each for each in specimen.clean_checks if each.method == "functional_check" and not each.is_before_the_test]
     missed = []
     for due, following in zip_longest(specimen.checks_due, specimen.checks_due[1:]):
         later = [each for each in made if each.follows(due)]
@@ -20,7 +20,7 @@ def missed_checks(specimen: Specimen) -> list[Entry]:
     return missed
 
 
-def _is_in_time(check: Sighting, due: Entry, following: Entry | None) -> bool:
+def _is_in_time(check: CleanCheck, due: Entry, following: Entry | None) -> bool:
     is_overtaken = following is not None and check.follows(following)
     return not is_overtaken and check.time - due.body["time"] <= _LONGEST_WAIT
 

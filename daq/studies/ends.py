@@ -1,7 +1,7 @@
 """Whether the end of a specimen's test is explained, and whether what a person has set aside is borne out."""
 
 from daq.ledger.store import Entry
-from daq.studies.record.specimens import Mount, Sighting, Specimen
+from daq.studies.record.specimens import CleanCheck, Mount, Specimen
 
 _ONE_VISIT = 300 * 10**6
 """Microseconds. An inspection this shortly before an unmount was made for it."""
@@ -33,13 +33,13 @@ def _was_inspected(specimen: Specimen, mount: Mount) -> bool:
     assert mount.unmounted
     left = mount.unmounted
 
-    def saw_its_end(sighting: Sighting) -> bool:
-        is_in_this_stay = sighting.entry.number > mount.number
-        was_just_before = is_in_this_stay and 0 <= (mount.until or left.time) - sighting.time <= _ONE_VISIT
-        has_run_unseen = specimen.uncredited > sighting.entry.body.get("uncredited", {}).get(specimen.name, 0.0)
-        return sighting.follows(left) or (was_just_before and not has_run_unseen)
+    def saw_its_end(clean_check: CleanCheck) -> bool:
+        is_in_this_stay = clean_check.entry.number > mount.number
+        was_just_before = is_in_this_stay and 0 <= (mount.until or left.time) - clean_check.time <= _ONE_VISIT
+        has_run_unseen = specimen.uncredited > clean_check.entry.body.get("uncredited", {}).get(specimen.name, 0.0)
+        return clean_check.follows(left) or (was_just_before and not has_run_unseen)
 
-    return any(saw_its_end(each) for each in specimen.sightings if not each.is_before_the_test)
+    return any(saw_its_end(each) for each in specimen.clean_checks if not each.is_before_the_test)
 
 
 def _was_classified(specimen: Specimen, mount: Mount) -> bool:
@@ -73,4 +73,4 @@ def awaits_proof(specimen: Specimen) -> bool:
 
 def _was_seen_after(specimen: Specimen, entry: Entry) -> bool:
     """By a person."""
-    return any(each.follows(entry) and not each.is_before_the_test for each in specimen.sightings)
+    return any(each.follows(entry) and not each.is_before_the_test for each in specimen.clean_checks)

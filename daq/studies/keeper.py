@@ -17,7 +17,7 @@ from daq.verdicts.total_time import is_closed, is_reached
 _LIVE_EXPOSURE, _VIEWS = "exposure", "views"
 
 
-class Book:
+class RecordKeeper:
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self.ledger = ledger
         self.record = Record()

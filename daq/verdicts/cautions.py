@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from daq.phrases import joined, say
 from daq.verdicts.outlook import Outlook
-from daq.verdicts.rule import EachRule, Rule
+from daq.verdicts.rule import EachRule, PlanRule
 
 
-def cautions(rule: Rule, outlook: Outlook) -> Iterator[tuple[str, str]]:
+def cautions(rule: PlanRule, outlook: Outlook) -> Iterator[tuple[str, str]]:
     """Each with a word for its kind."""
     fractures = sum(life.failed_by is not None for life in rule.lives)
     if rule.plan["unit"] == "cycles" and isinstance(rule, EachRule):

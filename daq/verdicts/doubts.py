@@ -7,7 +7,7 @@ from daq.evidence import Evidence
 from daq.phrases import say
 from daq.verdicts import versions
 from daq.verdicts.lives import Life
-from daq.verdicts.rule import Rule, names
+from daq.verdicts.rule import PlanRule, names
 
 _THE_END = (0.9, 1.01)
 """Shares of the life that counts: a sag matters if it went on beyond the first, and began before the second."""
@@ -21,21 +21,21 @@ class Doubt(NamedTuple):
     reason: str
 
 
-def doubt_about_lives(rule: Rule, rules: int) -> Doubt | None:
+def doubt_about_lives(rule: PlanRule, rules: int) -> Doubt | None:
     checks = _OF_THE_FIRST_RULES if rules == versions.FIRST else _OF_THE_CURRENT_RULES
     return next((doubt for check in checks if (doubt := check(rule))), None)
 
 
-def _those(rule: Rule, is_in_doubt: Callable[[Life], object]) -> Sequence[Life]:
+def _those(rule: PlanRule, is_in_doubt: Callable[[Life], object]) -> Sequence[Life]:
     return [life for life in rule.lives if is_in_doubt(life)]
 
 
-def _counted(rule: Rule, life: Life) -> float:
+def _counted(rule: PlanRule, life: Life) -> float:
     """The part of its life on which the result rests."""
     return min(life.credited, rule.terms.each or (life.closing[0] if life.closing else life.credited))
 
 
-def _unclassified(rule: Rule) -> Doubt | None:
+def _unclassified(rule: PlanRule) -> Doubt | None:
     failed = _those(rule, lambda life: life.unclassified or (life.failed_by is not None and not life.classification))
     if not (failed or rule.stopped):
         return None
@@ -44,7 +44,7 @@ def _unclassified(rule: Rule) -> Doubt | None:
     return Doubt(Evidence.END, reason)
 
 
-def _unseen(rule: Rule) -> Doubt | None:
+def _unseen(rule: PlanRule) -> Doubt | None:
     def rests_on_unseen(life: Life) -> bool:
         is_seen = life.seen_to is None or life.seen_to >= _counted(rule, life) * (1 - _ROUNDING)
         return not is_seen and not rule.counts(life)
@@ -57,14 +57,14 @@ def _unseen(rule: Rule) -> Doubt | None:
     return Doubt(Evidence.SPECIMEN, reason)
 
 
-def _check_due(rule: Rule) -> Doubt | None:
+def _check_due(rule: PlanRule) -> Doubt | None:
     if not (lives := _those(rule, lambda life: life.check_due and life.failed_by is None)):
         return None
     reason = say("The plan is met, but a functional check of {names} is due: record it.", names=names(lives))
     return Doubt(Evidence.CONDITIONS, reason)
 
 
-def _check_missed(rule: Rule) -> Doubt | None:
+def _check_missed(rule: PlanRule) -> Doubt | None:
     if not (lives := _those(rule, lambda life: life.missed_checks)):
         return None
     reason = say(
@@ -74,14 +74,14 @@ def _check_missed(rule: Rule) -> Doubt | None:
     return Doubt(Evidence.CONDITIONS, reason)
 
 
-def _stopped_at_the_end(rule: Rule) -> Doubt | None:
+def _stopped_at_the_end(rule: PlanRule) -> Doubt | None:
     if not (lives := _those(rule, lambda life: life.unexplained_stops)):
         return None
     reason = say("The plan is met, but {names} then stopped unexplained: classify that.", names=names(lives))
     return Doubt(Evidence.END, reason)
 
 
-def _left_early(rule: Rule) -> Doubt | None:
+def _left_early(rule: PlanRule) -> Doubt | None:
     each = rule.terms.each
     if not (lives := _those(rule, lambda life: life.left_unexplained and not (each and life.credited >= each))):
         return None
@@ -91,7 +91,7 @@ def _left_early(rule: Rule) -> Doubt | None:
     return Doubt(Evidence.END, reason)
 
 
-def _sagging(rule: Rule) -> Doubt | None:
+def _sagging(rule: PlanRule) -> Doubt | None:
     def sags_at_the_end(life: Life) -> bool:
         if not life.sag:
             return False
@@ -108,7 +108,7 @@ def _sagging(rule: Rule) -> Doubt | None:
     return Doubt(Evidence.END, reason)
 
 
-def _not_seen_since_cleared(rule: Rule) -> Doubt | None:
+def _not_seen_since_cleared(rule: PlanRule) -> Doubt | None:
     if not (lives := _those(rule, lambda life: life.awaits_proof)):
         return None
     reason = say(

@@ -8,7 +8,7 @@ from daq.verdicts import versions
 from daq.verdicts.doubts import doubt_about_lives
 from daq.verdicts.fixed_life import Demonstration, Determination
 from daq.verdicts.lives import Life
-from daq.verdicts.rule import Decision, Rule, Verdict, Word, names
+from daq.verdicts.rule import Decision, PlanRule, Verdict, Word, names
 from daq.verdicts.terms import Plan, in_use
 from daq.verdicts.total_time import TotalTime
 from daq.verdicts.variables import Variables
@@ -17,7 +17,7 @@ NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 """What a plan or lives can raise that come from a faulty station, or from a ledger that was tampered with."""
 
 
-def rule_for(plan: Plan, lives: Sequence[Life], *, timed: bool = False) -> Rule:
+def rule_for(plan: Plan, lives: Sequence[Life], *, timed: bool = False) -> PlanRule:
     lives = in_use(plan, [life for life in lives if not life.excluded])
     if plan["kind"] in ("exponential", "acceptability"):
         return TotalTime(plan, lives, timed=timed)

@@ -17,7 +17,7 @@ from analysis import (
 from analysis.plans.prospects import chance_for_each, chance_for_total
 from daq.verdicts.judge import rule_for
 from daq.verdicts.lives import Life, life_data
-from daq.verdicts.rule import EachRule, Rule
+from daq.verdicts.rule import EachRule, PlanRule
 from daq.verdicts.strain_outlook import strain_outlook
 from daq.verdicts.terms import Plan, frequency
 from daq.verdicts.total_time import TotalTime
@@ -37,12 +37,12 @@ def outlook(plan: Plan, lives: Sequence[Life]) -> Outlook:
     return NO_OUTLOOK | {"fit": _fit(rule), "demonstrated": _demonstrated(rule), "pass_probability": _chance(rule)}
 
 
-def claim_of(rule: Rule) -> tuple[float, float]:
+def claim_of(rule: PlanRule) -> tuple[float, float]:
     """The reliability and the confidence at which a fit is read."""
     return rule.plan.get("reliability", 0.9), rule.terms.confidence if rule.terms.confidence > 0.5 else 0.95
 
 
-def _fit(rule: Rule) -> dict[str, Any]:
+def _fit(rule: PlanRule) -> dict[str, Any]:
     data, distribution, (reliability, confidence) = (
         life_data(rule.lives),
         rule.plan.get("distribution", "weibull"),
@@ -65,7 +65,7 @@ def _fit(rule: Rule) -> dict[str, Any]:
     }
 
 
-def _demonstrated(rule: Rule) -> dict[str, Any] | None:
+def _demonstrated(rule: PlanRule) -> dict[str, Any] | None:
     """Lower bounds that rest on the plan's own assumptions, and on no fit."""
     plan, confidence, data = rule.plan, rule.terms.confidence, life_data(rule.lives)
     if not (exposure := math.fsum(life.credited for life in rule.lives)):
@@ -87,7 +87,7 @@ def _demonstrated(rule: Rule) -> dict[str, Any] | None:
     return shown
 
 
-def _chance(rule: Rule) -> float | None:
+def _chance(rule: PlanRule) -> float | None:
     """Unclassified failures count as relevant, and each specimen that is still needed is taken to be mounted."""
     plan = rule.plan
     if rule.terms.allowed is None:

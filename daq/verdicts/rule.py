@@ -39,7 +39,7 @@ def names(lives: Sequence[Life]) -> str:
     return say("{names} and {number} more", names=first, number=len(lives) - 4) if len(lives) > 4 else first
 
 
-class Rule(ABC):
+class PlanRule(ABC):
     """One plan over one set of lives, which are as in use."""
 
     survivors = more_needed = 0
@@ -117,7 +117,7 @@ class Rule(ABC):
         return say("mount {number} more", number=f"{self.more_needed:,}")
 
 
-class EachRule(Rule):
+class EachRule(PlanRule):
     """A plan that takes each specimen to one exposure."""
 
     def __init__(self, plan: Plan, lives: Sequence[Life]) -> None:

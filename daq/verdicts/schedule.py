@@ -3,12 +3,12 @@
 import heapq
 from collections.abc import Mapping
 
-from daq.verdicts.rule import EachRule, Rule
+from daq.verdicts.rule import EachRule, PlanRule
 from daq.verdicts.terms import acceleration_factor
 from daq.verdicts.total_time import TotalTime
 
 
-def hours_left(rule: Rule, rates: Mapping[str, float]) -> float | None:
+def hours_left(rule: PlanRule, rates: Mapping[str, float]) -> float | None:
     """`rates` has the test exposure an hour of each specimen that is earning. None while that does not get it there.
 
     No more fail, and each specimen that is still needed takes the first position that comes free.

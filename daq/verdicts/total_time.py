@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from daq.phrases import say
 from daq.verdicts.lives import Life
-from daq.verdicts.rule import Decision, Rule
+from daq.verdicts.rule import Decision, PlanRule
 from daq.verdicts.terms import Plan, frequency, terms_of
 from daq.wording import percent, rate_text, region_text
 
@@ -21,7 +21,7 @@ def is_closed(lives: Sequence[Life], total: float) -> bool:
     return is_reached([life.closing[0] for life in lives if life.closing], total)
 
 
-class TotalTime(Rule):
+class TotalTime(PlanRule):
     """With `timed`, the record says when the total was reached. Without, every failure counts."""
 
     def __init__(self, plan: Plan, lives: Sequence[Life], *, timed: bool) -> None:

@@ -10,7 +10,7 @@ from config.errors import BadInput
 from config.tables.check_results import read_result
 from daq.access.users import Role, User
 from daq.acquisition.catching_up import catch_up
-from daq.control.by_hand import Wish, read_setting, set_through_the_service
+from daq.control.by_hand import ManualWrite, read_setting, set_through_the_service
 from daq.monitors.base import Command
 from daq.status.equipment import count_status
 from daq.studies.actions.all import Actions, acting
@@ -25,7 +25,7 @@ Studies = Iterable[str]
 _MOVING_SPECIMENS = ("mount", "unmount", "move", "withdraw", "exclude", "reinstate")
 
 
-def _mount(actions: Actions, form: forms.Mount) -> Studies:
+def _mount(actions: Actions, form: forms.MountForm) -> Studies:
     actions.mount(**form.model_dump())
     return [form.study]
 
@@ -42,7 +42,7 @@ def _analyse(actions: Actions, form: forms.Analysis) -> Studies:
     return []
 
 
-def _check(actions: Actions, form: forms.Check) -> Studies:
+def _check(actions: Actions, form: forms.CheckForm) -> Studies:
     results = [read_result(text) for text in form.results if text.strip()]
     entry = actions.record_check(
         form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method, form.at
@@ -97,7 +97,7 @@ def _add_count(site: Site) -> None:
     """Unlike the other actions, it also answers with who earned what."""
 
     @site.app.post("/api/count", name="count", tags=["Acting"])
-    def count(form: forms.Count, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+    def count(form: forms.CountForm, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
         """As `runout count`. For the role of operator."""
         with acting(site.station, site.clock, user.name) as actions:
             recorded = actions.count(form.bench, form.cycles, form.reason, form.at, reset=form.reset)
@@ -110,12 +110,12 @@ def _add_set(site: Site) -> None:
     """It waits for the instrument's answer."""
 
     @site.app.post("/api/set", name="set", tags=["Acting"])
-    def set_value(form: forms.Setting, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+    def set_value(form: forms.SettingForm, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
         """As `runout set`. For the role of operator. Unless the value reads back, the status is 409."""
         if form.without_feedback:
             check_role(user, "owner")
         value = read_setting(site.station, form.channel, form.value)
-        wish = Wish(form.channel, value, user.name, form.reason, form.without_feedback)
+        wish = ManualWrite(form.channel, value, user.name, form.reason, form.without_feedback)
         answer = set_through_the_service(site.station, site.clock, wish)
         written = answer.written
         result = {"channel": form.channel, "write": answer.write, **asdict(written), "paused": answer.paused}
@@ -140,12 +140,12 @@ def add_actions(site: Site) -> None:
             f"/api/{name}", name=name, description=f"As `runout {name}`. For the role of {role}.", tags=["Acting"]
         )(answer)
 
-    route("mount", forms.Mount, _mount)
+    route("mount", forms.MountForm, _mount)
     route("unmount", forms.Unmount, lambda actions, form: [actions.unmount(**form.model_dump()).study])
-    route("move", forms.Move, lambda actions, form: [actions.move(**form.model_dump()).study])
+    route("move", forms.MoveForm, lambda actions, form: [actions.move(**form.model_dump()).study])
     route("classify", forms.Classification, _classify)
     route("analyse", forms.Analysis, _analyse)
-    route("record-check", forms.Check, _check)
+    route("record-check", forms.CheckForm, _check)
     _add_count(site)
     route("maintain", forms.Maintenance, _maintain)
     route("note", forms.Note, _note)

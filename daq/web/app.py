@@ -9,7 +9,7 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from config.station import Station
 from daq.clock import Clock
 from daq.readings.frames import Frame
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.status.equipment import count_status
 from daq.status.findings import finding_in_full, finding_status
 from daq.studies.history import history_of
@@ -18,7 +18,7 @@ from daq.studies.record.state import Record
 from daq.web.actions import add_actions
 from daq.web.downloads import FIGURE_LASTS, add_downloads
 from daq.web.readings import add_readings
-from daq.web.site import Site, Source, Status, one_of
+from daq.web.site import Site, Status, StatusSource, one_of
 from daq.web.sparklines import Sparkline, sparkline
 
 _ENTRIES_SHOWN, _FINDINGS_SHOWN = 200, 20
@@ -28,12 +28,16 @@ Facts = dict[str, Any]
 
 
 def make_app(
-    station: Station, clock: Clock, source: Source, board: Board, recent: Callable[[str], list[Frame]]
+    station: Station,
+    clock: Clock,
+    source: StatusSource,
+    status_builder: StatusBuilder,
+    recent: Callable[[str], list[Frame]],
 ) -> FastAPI:
     """`recent` gives a device's last frames."""
     site = Site(station, clock, source)
     for add in (add_readings, add_downloads):
-        add(site, board)
+        add(site, status_builder)
     add_actions(site)
 
     def sparkline_of(reference: str) -> Sparkline:
@@ -47,7 +51,7 @@ def make_app(
 
         site.app.get(path, include_in_schema=False)(answer)
 
-    pages = _Pages(station, board)
+    pages = _Pages(station, status_builder)
     page("/", "overview.html")
     page("/devices", "devices.html")
     page("/devices/{name}", "device.html", pages.device)
@@ -70,9 +74,9 @@ def _latest_counts(record: Record, bench: str) -> list[Facts]:
 class _Pages:
     """What each needs besides the status."""
 
-    def __init__(self, station: Station, board: Board) -> None:
+    def __init__(self, station: Station, status_builder: StatusBuilder) -> None:
         self._station = station
-        self._board = board
+        self._status_builder = status_builder
 
     def device(self, status: Status, name: str) -> Facts:
         return {
@@ -83,7 +87,7 @@ class _Pages:
 
     def bench(self, status: Status, name: str) -> Facts:
         bench = one_of(status["benches"], "bench", name)
-        with self._board.reading(live=False) as (in_force, record, _):
+        with self._status_builder.reading(live=False) as (in_force, record, _):
             findings = [finding_status(record, found) for found in latest_findings(record, _FINDINGS_SHOWN, name)]
             within = {mount.specimen for mount in record.mounted_within(name)}
             counts = _latest_counts(record, name)
@@ -113,7 +117,7 @@ class _Pages:
 
     def study(self, status: Status, name: str) -> Facts:
         study = one_of(status["studies"], "study", name)
-        with self._board.reading(live=False) as (_, record, _ledger):
+        with self._status_builder.reading(live=False) as (_, record, _ledger):
             entries, history = len(record.history.get(name, ())), history_of(record, name, _ENTRIES_SHOWN)
         needs_failures = study["plan"]["kind"] not in ("variables", "acceptability")
         has_figure = any(
@@ -123,7 +127,7 @@ class _Pages:
         return {"name": name, "study": study, "history": history[::-1], "entries": entries, "edition": edition}
 
     def finding(self, status: Status, number: str) -> Facts:
-        with self._board.reading(live=False) as (_, record, ledger):
+        with self._status_builder.reading(live=False) as (_, record, ledger):
             if not number.isascii() or not number.isdecimal() or not finding_numbered(ledger, record, int(number[:18])):
                 raise HTTPException(404, f"there is no finding {number[:20]}")
             found = finding_in_full(ledger, record, int(number[:18]))

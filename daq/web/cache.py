@@ -7,7 +7,7 @@ T = TypeVar("T")
 _REST, _LONGEST, _MOST_KEPT = 40, 4.0, 200
 
 
-class Shared(Generic[T]):
+class AnswerCache(Generic[T]):
     """One answer serves all who ask soon after. A costly one lasts longer, so that readers cannot crowd out polling."""
 
     def __init__(self, seconds: float) -> None:

@@ -11,7 +11,7 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.responses import FileResponse
 
 from daq.reports.render_process import in_a_process
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.studies.life_export import life_csv, marked_for_spreadsheets
 from daq.web.site import Site, one_of
 
@@ -20,13 +20,13 @@ FIGURE_LASTS = 300
 _PATIENCE = 60
 
 
-def add_downloads(site: Site, board: Board) -> None:
+def add_downloads(site: Site, status_builder: StatusBuilder) -> None:
     router = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"])
     one_at_a_time, figures = threading.Lock(), dict[str, tuple[object, bytes]]()
 
     def entries_of(study: str) -> int:
         one_of(site.source.status(1.0)["studies"], "study", study)
-        with board.reading(live=False) as (_, record, _ledger):
+        with status_builder.reading(live=False) as (_, record, _ledger):
             return len(record.history.get(study, ()))
 
     def made(study: str, what: str, edition: object = None) -> bytes:
@@ -51,7 +51,7 @@ def add_downloads(site: Site, board: Board) -> None:
     def life_table(study: str) -> Response:
         """As `runout export --study`."""
         entries_of(study)
-        with board.reading() as (_, record, _ledger):
+        with status_builder.reading() as (_, record, _ledger):
             return _attachment(
                 marked_for_spreadsheets(life_csv(record, study)[0]).encode(), "text/csv", f"{study}-lives.csv"
             )

@@ -24,7 +24,7 @@ class Unmount(OfASpecimen):
     """When it was done, if not now. In ISO 8601, and UTC unless it has an offset."""
 
 
-class Move(Unmount):
+class MoveForm(Unmount):
     bench: Name | None = None
     position: Name | None = None
     level: float | None = None
@@ -41,7 +41,7 @@ class Waiver(Form):
     reason: Reason
 
 
-class Mount(Unmount):
+class MountForm(Unmount):
     study: Name
     bench: Name
     position: Name | None = None
@@ -71,7 +71,7 @@ class Acceptance(OfASpecimen):
     amount: float | None = None
 
 
-class Check(Form):
+class CheckForm(Form):
     reason: Reason
     bench: Name | None = None
     specimens: list[Name] = Field([], max_length=2000)
@@ -90,7 +90,7 @@ class OfABench(Form):
     reason: Reason = ""
 
 
-class Count(OfABench):
+class CountForm(OfABench):
     cycles: Name
     """What the counter shows: a whole number, or text such as "1,000,000"."""
     at: Name | None = None
@@ -99,7 +99,7 @@ class Count(OfABench):
     """It was reset, or has rolled over, since the last count."""
 
 
-class Setting(Form):
+class SettingForm(Form):
     channel: Annotated[str, Field(max_length=200)]
     value: Name
     """A number in the channel's unit, or text with a unit of its own."""

@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from config.station import Station
 from config.values.addresses import is_loopback
 from daq.access.passwords import fingerprint
-from daq.access.throttle import Throttle
+from daq.access.throttle import LoginThrottle
 from daq.access.users import Role, User, Users
 from daq.clock import Clock
 from daq.web.request_checks import host_of
@@ -36,12 +36,12 @@ class Login(BaseModel):
     password: str = Field(max_length=200)
 
 
-class Gate:
+class Logins:
     def __init__(self, station: Station) -> None:
         self._station = station
         # Cookies know no ports, and one PC may serve a station and a hub.
         self._cookie = f"runout-{fingerprint(station.name)[:8]}"
-        self._throttle = Throttle()
+        self._throttle = LoginThrottle()
 
     def _users(self) -> closing[Users]:
         """Opened for each question, so that a user who is removed is out at once."""

@@ -11,10 +11,10 @@ from config.sections.benches import ChamberBench, PumpBench
 from daq.clock import read_time
 from daq.readings.history import history
 from daq.readings.log import ReadingLog
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.status.findings import finding_in_full
 from daq.web.bench_charts import chamber_chart, pump_chart
-from daq.web.cache import Shared
+from daq.web.cache import AnswerCache
 from daq.web.metrics import metrics_text
 from daq.web.site import Site, json_response, one_of
 from daq.web.trends import events_of, panels_of
@@ -31,9 +31,9 @@ def _range(start: str, end: str) -> tuple[int, int]:
     return first, last
 
 
-def add_readings(site: Site, board: Board) -> None:
+def add_readings(site: Site, status_builder: StatusBuilder) -> None:
     router, station = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"]), site.station
-    one_at_a_time, shared = threading.Lock(), Shared[bytes](_SHARED_FOR)
+    one_at_a_time, shared = threading.Lock(), AnswerCache[bytes](_SHARED_FOR)
 
     def open_log() -> closing[ReadingLog]:
         return closing(ReadingLog(station.data_dir))
@@ -52,7 +52,7 @@ def add_readings(site: Site, board: Board) -> None:
     @router.get("/api/findings/{number}")
     def finding(number: int) -> Response:
         """With its analyses and the readings around it."""
-        with board.reading(live=False) as (_, record, ledger):
+        with status_builder.reading(live=False) as (_, record, ledger):
             return json_response(finding_in_full(ledger, record, number))
 
     @router.get("/metrics")
@@ -63,7 +63,7 @@ def add_readings(site: Site, board: Board) -> None:
         return Response(metrics_text(status), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
-        with board.reading(live=False) as (_, record, ledger):
+        with status_builder.reading(live=False) as (_, record, ledger):
             events = events_of(ledger, record, name, first, last) if kind == "benches" else []
         roles = (
             station.benches[name].roles
@@ -101,7 +101,7 @@ def add_readings(site: Site, board: Board) -> None:
     @router.get("/charts/benches/{name}/reference", include_in_schema=False)
     def against_the_reference(name: str) -> Response:
         status = site.source.status(1.0)
-        with one_at_a_time, open_log() as log, board.reading(live=False) as (in_force, record, ledger):
+        with one_at_a_time, open_log() as log, status_builder.reading(live=False) as (in_force, record, ledger):
             if isinstance(bench := in_force.benches.get(name), PumpBench):
                 return json_response(pump_chart(in_force, ledger, log, name, status))
             if isinstance(bench, ChamberBench) and bench.profile:

@@ -28,7 +28,7 @@ def host_of(headers: Headers) -> str:
     return host[1 : host.find("]")] if host.startswith("[") else host.partition(":")[0].removesuffix(".")
 
 
-class Guard:
+class RequestChecks:
     def __init__(self, app: ASGIApp, settings: Web) -> None:
         self._app = app
         self._is_open = not is_loopback(settings.listen.host)

@@ -20,15 +20,15 @@ from starlette.exceptions import HTTPException
 from config.errors import BadInput, unknown
 from config.station import Station
 from daq.access.users import User
-from daq.alarms.recorder import at_the_desk
-from daq.alarms.register import Register
+from daq.alarms.recorder import recording_alarms
+from daq.alarms.register import AlarmRegister
 from daq.clock import Clock
 from daq.errors import Unavailable
 from daq.ledger.store import Ledger
-from daq.web.cache import Shared
+from daq.web.cache import AnswerCache
 from daq.web.forms import Form, Reason
-from daq.web.logins import Gate, Visitor
-from daq.web.request_checks import Guard
+from daq.web.logins import Logins, Visitor
+from daq.web.request_checks import RequestChecks
 from daq.web.templates import render
 
 Status = dict[str, Any]
@@ -47,7 +47,7 @@ class Shelving(Acknowledgement):
 
 
 @dataclass(frozen=True)
-class Source:
+class StatusSource:
     status: Callable[[float], Status]
     """No older than so many seconds."""
     tasks: Callable[[], dict[str, dict[str, Any]]]
@@ -64,14 +64,14 @@ def one_of(things: Mapping[str, Any], what: str, name: str) -> Any:
 
 
 class Site:
-    def __init__(self, station: Station, clock: Clock, source: Source, *, is_hub: bool = False) -> None:
-        self.station, self.clock, self.source, self.gate = station, clock, source, Gate(station)
+    def __init__(self, station: Station, clock: Clock, source: StatusSource, *, is_hub: bool = False) -> None:
+        self.station, self.clock, self.source, self.gate = station, clock, source, Logins(station)
         self._is_hub = is_hub
-        self._pages = Shared[str](_PAGE_AGE)
-        self._register = Register()
+        self._pages = AnswerCache[str](_PAGE_AGE)
+        self._register = AlarmRegister()
         # FastAPI's own documentation pages load scripts from the internet, which a lab PC may not have.
         self.app = FastAPI(title="Runout", version=version("runout"), openapi_url=None)
-        self.app.add_middleware(Guard, station.web)
+        self.app.add_middleware(RequestChecks, station.web)
         self.app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
         self.app.include_router(self.gate.routes())
         for kind in (BadInput, Unavailable, sqlite3.Error, HTTPException, RequestValidationError):
@@ -145,16 +145,18 @@ class Site:
 
         @self.app.post("/api/ack", tags=["Acting"])
         def acknowledge(form: Acknowledgement, user: Annotated[User, operator]) -> Response:
-            with at_the_desk(self.station, self.clock, user.name) as (desk, by):
-                return json_response({"alarms": [a.as_json() for a in desk.acknowledge(form.alarms, by, form.reason)]})
+            with recording_alarms(self.station, self.clock, user.name) as (recorder, by):
+                return json_response(
+                    {"alarms": [a.as_json() for a in recorder.acknowledge(form.alarms, by, form.reason)]}
+                )
 
         @self.app.post("/api/shelve", tags=["Acting"])
         def shelve(form: Shelving, user: Annotated[User, operator]) -> Response:
-            with at_the_desk(self.station, self.clock, user.name) as (desk, by):
+            with recording_alarms(self.station, self.clock, user.name) as (recorder, by):
                 until = self.clock.utc() + round(form.hours * 3.6e9)
                 changed = (
-                    desk.shelve(form.alarms, until, by, form.reason)
+                    recorder.shelve(form.alarms, until, by, form.reason)
                     if form.hours
-                    else desk.end_shelving(form.alarms, by, form.reason)
+                    else recorder.end_shelving(form.alarms, by, form.reason)
                 )
                 return json_response({"alarms": [alarm.as_json() for alarm in changed]})

@@ -11,10 +11,10 @@ from config.errors import BadInput
 from config.station import Station
 from daq.alarms.causes import page_of
 from daq.ledger.store import Ledger
-from daq.readings.history import Stretches, Unpacked, stretches
+from daq.readings.history import Summaries, Unpacked, stretches
 from daq.readings.log import ReadingLog
 from daq.studies.record.findings import findings_between
-from daq.studies.record.specimens import Found
+from daq.studies.record.specimens import RecordedFinding
 from daq.studies.record.state import Record
 
 _MOST_CHANNELS, _MOST_EVENTS = 64, 200
@@ -54,7 +54,7 @@ def spacing_of(station: Station, channel: str) -> float:
     return math.inf if station.is_logged(channel) else station.interval_at(channel) * 1e6
 
 
-def line_of(found: Stretches, interval: float) -> dict[str, Any]:
+def line_of(found: Summaries, interval: float) -> dict[str, Any]:
     """It passes through the least and the greatest reading of each stretch, and breaks where there are none."""
     starts, low, high = found.starts, found.summaries["min"], found.summaries["max"]
     falling = np.append(False, np.diff(found.summaries["mean"]) < 0)[: len(starts)]
@@ -73,7 +73,7 @@ def events_of(ledger: Ledger, record: Record, bench: str, start: int, end: int) 
     return [each | {"time": each["time"] // 1000} for each in found[:_MOST_EVENTS]]
 
 
-def _events(record: Record, bench: str, findings: list[Found]) -> Iterator[dict[str, Any]]:
+def _events(record: Record, bench: str, findings: list[RecordedFinding]) -> Iterator[dict[str, Any]]:
     for found in findings:
         number, body = found.entry.number, found.entry.body
         if not found.retracted:

@@ -10,7 +10,7 @@ _ROUNDING = 1e-6
 """A scaled counter may read a hair under the whole number that it stands for."""
 
 
-class Move(Enum):
+class CounterMove(Enum):
     """What the counter did from one poll to the next."""
 
     FIRST_SEEN = auto()
@@ -32,22 +32,22 @@ class CycleCounter:
         """For a poll in which the counter could not be read."""
         self._last = None
 
-    def read(self, count: float) -> Move:
+    def read(self, count: float) -> CounterMove:
         last = self._last
         self._last = count
         if last is None:
-            return Move.FIRST_SEEN
+            return CounterMove.FIRST_SEEN
         if count >= last:
             return self._forward(last, count)
-        if self._wraps_at and (move := self._forward(last, count + self._wraps_at)) is not Move.SKIPPED:
+        if self._wraps_at and (move := self._forward(last, count + self._wraps_at)) is not CounterMove.SKIPPED:
             return move
-        return Move.WENT_BACK
+        return CounterMove.WENT_BACK
 
-    def _forward(self, last: float, count: float) -> Move:
+    def _forward(self, last: float, count: float) -> CounterMove:
         cycles = self._cycle_at(count) - self._cycle_at(last)
         if cycles == 0:
-            return Move.SAME_CYCLE
-        return Move.NEXT_CYCLE if cycles == 1 else Move.SKIPPED
+            return CounterMove.SAME_CYCLE
+        return CounterMove.NEXT_CYCLE if cycles == 1 else CounterMove.SKIPPED
 
     def _cycle_at(self, count: float) -> int:
         return math.floor(count * self._cycles_a_count + _ROUNDING)

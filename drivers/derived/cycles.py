@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import median_low
 
 from config.sections.devices import Channel
-from drivers.derived.cycle_counter import CycleCounter, Move
+from drivers.derived.cycle_counter import CounterMove, CycleCounter
 from drivers.quality import Quality
 
 LEAST_POLLS = 10
@@ -46,7 +46,7 @@ class _Cycle:
     longest_gap: float = 0.0
 
 
-class Cycles:
+class PolledCycles:
     """The cycles of one device, poll by poll."""
 
     def __init__(self, counter: Channel, interval: float | None) -> None:
@@ -70,21 +70,21 @@ class Cycles:
         gap = seconds - self._last_poll
         self._last_poll = seconds
         self._current.longest_gap = max(self._current.longest_gap, gap)
-        if move is not Move.SAME_CYCLE:
+        if move is not CounterMove.SAME_CYCLE:
             self._end_cycle(move, seconds)
             # The gap in which the counter stepped lies partly in each of the two cycles.
-            self._current = _Cycle(seconds, is_whole=move is Move.NEXT_CYCLE, longest_gap=gap)
+            self._current = _Cycle(seconds, is_whole=move is CounterMove.NEXT_CYCLE, longest_gap=gap)
         self._current.polls += 1
         if self._is_overdue():
             self.fault = _STANDING
-        return move is not Move.SAME_CYCLE
+        return move is not CounterMove.SAME_CYCLE
 
-    def _end_cycle(self, move: Move, seconds: float) -> None:
-        if move is Move.SKIPPED:
+    def _end_cycle(self, move: CounterMove, seconds: float) -> None:
+        if move is CounterMove.SKIPPED:
             self.fault = _SKIPPED
-        elif move is Move.WENT_BACK:
+        elif move is CounterMove.WENT_BACK:
             self.fault = _WENT_BACK
-        elif move is Move.NEXT_CYCLE and self._current.is_whole:
+        elif move is CounterMove.NEXT_CYCLE and self._current.is_whole:
             self.fault = self._fault_of_whole_cycle(seconds)
             if self._current.polls >= LEAST_POLLS:
                 self._recent_polls.append(self._current.polls)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from config.sections.devices.channel import PerCycle
 from config.sections.devices.polled import PolledDevice
-from drivers.derived.cycles import Cycles, Fault
+from drivers.derived.cycles import Fault, PolledCycles
 from drivers.poll import Poll
 from drivers.quality import Quality
 
@@ -85,7 +85,7 @@ class PerCycleChannels:
     def __init__(self, device: PolledDevice, *, paced: bool) -> None:
         assert device.cycle_channel is not None
         self._counter_place = list(device.channels).index(device.cycle_channel)
-        self._cycles = Cycles(device.channels[device.cycle_channel], device.interval if paced else None)
+        self._cycles = PolledCycles(device.channels[device.cycle_channel], device.interval if paced else None)
         self._statistics = [
             _Statistic(name, place, channel.per_cycle)
             for place, (name, channel) in enumerate(device.channels.items())

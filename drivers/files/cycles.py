@@ -13,7 +13,7 @@ _NEARLY_WHOLE = 0.9
 
 
 @dataclass(frozen=True)
-class Cycles:
+class CycleBatch:
     """Some consecutive cycles. A NaN in any row of a cycle makes that signal's high, low and total NaN."""
 
     counts: Floats
@@ -26,8 +26,8 @@ class Cycles:
     def __len__(self) -> int:
         return len(self.counts)
 
-    def part(self, which: slice | NDArray[np.bool_]) -> "Cycles":
-        return Cycles(self.counts[which], self.rows[which], self.signals[:, :, which])
+    def part(self, which: slice | NDArray[np.bool_]) -> "CycleBatch":
+        return CycleBatch(self.counts[which], self.rows[which], self.signals[:, :, which])
 
 
 @dataclass
@@ -45,12 +45,12 @@ class OpenCycle:
     signals_before: list[list[float]] = field(default_factory=list)
     """Of the cycle before."""
 
-    def as_cycles(self) -> Cycles:
-        return Cycles(np.array([self.count]), np.array([self.rows]), np.array(self.signals)[:, :, np.newaxis])
+    def as_cycles(self) -> CycleBatch:
+        return CycleBatch(np.array([self.count]), np.array([self.rows]), np.array(self.signals)[:, :, np.newaxis])
 
 
-def joined(parts: Sequence[Cycles]) -> Cycles:
-    return Cycles(
+def joined(parts: Sequence[CycleBatch]) -> CycleBatch:
+    return CycleBatch(
         np.concatenate([part.counts for part in parts]),
         np.concatenate([part.rows for part in parts]),
         np.concatenate([part.signals for part in parts], axis=2),
@@ -65,7 +65,7 @@ class CycleGatherer:
         self.open = open_cycle
         self._waves = waves
 
-    def add(self, counts: Floats, signals: Sequence[Floats]) -> Cycles:
+    def add(self, counts: Floats, signals: Sequence[Floats]) -> CycleBatch:
         """Gives the cycles that these rows have closed. Half cycles go with their whole one."""
         has_count = ~np.isnan(counts)
         if not has_count.all():  # Such a row cannot be placed.
@@ -77,7 +77,7 @@ class CycleGatherer:
         self.open = self._last_of(cycles)
         return cycles.part(slice(-1))
 
-    def _last_of(self, cycles: Cycles) -> OpenCycle:
+    def _last_of(self, cycles: CycleBatch) -> OpenCycle:
         last = OpenCycle(float(cycles.counts[-1]), float(cycles.rows[-1]), cycles.signals[:, :, -1].tolist())
         if len(cycles) > 1:
             last.rows_before = float(cycles.rows[-2])
@@ -92,14 +92,14 @@ class CycleGatherer:
         )
         return last
 
-    def flush(self) -> Cycles | None:
+    def flush(self) -> CycleBatch | None:
         """The open cycle, unless it has been given as it stands. Should it get more rows, it is given again, whole."""
         if self.open is None or self.open.is_given or self.open.is_cut_short:
             return None
         self.open.is_given = True
         return self.open.as_cycles()
 
-    def _after_the_open_one(self, cycles: Cycles) -> Cycles:
+    def _after_the_open_one(self, cycles: CycleBatch) -> CycleBatch:
         if self.open is None:
             return cycles
         before = self.open.as_cycles()
@@ -120,7 +120,7 @@ def _stays_within(signal: list[float], before: list[float]) -> bool:
     return before[LOW] - margin <= signal[LOW] and signal[HIGH] <= before[HIGH] + margin
 
 
-def _gather(counts: Floats, signals: Sequence[Floats]) -> Cycles:
+def _gather(counts: Floats, signals: Sequence[Floats]) -> CycleBatch:
     starts = np.concatenate([[0], np.flatnonzero(counts[1:] != counts[:-1]) + 1])
     ends = np.append(starts[1:], len(counts))
     gathered = np.empty((len(signals), 4, len(starts)))
@@ -132,14 +132,14 @@ def _gather(counts: Floats, signals: Sequence[Floats]) -> Cycles:
         summary[LOW] = np.minimum.reduceat(signal, starts)
         summary[TOTAL] = np.add.reduceat(signal, starts)
         summary[LAST] = signal[ends - 1]
-    return Cycles(counts[starts], (ends - starts).astype(np.float64), gathered)
+    return CycleBatch(counts[starts], (ends - starts).astype(np.float64), gathered)
 
 
-def _none(signals: int) -> Cycles:
-    return Cycles(np.empty(0), np.empty(0), np.empty((signals, 4, 0)))
+def _none(signals: int) -> CycleBatch:
+    return CycleBatch(np.empty(0), np.empty(0), np.empty((signals, 4, 0)))
 
 
-def statistic(cycles: Cycles, signal: int, name: str | None) -> Floats:
+def statistic(cycles: CycleBatch, signal: int, name: str | None) -> Floats:
     """One of a channel's `per_cycle` choices; or with none, the cycle's last value. One row shows no range."""
     summary: Floats = cycles.signals[signal]
     if name in ("range", "amplitude"):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from config.errors import BadInput
 from drivers.files.formats import BINARY_FORMATS, TEXT_FORMATS
-from drivers.files.request import Request, Understood, Unreadable
+from drivers.files.request import ReadRequest, Understood, Unreadable
 from drivers.files.rows import Column, Place, ReadOptions, Rows
 from drivers.files.text.log import read_text_log
 
@@ -44,7 +44,7 @@ class LogReader:
         with self._path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             end = size if until is None else min(size, until)
-            request = Request(file, end, finished, self._place, self._options, only, self._understood)
+            request = ReadRequest(file, end, finished, self._place, self._options, only, self._understood)
             try:
                 yield from _read(request)
             except Unreadable as error:
@@ -52,7 +52,7 @@ class LogReader:
                 raise BadInput(f"{where}: {error.cause}") from None
 
 
-def _read(request: Request) -> Iterator[Rows]:
+def _read(request: ReadRequest) -> Iterator[Rows]:
     opening = request.file.read(min(request.end, 4))
     for binary in BINARY_FORMATS:
         if opening == binary.opening:

@@ -28,7 +28,7 @@ class Understood:
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """An open file, and what is wanted of it."""
 
     file: BinaryIO

@@ -28,7 +28,7 @@ class Content(StrEnum):
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeSource:
     """Where the rows' time is."""
 
     columns: tuple[int, ...]
@@ -89,21 +89,21 @@ class TimeFinder:
     contents: Sequence[Content]
     cells: Sequence[str]
 
-    def named(self, named: NamedTime) -> Clock | None:
+    def named(self, named: NamedTime) -> TimeSource | None:
         """Raises ValueError if the column cannot be a time."""
         content = self.contents[named.column]
         column = self.columns[named.column]
         if content is Content.NUMBERS:
             if named.seconds_per_unit is None:
                 raise ValueError(f"the time column {column.heading!r} is not in a known unit of time")
-            return self._unix_time(named.column) or Clock((named.column,), named.seconds_per_unit, is_dated=False)
+            return self._unix_time(named.column) or TimeSource((named.column,), named.seconds_per_unit, is_dated=False)
         if content in (Content.DATES, Content.TIMES) and (pair := self._date_and_time(named.column)):
             return pair
         if content in (Content.STAMPS, Content.DATES, Content.TIMES):
-            return Clock((named.column,), None, is_dated=content is not Content.TIMES)
+            return TimeSource((named.column,), None, is_dated=content is not Content.TIMES)
         return None
 
-    def unaided(self, first_is_time: bool) -> Clock | None:
+    def unaided(self, first_is_time: bool) -> TimeSource | None:
         """With `first_is_time`, the first column in a unit of time will do, in whatever language it is named."""
         return (
             self._by_name(_TEST_TIMES)
@@ -115,55 +115,55 @@ class TimeFinder:
     def _holding(self, content: Content) -> list[int]:
         return [index for index, each in enumerate(self.contents) if each is content]
 
-    def _by_name(self, names: Sequence[re.Pattern[str]]) -> Clock | None:
+    def _by_name(self, names: Sequence[re.Pattern[str]]) -> TimeSource | None:
         for name in names:
             for index in self._holding(Content.NUMBERS):
                 if name.fullmatch(_bare_name(self.columns[index])) and (clock := self._counted(index)):
                     return clock
         return None
 
-    def _first_in_seconds(self) -> Clock | None:
+    def _first_in_seconds(self) -> TimeSource | None:
         for index in self._holding(Content.NUMBERS):
             column = self.columns[index]
             if column.known_unit == "s" and not _PART_OF_THE_TEST.search(_bare_name(column)):
                 return self._counted(index)
         return None
 
-    def _counted(self, index: int) -> Clock | None:
+    def _counted(self, index: int) -> TimeSource | None:
         if unix_time := self._unix_time(index):
             return unix_time
         scale = SECONDS_IN.get(self.columns[index].known_unit)
-        return Clock((index,), scale, is_dated=False) if scale else None
+        return TimeSource((index,), scale, is_dated=False) if scale else None
 
-    def _unix_time(self, index: int) -> Clock | None:
+    def _unix_time(self, index: int) -> TimeSource | None:
         column = self.columns[index]
         for unit, form in (("s", _UNIX_SECONDS), ("ms", _UNIX_MILLISECONDS)):
             if (column.known_unit == unit or not column.unit) and form.fullmatch(self.cells[index]):
-                return Clock((index,), SECONDS_IN[unit], is_dated=True)
+                return TimeSource((index,), SECONDS_IN[unit], is_dated=True)
         return None
 
-    def _spelled_out(self) -> Clock | None:
+    def _spelled_out(self) -> TimeSource | None:
         if stamps := self._holding(Content.STAMPS):
-            return Clock((stamps[0],), None, is_dated=True)
+            return TimeSource((stamps[0],), None, is_dated=True)
         for index in self._holding(Content.TIMES):
             if pair := self._date_and_time(index):
                 return pair
             is_of_the_test = not _PART_OF_THE_TEST.search(_bare_name(self.columns[index]))
             if is_of_the_test and self.cells[index].count(":") >= 2:  # 12:30 could be hours or minutes.
-                return Clock((index,), None, is_dated=False)
+                return TimeSource((index,), None, is_dated=False)
         return None
 
-    def _date_and_time(self, either: int) -> Clock | None:
+    def _date_and_time(self, either: int) -> TimeSource | None:
         dates = self._holding(Content.DATES)
         times = self._holding(Content.TIMES)
         if not dates or not times:
             return None
         date = either if either in dates else dates[0]
         time = either if either in times else times[0]
-        return Clock((date, time), None, is_dated=True)
+        return TimeSource((date, time), None, is_dated=True)
 
 
-def describe_clock(columns: Sequence[Column], clock: Clock | None) -> str:
+def describe_clock(columns: Sequence[Column], clock: TimeSource | None) -> str:
     """A note that says where the time comes from, or why there is none."""
     if clock:
         return "the time is from " + " and ".join(repr(columns[index].heading) for index in clock.columns)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import block_reader
 from drivers.modbus.framing import read_request
-from drivers.modbus.planner import Block, plan_reads, split
+from drivers.modbus.planner import RegisterBlock, plan_reads, split
 from drivers.modbus.unit import Unit
-from drivers.quality import Refusal
+from drivers.quality import DeviceRefusal
 
 _NO_SUCH_REGISTER = 2
 
 
 class _Read:
-    def __init__(self, unit: int, places: Sequence[Register], block: Block) -> None:
+    def __init__(self, unit: int, places: Sequence[Register], block: RegisterBlock) -> None:
         self.block = block
         self.request = read_request(unit, block.table, block.start, block.count)
         self.decode = block_reader([places[index] for index in block.members], block.start)
@@ -29,20 +29,20 @@ class BlockReader:
         self._places = places
         self._reads = self._prepare(self.plan)
 
-    def _prepare(self, blocks: Sequence[Block]) -> list[_Read]:
+    def _prepare(self, blocks: Sequence[RegisterBlock]) -> list[_Read]:
         return [_Read(self._unit, self._places, block) for block in blocks]
 
-    async def read(self, unit: Unit) -> list[float | Refusal]:
-        found: list[float | Refusal] = [0.0] * len(self._places)
+    async def read(self, unit: Unit) -> list[float | DeviceRefusal]:
+        found: list[float | DeviceRefusal] = [0.0] * len(self._places)
         missing: set[int] = set()
         done = 0
         while done < len(self._reads):
             read = self._reads[done]
             members = read.block.members
-            values: Sequence[float | Refusal]
+            values: Sequence[float | DeviceRefusal]
             try:
                 values = read.decode((await unit.ask(read.request))[2:])
-            except Refusal as refusal:
+            except DeviceRefusal as refusal:
                 if refusal.code == _NO_SUCH_REGISTER and len(members) > 1:
                     self._reads[done : done + 1] = self._prepare(split(self._places, read.block))
                     continue

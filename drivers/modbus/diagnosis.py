@@ -6,7 +6,7 @@ from typing import get_args
 from config.sections.devices.modbus import BIT_TABLES, ModbusChannel, Order, RegisterType
 from drivers.modbus.decoding import unpacker
 from drivers.modbus.driver import ModbusDriver
-from drivers.quality import Refusal
+from drivers.quality import DeviceRefusal
 
 _ROUNDS = 6
 
@@ -28,7 +28,7 @@ async def shifted_channels(driver: ModbusDriver) -> dict[str, tuple[float, float
         for _ in range(_ROUNDS):
             together = await driver.values.read(driver.unit) if seen else []
             for index in list(seen):
-                if not isinstance(in_block := together[index], Refusal):
+                if not isinstance(in_block := together[index], DeviceRefusal):
                     seen[index].append((in_block, await _alone(driver, channels[index][1])))
                 if not seen[index] or not _apart(*zip(*seen[index], strict=True)):
                     del seen[index]
@@ -38,7 +38,7 @@ async def shifted_channels(driver: ModbusDriver) -> dict[str, tuple[float, float
 async def _alone(driver: ModbusDriver, channel: ModbusChannel) -> float:
     try:
         return await driver.unit.read_alone(channel)
-    except Refusal:
+    except DeviceRefusal:
         return math.nan
 
 
@@ -58,7 +58,7 @@ async def readings_of(driver: ModbusDriver, table: str, register: int) -> tuple[
             try:
                 data = await driver.unit.read(table, register, min(count, 65536 - register))
                 break
-            except Refusal:
+            except DeviceRefusal:
                 if count == 1:
                     raise
     kinds = [kind for kind in get_args(RegisterType) if int(kind[-2:]) <= 8 * len(data)]

@@ -10,7 +10,7 @@ from drivers.modbus.framing import Framing, write_request
 from drivers.modbus.settings import ChannelSettings, Found, describe, settings_of
 from drivers.modbus.unit import Unit
 from drivers.poll import Poll
-from drivers.quality import ReadError, Refusal
+from drivers.quality import DeviceRefusal, ReadError
 from drivers.transport.line import Line
 
 
@@ -50,8 +50,8 @@ class ModbusDriver(AskedDriver):
         self._settings_contact = self._line.contact(self._party)
         for index, (raw, settings) in enumerate(zip(raws, self._settings, strict=True)):
             try:
-                if isinstance(raw, Refusal):
-                    raise Refusal(f"{self._names[index]} ({describe(self._channels[index])}): {raw}")
+                if isinstance(raw, DeviceRefusal):
+                    raise DeviceRefusal(f"{self._names[index]} ({describe(self._channels[index])}): {raw}")
                 poll.raws[index] = raw
                 poll.values[index], poll.qualities[index] = (
                     settings.fixed or settings.for_reading(before or found, found)
@@ -66,7 +66,7 @@ class ModbusDriver(AskedDriver):
             raw = converter.raw_for(value)
             low, high = (0, 1) if channel.table == "coil" else raw_range(channel.type)
             if not low <= (raw if channel.is_float else round(raw)) <= high:
-                raise Refusal(f"{value:g} does not fit {describe(channel)}")
+                raise DeviceRefusal(f"{value:g} does not fit {describe(channel)}")
             raw = as_stored(channel.type, raw) if channel.is_float else round(raw)
             if channel.table == "coil":
                 function, data = 5, b"\xff\0" if raw else b"\0\0"

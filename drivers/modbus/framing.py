@@ -9,7 +9,7 @@ from pymodbus.framer import FramerAscii, FramerRTU
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
+class ModbusRequest:
     unit: int
     body: bytes
     reply_start: bytes
@@ -24,16 +24,16 @@ class Request:
 _READ_FUNCTIONS = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
 
 
-def read_request(unit: int, table: str, start: int, count: int) -> Request:
+def read_request(unit: int, table: str, start: int, count: int) -> ModbusRequest:
     function = _READ_FUNCTIONS[table]
     size = 2 * count if function > 2 else (count + 7) // 8
-    return Request(unit, struct.pack(">BHH", function, start, count), bytes([function, size]), 2 + size)
+    return ModbusRequest(unit, struct.pack(">BHH", function, start, count), bytes([function, size]), 2 + size)
 
 
-def write_request(unit: int, function: int, start: int, data: bytes) -> Request:
+def write_request(unit: int, function: int, start: int, data: bytes) -> ModbusRequest:
     counts = struct.pack(">HB", len(data) // 2, len(data)) if function == 16 else b""
     body = struct.pack(">BH", function, start) + counts + data
-    return Request(unit, body, body[:5], 5)
+    return ModbusRequest(unit, body, body[:5], 5)
 
 
 class Framing(ABC):
@@ -47,10 +47,10 @@ class Framing(ABC):
         return self.bytes_a_byte * body_size + self.overhead
 
     @abstractmethod
-    def wrap(self, request: Request) -> bytes: ...
+    def wrap(self, request: ModbusRequest) -> bytes: ...
 
     @abstractmethod
-    def take(self, request: Request, buffer: bytearray) -> bytes | None:
+    def take(self, request: ModbusRequest, buffer: bytearray) -> bytes | None:
         """Cuts the reply, and all before it, from the buffer."""
 
 
@@ -61,11 +61,11 @@ class TcpFraming(Framing):
     def __init__(self) -> None:
         self._number = 0
 
-    def wrap(self, request: Request) -> bytes:
+    def wrap(self, request: ModbusRequest) -> bytes:
         self._number = self._number % 0xFFFF + 1
         return struct.pack(">HHHB", self._number, 0, len(request.body) + 1, request.unit) + request.body
 
-    def take(self, request: Request, buffer: bytearray) -> bytes | None:
+    def take(self, request: ModbusRequest, buffer: bytearray) -> bytes | None:
         while len(buffer) >= 7:
             number, protocol, length, unit = struct.unpack_from(">HHHB", buffer)
             if protocol or not 2 < length < 255 or len(buffer) < 6 + length:
@@ -80,11 +80,11 @@ class TcpFraming(Framing):
 
 
 class RtuFraming(Framing):
-    def wrap(self, request: Request) -> bytes:
+    def wrap(self, request: ModbusRequest) -> bytes:
         message = bytes([request.unit]) + request.body
         return message + FramerRTU.compute_CRC(message).to_bytes(2, "big")
 
-    def take(self, request: Request, buffer: bytearray) -> bytes | None:
+    def take(self, request: ModbusRequest, buffer: bytearray) -> bytes | None:
         """Searches, because another unit's late reply or line noise may come first."""
         at = buffer.find(request.unit)
         while 0 <= at < len(buffer) - 4:
@@ -102,11 +102,11 @@ class AsciiFraming(Framing):
     bytes_a_byte = 2
     _FRAME = re.compile(rb":((?:[0-9A-F]{2}){4,})\r\n", re.IGNORECASE)
 
-    def wrap(self, request: Request) -> bytes:
+    def wrap(self, request: ModbusRequest) -> bytes:
         message = bytes([request.unit]) + request.body
         return f":{message.hex().upper()}{FramerAscii.compute_LRC(message):02X}\r\n".encode()
 
-    def take(self, request: Request, buffer: bytearray) -> bytes | None:
+    def take(self, request: ModbusRequest, buffer: bytearray) -> bytes | None:
         for match in self._FRAME.finditer(bytes(buffer)):
             message = bytes.fromhex(match[1].decode())
             if message[0] == request.unit and sum(message) % 256 == 0 and request.is_answered_by(message[1:-1]):

@@ -7,7 +7,7 @@ from config.sections.devices.modbus import Register
 
 
 @dataclass(frozen=True)
-class Block:
+class RegisterBlock:
     table: str
     start: int
     count: int
@@ -15,9 +15,11 @@ class Block:
     """By their index among the places that were planned."""
 
 
-def plan_reads(places: Sequence[Register], most: int, skip: int = 0, only: Iterable[int] | None = None) -> list[Block]:
+def plan_reads(
+    places: Sequence[Register], most: int, skip: int = 0, only: Iterable[int] | None = None
+) -> list[RegisterBlock]:
     """Joins only neighbours unless told: a read across a hole in a device's map may be refused, or silently shifted."""
-    blocks: list[Block] = []
+    blocks: list[RegisterBlock] = []
     for index in sorted(
         range(len(places)) if only is None else only, key=lambda i: (places[i].table, places[i].address)
     ):
@@ -25,13 +27,13 @@ def plan_reads(places: Sequence[Register], most: int, skip: int = 0, only: Itera
         if blocks and (last := blocks[-1]).table == place.table and place.address <= last.start + last.count + skip:
             count = max(last.count, place.address + place.words - last.start)
             if count <= max(most, last.count):
-                blocks[-1] = Block(last.table, last.start, count, (*last.members, index))
+                blocks[-1] = RegisterBlock(last.table, last.start, count, (*last.members, index))
                 continue
-        blocks.append(Block(place.table, place.address, place.words, (index,)))
+        blocks.append(RegisterBlock(place.table, place.address, place.words, (index,)))
     return blocks
 
 
-def split(places: Sequence[Register], block: Block) -> list[Block]:
+def split(places: Sequence[Register], block: RegisterBlock) -> list[RegisterBlock]:
     """For a block that was refused: its halves, neither of which reads across a hole."""
     halves = block.members[: len(block.members) // 2], block.members[len(block.members) // 2 :]
     return [part for half in halves for part in plan_reads(places, block.count, only=half)]

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from config.sections.devices.modbus import ModbusChannel, Register, UnitRegister
 from drivers.converter import Converter
 from drivers.modbus.decoding import as_stored
-from drivers.quality import Quality, ReadError, Refusal
+from drivers.quality import DeviceRefusal, Quality, ReadError
 
-Found = Mapping[int, float | Refusal]
+Found = Mapping[int, float | DeviceRefusal]
 """By the id of each register's model."""
 
 _MOST_DECIMALS = 6
@@ -66,8 +66,8 @@ class ChannelSettings:
         return int(count)
 
     def _value(self, found: Found, place: Register) -> float:
-        if isinstance(value := found[id(place)], Refusal):
-            raise Refusal(f"{self._name} depends on {describe(place)}: {value}")
+        if isinstance(value := found[id(place)], DeviceRefusal):
+            raise DeviceRefusal(f"{self._name} depends on {describe(place)}: {value}")
         return value
 
     def _invalid_because(self, cause: str, place: Register, value: float) -> ReadError:

@@ -5,8 +5,8 @@ from functools import partial
 
 from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import reader
-from drivers.modbus.framing import Framing, Request, read_request
-from drivers.quality import Quality, Refusal
+from drivers.modbus.framing import Framing, ModbusRequest, read_request
+from drivers.quality import DeviceRefusal, Quality
 from drivers.transport.line import GatewayMiss, Line, Party, Question
 
 _GATEWAY_CODES = (10, 11)
@@ -26,7 +26,7 @@ class Unit:
         self._line = line
         self._framing = framing
 
-    def ask(self, request: Request, *, is_a_write: bool = False) -> Awaitable[bytes]:
+    def ask(self, request: ModbusRequest, *, is_a_write: bool = False) -> Awaitable[bytes]:
         """The reply's body. Raises ReadError."""
         framing = self._framing
         question = Question(
@@ -34,7 +34,7 @@ class Unit:
         )
         return self._line.ask(self.party, question)
 
-    def _take(self, request: Request, buffer: bytearray) -> bytes | Refusal | None:
+    def _take(self, request: ModbusRequest, buffer: bytearray) -> bytes | DeviceRefusal | None:
         reply = self._framing.take(request, buffer)
         if not reply or not reply[0] & 0x80:
             return reply
@@ -42,7 +42,7 @@ class Unit:
             message = f"the gateway has no reply from unit {self.id}; check that it is on, and its unit_id"
             raise GatewayMiss(Quality.TIMEOUT, message)
         advice = _EXCEPTIONS.get(reply[1], "see the device's manual")
-        return Refusal(f"unit {self.id} answered with Modbus exception {reply[1]}: {advice}", reply[1])
+        return DeviceRefusal(f"unit {self.id} answered with Modbus exception {reply[1]}: {advice}", reply[1])
 
     async def read(self, table: str, start: int, count: int) -> bytes:
         return (await self.ask(read_request(self.id, table, start, count)))[2:]

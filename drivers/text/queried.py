@@ -6,7 +6,7 @@ from config.sections.devices.text import VALUE_SLOT, TextDevice
 from drivers.asked import AskedDriver
 from drivers.converter import Converter
 from drivers.poll import Poll
-from drivers.quality import Refusal
+from drivers.quality import DeviceRefusal
 from drivers.text.parsing import LineCutter, LineReader, as_text, enter
 from drivers.transport.line import Line, Party, Question
 
@@ -30,11 +30,11 @@ class QueriedDriver(AskedDriver):
     def _question(self, command: str, parse: Callable[[str], T], size: int = 80) -> Question[T]:
         device = self.device
 
-        def take(buffer: bytearray) -> "T | Refusal | None":
+        def take(buffer: bytearray) -> "T | DeviceRefusal | None":
             while (line := self._cutter.cut(buffer)) is not None:
                 text = as_text(line)
                 if device.error_prefix and text.startswith(device.error_prefix):
-                    return Refusal(f"{self._party.name} answered {command!r} with {text[:80]!r}; see its manual")
+                    return DeviceRefusal(f"{self._party.name} answered {command!r} with {text[:80]!r}; see its manual")
                 if not device.prefix_in_reply or _is_from(device.prefix, text):
                     return parse(text)
             return None
@@ -55,7 +55,7 @@ class QueriedDriver(AskedDriver):
                     await self._line.ask(self._party, self._question(reader.command, reader.parse, reader.reply_size)),
                     poll,
                 )
-            except Refusal as refusal:
+            except DeviceRefusal as refusal:
                 poll.fail((member.index for member in reader.members), refusal)
 
     async def _write(self, index: int, value: float, sending: Callable[[Converter, float], None]) -> None:

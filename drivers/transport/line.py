@@ -14,7 +14,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from config.sections.links import Link
-from drivers.quality import Quality, ReadError, Refusal
+from drivers.quality import DeviceRefusal, Quality, ReadError
 from drivers.transport.wire import Wire
 
 T = TypeVar("T")
@@ -42,7 +42,7 @@ class Party:
 @dataclass(slots=True)
 class Question(Generic[T]):
     message: bytes
-    take: Callable[[bytearray], T | Refusal | None]
+    take: Callable[[bytearray], T | DeviceRefusal | None]
     """Cuts the answer from the buffer. Raises ReadError for what cannot be the answer."""
     reply_size: int
     is_a_write: bool = False
@@ -123,12 +123,12 @@ class Line:
             self._quiet_since = loop.time()
         standing.misses = self._unanswered = 0
         self._answers += 1
-        if isinstance(answer, Refusal):
+        if isinstance(answer, DeviceRefusal):
             self.health.refusals += 1
             raise answer
         return answer
 
-    def _unless_echoed(self, question: Question[T], buffer: bytearray) -> T | Refusal | None:
+    def _unless_echoed(self, question: Question[T], buffer: bytearray) -> T | DeviceRefusal | None:
         if buffer.startswith(question.message):
             raise ReadError(Quality.BAD_FRAME, f"{self.link.address} echoes each request; set echo = true on its link")
         return question.take(buffer)
@@ -148,7 +148,7 @@ class Line:
             raise
         finally:
             self._quiet_since = asyncio.get_running_loop().time()
-        if isinstance(answer, Refusal):
+        if isinstance(answer, DeviceRefusal):
             raise answer
 
     async def close(self) -> None:

@@ -5,7 +5,7 @@ import json
 import ssl
 from contextlib import closing
 
-from daq.access.throttle import Throttle
+from daq.access.throttle import LoginThrottle
 from tests.support.processes import RUNOUT, fetch, post
 from tests.support.servers import private_certificate
 from tests.support.stations import BASE, PUMP, fatigue
@@ -122,7 +122,7 @@ def test_a_session_over_tls_and_its_guards(station_file, spawn, runout, tmp_path
 
 def test_wrong_tries_wait_ever_longer_for_a_name_and_for_an_address():
     now = [0.0]
-    throttle, waits = Throttle(lambda: now[0]), []
+    throttle, waits = LoginThrottle(lambda: now[0]), []
     for _ in range(9):
         waits.append(throttle.begin("Op", "here"))
         now[0] += waits[-1]

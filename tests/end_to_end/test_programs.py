@@ -7,7 +7,7 @@ from config.loader import load_station
 from daq.clock import Clock, FastClock
 from daq.ledger.store import Ledger
 from daq.service.lifecycle import running
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.studies.actions.all import acting
 from simulators.chamber import Chamber
 from simulators.modbus import Responder
@@ -117,8 +117,8 @@ async def test_an_interlock_keeps_trying_alarms_and_survives_a_restart(station):
             await eventually(lambda: entries(loaded, "order_result"))
             chamber.write_functions, chamber.humidity_setpoint, tries = set(), 99, chamber.requests[16]
             await eventually(lambda: chamber.requests[16] >= tries + 3)
-            with closing(Board(loaded, Clock())) as board:
-                attention = " ".join(board.status(service.pipeline.live())["attention"])
+            with closing(StatusBuilder(loaded, Clock())) as builder:
+                attention = " ".join(builder.status(service.pipeline.live())["attention"])
             assert "Interlock dry has not been able to set c.sp to 30: it reads back as" in attention
             assert "The program of oven is paused." in attention
         chamber.write_functions = {16}

@@ -23,9 +23,9 @@ def test_a_seed_gives_the_same_lab_however_often_it_is_read():
 
 def test_lives_follow_the_strain_life_curve():
     chance, strain = random.Random(1), 0.9 * 2e6**-0.04 + 60 * 2e6**-0.45
-    lives = [fatigue.Specimen.draw(strain, chance).life for _ in range(1000)]
+    lives = [fatigue.SimulatedSpecimen.draw(strain, chance).life for _ in range(1000)]
     assert statistics.median(lives) == pytest.approx(1e6, rel=0.05)
-    assert statistics.median(fatigue.Specimen.draw(0.8 * strain, chance).life for _ in range(100)) > 1e7
+    assert statistics.median(fatigue.SimulatedSpecimen.draw(0.8 * strain, chance).life for _ in range(100)) > 1e7
 
 
 def test_the_load_drops_at_the_specimens_life():

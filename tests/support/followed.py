@@ -9,7 +9,7 @@ from daq.acquisition.timeline import resume_timeline
 from daq.ledger.store import Ledger
 from daq.readings.bookmarks import read_bookmarks
 from daq.readings.log import ReadingLog
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import Lab
 
 HEADER = "Total Time (s),Total Cycles,Load (kN),Position (mm)\r\n"
@@ -69,7 +69,7 @@ class FollowedLab(Lab):
         """As after a kill: only what is stored is left."""
         folder = self.station.data_dir
         with closing(Ledger(folder, create=True)) as ledger, closing(ReadingLog(folder, create=True)) as log:
-            with Book(ledger, self.clock).reading() as record:
+            with RecordKeeper(ledger, self.clock).reading() as record:
                 timeline = resume_timeline(log, ledger, record, self.clock)
                 wanted_from = first_mount_time(self.station, record, self.device, self.clock.utc())
             with log.session() as database:

@@ -7,7 +7,7 @@ from contextlib import closing
 from config.loader import load_station
 from daq.clock import Clock
 from daq.readings.log import ReadingLog
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.studies.actions.all import acting
 from tests.support.processes import RUNOUT
 from tests.support.waiting import until
@@ -41,8 +41,8 @@ def kill_repeatedly(spawn, rig, path, kills, seed):
 
     with closing(ReadingLog(station.data_dir)) as log:
         stored = {frame.values[0] for frame in log.between(0, 2**62, ["rig"])}
-    with closing(Board(station, Clock())) as board:
-        status = board.from_outside()
+    with closing(StatusBuilder(station, Clock())) as builder:
+        status = builder.from_outside()
     assert sorted(f["specimen"] for f in status["findings"] if f["kind"] == "failure") == ["S1", "S2", "S3"]
     for specimen, breaks_at in zip(status["studies"]["a"]["specimens"], rig.breaks_at, strict=True):
         assert specimen["credited"] == max(count for count in stored if count < breaks_at) - 1000

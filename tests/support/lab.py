@@ -5,12 +5,12 @@ from contextlib import closing
 
 from daq.clock import Clock
 from daq.ledger.store import Ledger
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.frames import Frame, Layout
 from daq.readings.log import ReadingLog
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.studies.actions.all import acting
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import verdict_on
 from drivers.quality import Quality
 
@@ -74,12 +74,12 @@ class Lab:
         self.store()
         folder = self.station.data_dir
         with closing(ReadingLog(folder)) as log, closing(Ledger(folder, create=True)) as ledger:
-            Watcher(self.station, log, Book(ledger, self.clock)).finish()
+            MonitorRunner(self.station, log, RecordKeeper(ledger, self.clock)).finish()
 
     def judge(self):
         self.catch_up()
-        with closing(Board(self.station, Clock())) as board:
-            return board.from_outside()
+        with closing(StatusBuilder(self.station, Clock())) as status_builder:
+            return status_builder.from_outside()
 
     def findings(self):
         return [(f["kind"], f["criterion"], f["position"]) for f in reversed(self.judge()["findings"])]
@@ -95,5 +95,5 @@ class Lab:
 
     def verdict(self, study="a"):
         self.catch_up()
-        with closing(Ledger(self.station.data_dir)) as ledger, Book(ledger, Clock()).reading() as record:
+        with closing(Ledger(self.station.data_dir)) as ledger, RecordKeeper(ledger, Clock()).reading() as record:
             return verdict_on(record, study, record.plans[study]).verdict if study in record.plans else "running"

@@ -2,11 +2,11 @@
 
 import math
 
-from config.tables.check_results import Result
+from config.tables.check_results import CheckResult
 from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import Lab
 from tests.support.stations import PUMP, fatigue
 
@@ -50,7 +50,7 @@ LIVES = [9e4, 1.2e5, 1.4e5, 5.2e5, 6.4e5, 8e5, math.inf, math.inf, 6e5, 1.1e6, m
 def reported_lab(station):
     lab = Lab(station(TEXT))
     ledger, log = Ledger(lab.station.data_dir, create=True), ReadingLog(lab.station.data_dir, create=True)
-    resume(lab.station, log, Book(ledger, lab.clock), lab.clock)
+    resume(lab.station, log, RecordKeeper(ledger, lab.clock), lab.clock)
     ledger.close()
     log.close()
     for position, level in enumerate([1.0] * 3 + [0.75] * 3 + [0.4] * 2, 1):
@@ -68,7 +68,7 @@ def reported_lab(station):
     lab.act("mount", "rate", "pump", None, "P1")
     lab.pump(400)
     lab.catch_up()
-    results = [Result("Radial force", "at least 8 N", "11.9 N", True)]
+    results = [CheckResult("Radial force", "at least 8 N", "11.9 N", True)]
     lab.act("record_check", "oven", [], "Force gauge G-4", results=results, stage="after")
     for study in ("frame", "wire"):
         lab.act("waive", study, "Deviation 3: the gauge was away for calibration")

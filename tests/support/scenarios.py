@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.loader import load_station
-from config.tables.recordings import Columns
+from config.tables.recordings import RecordedChannels
 from daq.replay.replayer import Replayer
 from simulators import pump, scenarios
 
@@ -62,7 +62,7 @@ def scenario_station(folder):
 def judge(station, bench, run, *, faulty):
     replayer, columns = (
         Replayer(station, [bench], {}),
-        Columns("d", tuple(run.channels), tuple(map(_UNITS.get, run.channels))),
+        RecordedChannels("d", tuple(run.channels), tuple(map(_UNITS.get, run.channels))),
     )
     table, confirmed = np.column_stack(list(run.channels.values())), []
 

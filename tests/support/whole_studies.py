@@ -12,7 +12,7 @@ from daq.clock import Clock
 from daq.ledger.store import Ledger
 from daq.monitors.exposure import Exposure
 from daq.studies.actions.all import Actions
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.stations import BASE, CURVE, PUMP, fatigue
 
 
@@ -68,30 +68,30 @@ def pass_rate(case, runs):
 
 class _Study:
     def __init__(self, station, draw):
-        self.book, self.draw, self.lives = Book(Ledger(station.data_dir), Clock()), draw, {}
-        self.actions = Actions(station, self.book, None, 0, 0, "simulation")
+        self.keeper, self.draw, self.lives = RecordKeeper(Ledger(station.data_dir), Clock()), draw, {}
+        self.actions = Actions(station, self.keeper, None, 0, 0, "simulation")
         self.bench = "pump" if station.studies["s"].plan.kind == "acceptability" else "tester"
 
     def run(self, levels, each, total):
-        with closing(self.book.ledger), self.book.locked() as record:
+        with closing(self.keeper.ledger), self.keeper.locked() as record:
             for position, level in enumerate(levels, 1):
                 self.mount(str(position), level)
             for goal in (total * 1.00001, total * 1.5) if total else (each, each * 1.5):
                 while self.advance(goal, in_all=bool(total)):
                     pass
-                self.book.record_verdicts()
+                self.keeper.record_verdicts()
             return record.verdict_of("s")
 
     def mount(self, position, level=None):
-        self.actions.mount("s", self.bench, position, f"S{self.book.record.last}", level=level)
-        self.lives[self.book.record.mounts[self.book.record.last]] = self.draw(level)
+        self.actions.mount("s", self.bench, position, f"S{self.keeper.record.last}", level=level)
+        self.lives[self.keeper.record.mounts[self.keeper.record.last]] = self.draw(level)
 
     def advance(self, goal, in_all):
         """To the next failure, or else to the goal. Under a total time, one that fails is replaced."""
         if not self.lives:
             return False
         first = min(self.lives, key=lambda mount: self.lives[mount] - mount.exposure.credited)
-        spent = sum(mount.exposure.credited for mount in self.book.record.mounts.values())
+        spent = sum(mount.exposure.credited for mount in self.keeper.record.mounts.values())
         to_goal = (goal - spent) / len(self.lives) if in_all else goal - first.exposure.credited
         step = min(to_goal, to_failure := self.lives[first] - first.exposure.credited)
         for mount in self.lives:
@@ -103,7 +103,7 @@ class _Study:
     def fail(self, mount, replace):
         mark = {"time": 0, "exposure": self.lives.pop(mount)}
         about = {"mount": mount.number, "bench": self.bench, "kind": "failure", "criterion": "load_drop"}
-        self.book.append("finding", about | {"last_good": mark, "first_bad": mark})
+        self.keeper.append("finding", about | {"last_good": mark, "first_bad": mark})
         self.actions.classify(mount.specimen, "relevant", "simulated")
         if replace:
             self.actions.unmount(mount.specimen)

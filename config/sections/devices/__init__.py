@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-from config.sections.base import Source, source_of
+from config.sections.base import WrittenFile, source_of
 from config.sections.devices.base import Device
 from config.sections.devices.channel import Channel
 from config.sections.devices.file import FileDevice
@@ -27,7 +27,7 @@ _MODELS: dict[str, Any] = {
 }
 
 
-def family_of(table: dict[str, Any], source: Source) -> str | None:
+def family_of(table: dict[str, Any], source: WrittenFile) -> str | None:
     """None where the link is unknown or wrong."""
     protocol = str(source.table("links", str(table.get("link"))).get("protocol"))
     if is_file_protocol(protocol):

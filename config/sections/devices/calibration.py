@@ -88,7 +88,7 @@ class Polynomial(_Calibration):
         return self.coefficients
 
 
-class Table(_Calibration):
+class PointTable(_Calibration):
     """Straight lines between points, and nothing beyond them."""
 
     kind: Literal["table"]
@@ -117,4 +117,4 @@ class Table(_Calibration):
         return min(values), max(values)
 
 
-Calibration = Annotated[Linear | Polynomial | Table, Field(discriminator="kind")]
+Calibration = Annotated[Linear | Polynomial | PointTable, Field(discriminator="kind")]

@@ -66,7 +66,7 @@ class Register(Section):
         return address
 
 
-class Condition(Register):
+class RegisterCondition(Register):
     """A register, or a bit of one, that must hold one of these values."""
 
     allowed: list[int] = Field(alias="is", min_length=1)
@@ -109,7 +109,7 @@ class ModbusChannel(Channel, Register):
     """The register that says how many decimal places the raw value has."""
     invalid: list[int | float] = Field([])
     """Raw values by which the instrument says that it has no reading."""
-    valid_if: dict[str, Condition] = Field({})
+    valid_if: dict[str, RegisterCondition] = Field({})
     """Conditions, each under a name for messages, without which the reading is bad."""
 
     @field_validator("invalid")
@@ -173,7 +173,7 @@ class ModbusDevice(PolledDevice):
     """The quiet that the device needs before each request."""
     write_function: Literal[6, 16] = 6
     """For a 16-bit value. Wider ones always use 16."""
-    identity: dict[str, Condition] = Field({})
+    identity: dict[str, RegisterCondition] = Field({})
     """Conditions, each under a name for messages, that tell this instrument from another."""
     channels: dict[ChannelName, OrFormula[ModbusChannel]] = Field(min_length=1)
 

@@ -3,7 +3,7 @@
 from typing import TypeVar
 
 from config.errors import unknown
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 from config.sections.devices.base import Device
 from config.sections.devices.refusals import refuse
 
@@ -27,7 +27,7 @@ class PolledDevice(Device):
 Polled = TypeVar("Polled", bound=PolledDevice)
 
 
-def with_its_counter(device: Polled, name: str, source: Source) -> Polled:
+def with_its_counter(device: Polled, name: str, source: WrittenFile) -> Polled:
     """The device with its `cycle_channel` checked, or filled in if it needs one and was not told."""
     if device.cycle_channel is not None:
         if device.cycle_channel not in device.channels:
@@ -43,7 +43,7 @@ def with_its_counter(device: Polled, name: str, source: Source) -> Polled:
     return device.model_copy(update={"cycle_channel": counters[0]})
 
 
-def _likely_counters(device: Device, name: str, source: Source) -> list[str]:
+def _likely_counters(device: Device, name: str, source: WrittenFile) -> list[str]:
     if _USUAL_COUNTER in device.channels:
         return [_USUAL_COUNTER]
     benches = [source.table("benches", bench) for bench in source.table("benches")]

@@ -25,11 +25,11 @@ def set_value(
 ) -> None:
     """Write a value to an instrument, read it back, and record both. A program that drives the channel is paused."""
     from config.loader import load_station
-    from daq.control.by_hand import Wish, read_setting, set_by_hand
+    from daq.control.by_hand import ManualWrite, read_setting, set_by_hand
 
     station = load_station(path)
     number = read_setting(station, channel, value)
-    answer = set_by_hand(station, Wish(channel, number, who(by), reason, without_feedback))
+    answer = set_by_hand(station, ManualWrite(channel, number, who(by), reason, without_feedback))
     written = answer.written
     if as_json:
         print_json({"channel": channel, "write": answer.write, **asdict(written), "paused": answer.paused})

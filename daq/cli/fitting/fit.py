@@ -58,7 +58,7 @@ def fit(
 ) -> None:
     """Fit a life distribution, or a life-stress relation, to a table of failures and survivors."""
     from analysis.life.regression import CONDITIONS
-    from daq.cli.fitting.results import Question, show
+    from daq.cli.fitting.results import FitOptions, show
     from daq.figures.canvas import check_target
 
     check_share("--reliability", reliability)
@@ -81,7 +81,7 @@ def fit(
         fit_strain(table, relation.value, name, reliability, confidence, life, method, plot, as_json)
         return
     with reading(file):
-        question = Question(
+        question = FitOptions(
             name or "weibull", relation and relation.value, reliability, confidence, method, life, shape, use
         )
         show(table, question, plot, grouped=bool(by), as_json=as_json)

@@ -27,7 +27,7 @@ Result = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Question:
+class FitOptions:
     distribution: Any
     relation: Any
     reliability: float
@@ -38,7 +38,7 @@ class Question:
     use: dict[str, float]
 
 
-def show(table: LifeTable, question: Question, plot: Path | None, *, grouped: bool, as_json: bool) -> None:
+def show(table: LifeTable, question: FitOptions, plot: Path | None, *, grouped: bool, as_json: bool) -> None:
     if len(groups := table.groups()) > _MOST_GROUPS:
         raise BadInput(f"--by: this column makes {len(groups):,} groups; the limit is {_MOST_GROUPS}")
     if plot and question.relation and not question.use:
@@ -58,14 +58,14 @@ def show(table: LifeTable, question: Question, plot: Path | None, *, grouped: bo
             fit_text.show(name, result)
 
 
-def _blank(data: LifeData, question: Question) -> Result:
+def _blank(data: LifeData, question: FitOptions) -> Result:
     known = {"distribution": question.distribution, "specimens": data.specimens, "failures": data.failures}
     known |= {"reliability": question.reliability, "confidence": question.confidence}
     unknown = ("parameters", "log_likelihood", "reliable_life", "mean_life", "reliability_at", "reason")
     return known | dict.fromkeys(unknown)
 
 
-def _single(table: LifeTable, question: Question) -> tuple[Result, probability.Series]:
+def _single(table: LifeTable, question: FitOptions) -> tuple[Result, probability.Series]:
     data, longest = life_data(table), max(table.time)
     curve = analysis.survival_curve(data, question.confidence)
     columns = (curve.time_from, curve.time, curve.reliability, curve.lower)
@@ -87,7 +87,7 @@ def _single(table: LifeTable, question: Question) -> tuple[Result, probability.S
     return result | _predictions(fit, (), question, longest), probability.Series(data, life)
 
 
-def _regression(table: LifeTable, question: Question) -> tuple[Result, probability.Series]:
+def _regression(table: LifeTable, question: FitOptions) -> tuple[Result, probability.Series]:
     data, use = life_data(table), question.use
     result: Result = _blank(data, question) | {"relation": question.relation, "use": use or None}
     try:
@@ -117,7 +117,7 @@ def _regression(table: LifeTable, question: Question) -> tuple[Result, probabili
     return result, probability.Series(scaled, life)
 
 
-def _predictions(fit: Any, at: tuple[Any, ...], question: Question, longest: float) -> Result:
+def _predictions(fit: Any, at: tuple[Any, ...], question: FitOptions, longest: float) -> Result:
     def shown(found: LifeBound) -> Result:
         estimate = found.estimate if found.estimate < _TOO_FAR * longest else None
         lower = min(found.lower, _TOO_FAR * longest) if found.lower > 1e-12 * longest else 0.0
@@ -135,7 +135,7 @@ def _predictions(fit: Any, at: tuple[Any, ...], question: Question, longest: flo
     return result
 
 
-def _compared(fits: Sequence[Any], at: tuple[Any, ...] | None, question: Question, longest: float) -> list[Result]:
+def _compared(fits: Sequence[Any], at: tuple[Any, ...] | None, question: FitOptions, longest: float) -> list[Result]:
     found = []
     for fit in sorted(fits, key=lambda each: each.aic):
         life = math.inf if at is None else fit.reliable_life(*at, question.reliability, bound="wald").estimate
@@ -144,7 +144,7 @@ def _compared(fits: Sequence[Any], at: tuple[Any, ...] | None, question: Questio
     return found
 
 
-def _without_a_fit(data: LifeData, table: LifeTable, question: Question) -> Result:
+def _without_a_fit(data: LifeData, table: LifeTable, question: FitOptions) -> Result:
     how = question.reliability, question.confidence
     seen_sound = [time if math.isnan(start) else start for time, start in zip(table.time, table.time_from, strict=True)]
     time = question.life or min((each for each in seen_sound if each), default=min(table.time))

@@ -8,7 +8,7 @@ import typer
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
 from daq.cli.planning.options import Confidence, Failures, Life, Positions, Rate, Reliability, naming_options
-from daq.cli.planning.output import Schedule, attribute_terms, show, size_row
+from daq.cli.planning.output import CalendarTime, attribute_terms, show, size_row
 from daq.wording import figure
 
 Temperature = Annotated[str | None, typer.Option(help='In degC, or with a unit, as in "310 K".')]
@@ -39,7 +39,7 @@ def acceleration(
     from analysis import arrhenius_factor, attribute_samples, inverse_power_factor, temperature_humidity_factor
     from daq.figures.plans import draw_acceleration
 
-    schedule = Schedule.read("--life", life, "10 year", rate, positions)
+    schedule = CalendarTime.read("--life", life, "10 year", rate, positions)
     heat = _all_or_none(
         activation_energy=activation_energy,
         use_temperature=_celsius("--use-temperature", use_temperature),

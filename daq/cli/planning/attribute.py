@@ -17,7 +17,7 @@ from daq.cli.planning.options import (
     between,
     naming_options,
 )
-from daq.cli.planning.output import Schedule, attribute_terms, show, size_row
+from daq.cli.planning.output import CalendarTime, attribute_terms, show, size_row
 from daq.wording import percent
 
 _EXAMPLE = "400e6 cycles"
@@ -41,7 +41,7 @@ def attribute(
     from analysis.plans.attribute import attribute_pass_probability, attribute_samples, reliability_shown
     from daq.figures.plans import draw_attribute
 
-    schedule = Schedule.read("--life", life, _EXAMPLE, rate, positions)
+    schedule = CalendarTime.read("--life", life, _EXAMPLE, rate, positions)
     samples = attribute_samples(reliability, confidence, failures)
     risk = attribute_pass_probability(samples, failures, reliability)
     chance = None if true_reliability is None else attribute_pass_probability(samples, failures, true_reliability)
@@ -85,7 +85,7 @@ def assurance(
     from analysis.plans import bayesian
     from daq.figures.plans import draw_posterior
 
-    schedule = Schedule.read("--life", life, _EXAMPLE, rate, positions)
+    schedule = CalendarTime.read("--life", life, _EXAMPLE, rate, positions)
     with naming_options():
         chance = bayesian.assurance(samples, failures, passed=passed, failed=failed, prior=prior)
     good, bad = bayesian.posterior(passed, failed, prior)

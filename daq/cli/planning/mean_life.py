@@ -8,7 +8,7 @@ import typer
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
 from daq.cli.planning.options import Failures, MeanLife, Positions, Rate, Samples, naming_options, risk
-from daq.cli.planning.output import Schedule, show, size_row
+from daq.cli.planning.output import CalendarTime, show, size_row
 from daq.wording import figure, percent
 
 _EXAMPLE = "1000 h"
@@ -33,7 +33,7 @@ def exponential(
     from config.values.probabilities import read_ratio
     from daq.figures.plans import draw_mean_life
 
-    schedule = Schedule.read("--mean-life", mean_life, _EXAMPLE, rate, positions)
+    schedule = CalendarTime.read("--mean-life", mean_life, _EXAMPLE, rate, positions)
     terms: dict[str, Any] = {"producer_risk": producer_risk, "consumer_risk": consumer_risk, "ratio": ratio}
     if sum(value is not None for value in terms.values()) != (3 if standard is None else 0):
         raise BadInput("give either --standard, or all of --producer-risk, --consumer-risk and --ratio")
@@ -82,7 +82,7 @@ def weibull(
     from analysis import weibull_plan
     from daq.figures.plans import draw_mean_life
 
-    schedule = Schedule.read("--mean-life", mean_life, _EXAMPLE, rate, positions)
+    schedule = CalendarTime.read("--mean-life", mean_life, _EXAMPLE, rate, positions)
     with naming_options():
         plan = weibull_plan(shape, consumer_risk, samples, failures)
     terms = {"shape": shape, "consumer_risk": consumer_risk, "samples": samples, "allowed_failures": failures}
@@ -104,7 +104,7 @@ def weibull(
     show(result, rows, "Weibull plan", as_json, table)
 
 
-def _time(multiple: float, schedule: Schedule) -> str:
+def _time(multiple: float, schedule: CalendarTime) -> str:
     return f"{figure(multiple, 5)} times the mean life" + ("" if schedule.note else f": {schedule.text(multiple)}")
 
 

@@ -13,7 +13,7 @@ from daq.wording import counted, figure
 
 
 @dataclass(frozen=True)
-class Schedule:
+class CalendarTime:
     life: float
     unit: str
     note: str

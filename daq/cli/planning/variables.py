@@ -18,7 +18,7 @@ _MOST_PLANS = 7
 _MULTIPLES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
-class Relation(StrEnum):
+class PilotRelation(StrEnum):
     INVERSE_POWER = "inverse-power"
     COFFIN_MANSON = "coffin-manson"
 
@@ -40,7 +40,9 @@ def variables(
         float, typer.Option("--use-stress", "--use-strain", help="The highest level in use, in the pilot's unit.")
     ],
     life: Annotated[str, typer.Option(help="The design life in the pilot's unit, as in 600M or 6e8.")],
-    relation: Annotated[Relation, typer.Option(help="The curve fitted to pilot and trials.")] = Relation.INVERSE_POWER,
+    relation: Annotated[
+        PilotRelation, typer.Option(help="The curve fitted to pilot and trials.")
+    ] = PilotRelation.INVERSE_POWER,
     distribution: Annotated[Scatter, typer.Option(help="Of the scatter about it.")] = Scatter.WEIBULL,
     reliability: Annotated[float, typer.Option(help="The share that must reach the design life.")] = 0.9,
     confidence: Annotated[float, typer.Option(help="Of the one-sided lower bound on strength.")] = 0.95,

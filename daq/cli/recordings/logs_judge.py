@@ -31,7 +31,7 @@ class Control(StrEnum):
 
 
 @dataclass(frozen=True)
-class Result:
+class JudgedTestRow:
     """One test, as it is printed."""
 
     file: str
@@ -50,7 +50,7 @@ class Result:
 
 @dataclass(frozen=True)
 class _Test:
-    result: Result
+    result: JudgedTestRow
     outcome: "Outcome"
     plotted: "PlottedTest"
 
@@ -150,10 +150,10 @@ def _judge_one(
     return _Test(_result(file, judged), judged.outcome, _plotted(file, judged))
 
 
-def _result(file: Path, judged: "Judged") -> Result:
+def _result(file: Path, judged: "Judged") -> JudgedTestRow:
     outcome, peaks, setup = judged.outcome, judged.peaks, judged.setup
     damage = [f"line {peaks.damage.line} is damaged: {peaks.damage.cause}"] if peaks.damage else []
-    return Result(
+    return JudgedTestRow(
         file=str(file),
         outcome=outcome.word,
         last_good=None if outcome.last_good is None else int(outcome.last_good),
@@ -173,10 +173,10 @@ def _result(file: Path, judged: "Judged") -> Result:
 
 
 def _plotted(file: Path, judged: "Judged") -> "PlottedTest":
-    from daq.figures.logs import Curve, PlottedTest, reduced
+    from daq.figures.logs import PlottedSignal, PlottedTest, reduced
 
-    def curve(trace: "Trace") -> Curve:
-        return Curve(f"{trace.name} ({trace.unit})" if trace.unit else trace.name, trace.values)
+    def curve(trace: "Trace") -> PlottedSignal:
+        return PlottedSignal(f"{trace.name} ({trace.unit})" if trace.unit else trace.name, trace.values)
 
     outcome, setup = judged.outcome, judged.setup
     title = f"{file.name}: {outcome.word}, under {setup.control} control"
@@ -184,7 +184,7 @@ def _plotted(file: Path, judged: "Judged") -> "PlottedTest":
     return reduced(PlottedTest(title, outcome.word, judged.peaks.cycles, curves, outcome.last_good, outcome.first_bad))
 
 
-def _print_results(results: Sequence[Result]) -> None:
+def _print_results(results: Sequence[JudgedTestRow]) -> None:
     def cycle(number: int | None) -> str:
         return "" if number is None else f"{number:,}"
 

@@ -39,11 +39,11 @@ def list_alarms(
 ) -> None:
     """List the open alarms. `runout alarms STATION` does the same."""
     from config.loader import load_station
-    from daq.alarms.register import Register
+    from daq.alarms.register import AlarmRegister
     from daq.ledger.store import Ledger
     from daq.storage.folder import read_note
 
-    station, register = load_station(path), Register()
+    station, register = load_station(path), AlarmRegister()
     with closing(Ledger(station.data_dir)) as ledger, ledger.transaction(write=False):
         register.catch_up(ledger)
     alarms = [alarm.as_json() for alarm in (*register.ranked(), *(reversed(register.closed) if cleared else ()))]
@@ -141,13 +141,13 @@ def ack(
 ) -> None:
     """Acknowledge alarms, which stops their reminders."""
     from config.loader import load_station
-    from daq.alarms.recorder import at_the_desk
+    from daq.alarms.recorder import recording_alarms
     from daq.clock import Clock
 
     if every == bool(alarm):
         raise BadInput("give --alarm with a number that runout alarms lists, or --all")
-    with at_the_desk(load_station(path), Clock(), who(by)) as (desk, name):
-        changed = [each.as_json() for each in desk.acknowledge(alarm, name, reason)]
+    with recording_alarms(load_station(path), Clock(), who(by)) as (recorder, name):
+        changed = [each.as_json() for each in recorder.acknowledge(alarm, name, reason)]
     _show(f"Acknowledged {counted(len(changed), 'alarm')}.", changed, as_json)
 
 
@@ -164,7 +164,7 @@ def shelve(
     """Silence an alarm and its returns until a time, with a reason."""
     from config.loader import load_station
     from config.values.quantities import read_difference
-    from daq.alarms.recorder import at_the_desk
+    from daq.alarms.recorder import recording_alarms
     from daq.clock import Clock, iso, read_time
 
     if not alarm or [length is not None, until is not None, end].count(True) != 1:
@@ -175,8 +175,8 @@ def shelve(
             if until
             else Clock().utc() + round(read_difference(length or "0", "s", "") * 1e6)
         )
-    with at_the_desk(load_station(path), Clock(), who(by)) as (desk, name):
-        chosen = desk.end_shelving(alarm, name, reason) if end else desk.shelve(alarm, time, name, reason)
+    with recording_alarms(load_station(path), Clock(), who(by)) as (recorder, name):
+        chosen = recorder.end_shelving(alarm, name, reason) if end else recorder.shelve(alarm, time, name, reason)
     done = "is off the shelf" if end else f"is shelved until {local_text(iso(time))}"
     _show("\n".join(f"Alarm {each.id} {done}." for each in chosen), [each.as_json() for each in chosen], as_json)
 

@@ -8,7 +8,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import End, Start, StationFile, time_range
-from daq.cli.studies.reading import reading_book
+from daq.cli.studies.reading import reading_keeper
 from daq.wording import counted
 
 
@@ -41,10 +41,10 @@ def _life_table(path: Path, study: str, *, for_a_file: bool) -> str:
     from daq.studies.actions.actor import written_plan
     from daq.studies.life_export import life_csv, marked_for_spreadsheets
 
-    with reading_book(path) as (station, book):
-        if study not in book.record.history:
+    with reading_keeper(path) as (station, keeper):
+        if study not in keeper.record.history:
             written_plan(station, study)
-        text, left_out = life_csv(book.record, study)
+        text, left_out = life_csv(keeper.record, study)
     if left_out:
         print(f"{counted(left_out, 'specimen')} without exposure left out.", file=sys.stderr)
     return marked_for_spreadsheets(text) if for_a_file else text

@@ -40,15 +40,17 @@ def status(
 
     from config.loader import load_station
     from daq.clock import Clock
-    from daq.status.builder import Board
+    from daq.status.builder import StatusBuilder
 
     if watch and as_json:
         raise BadInput("--watch is for a terminal; a program can ask again, or subscribe over MQTT")
     station, console = load_station(path), make_console()
 
     def look() -> dict[str, Any]:
-        with closing(Board(station, Clock())) as board:  # Anew each time, since the stores may be made or replaced.
-            return board.from_outside()
+        with closing(
+            StatusBuilder(station, Clock())
+        ) as status_builder:  # Anew each time, since the stores may be made or replaced.
+            return status_builder.from_outside()
 
     if not watch:
         return print_json(look()) if as_json else console.print(_overview(look()))

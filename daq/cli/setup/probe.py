@@ -19,7 +19,7 @@ _REDRAW_EVERY = 0.5
 Found = dict[str, dict[str, Any]]
 
 
-class Table(StrEnum):
+class RegisterTable(StrEnum):
     HOLDING = "holding"
     INPUT = "input"
     COIL = "coil"
@@ -32,7 +32,7 @@ def probe(
     register: Annotated[
         int | None, typer.Option(min=0, max=65535, help="Show this register of one device under each type and order.")
     ] = None,
-    table: Annotated[Table, typer.Option(help="The table of --register.")] = Table.HOLDING,
+    table: Annotated[RegisterTable, typer.Option(help="The table of --register.")] = RegisterTable.HOLDING,
     watch: Annotated[bool, typer.Option("--watch", help="Keep it live, until Ctrl-C.")] = False,
     as_json: AsJson = False,
 ) -> None:

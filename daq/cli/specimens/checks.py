@@ -12,7 +12,7 @@ from daq.cli.common import AsJson, By, Reason, StationFile, reading
 from daq.wording import counted, duration_text
 
 if TYPE_CHECKING:
-    from config.tables.check_results import Result
+    from config.tables.check_results import CheckResult
     from daq.studies.actions.checks import Method
 
 OnBench = Annotated[str | None, typer.Option(help="All sound specimens on this bench, or in this chamber.")]
@@ -75,7 +75,7 @@ def _record(
     specimens: list[str],
     failed: list[str],
     reason: str,
-    results: "list[Result]",
+    results: "list[CheckResult]",
     stage: Stage,
     method: "Method",
     at: str | None,

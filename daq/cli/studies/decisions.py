@@ -16,7 +16,7 @@ class Class(StrEnum):
     CRITICAL = "critical"
 
 
-class Part(StrEnum):
+class UncreditedPart(StrEnum):
     UNOBSERVED = "unobserved"
     OUT_OF_CONDITION = "out-of-condition"
 
@@ -63,7 +63,7 @@ def analyse(
 def accept(
     path: StationFile,
     specimen: Specimen,
-    part: Annotated[Part, typer.Option("--exposure", help="Which of its uncredited exposure.")],
+    part: Annotated[UncreditedPart, typer.Option("--exposure", help="Which of its uncredited exposure.")],
     reason: Reason,
     amount: Annotated[float | None, typer.Option(help="In cycles or hours. By default all that can be.")] = None,
     by: By = None,

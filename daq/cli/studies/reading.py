@@ -13,19 +13,19 @@ from daq.wording import chance_text, exposure_text, figure, local_text, testers_
 
 if TYPE_CHECKING:
     from config.station import Station
-    from daq.studies.keeper import Book
+    from daq.studies.keeper import RecordKeeper
 
 
 @contextmanager
-def reading_book(path: Path) -> Iterator[tuple["Station", "Book"]]:
+def reading_keeper(path: Path) -> Iterator[tuple["Station", "RecordKeeper"]]:
     from config.loader import load_station
     from daq.clock import Clock
     from daq.ledger.store import Ledger
-    from daq.studies.keeper import Book
+    from daq.studies.keeper import RecordKeeper
 
     station = load_station(path)
-    with closing(Ledger(station.data_dir)) as ledger, (book := Book(ledger, Clock())).reading():
-        yield station, book
+    with closing(Ledger(station.data_dir)) as ledger, (keeper := RecordKeeper(ledger, Clock())).reading():
+        yield station, keeper
 
 
 def verdict(
@@ -43,8 +43,8 @@ def verdict(
     if data:
         found = _of_a_table(path, study, data, one_means)
     else:
-        with reading_book(path) as (station, book):
-            found = study_from_outside(station, book, study)
+        with reading_keeper(path) as (station, keeper):
+            found = study_from_outside(station, keeper, study)
     (print_json if as_json else _print_study)(found)
 
 
@@ -57,8 +57,8 @@ def _of_a_table(path: Path, study: str, data: Path, one_means: Any) -> dict[str,
     from daq.verdicts.outlook import outlook
     from daq.verdicts.terms import needs_levels
 
-    with reading_book(path) as (station, book):
-        plan = book.record.plans.get(study) or written_plan(station, study)
+    with reading_keeper(path) as (station, keeper):
+        plan = keeper.record.plans.get(study) or written_plan(station, study)
     lives = lives_in(load_table(data, one_means, ["stress"] * needs_levels(plan)), read_classes(data, plan["unit"]))
     with reading(data):
         found = judged_status(study, rule_for(plan, lives), judge(plan, lives), outlook(plan, lives))
@@ -131,10 +131,10 @@ def record(path: StationFile, study: Study, as_json: AsJson = False) -> None:
     from daq.studies.actions.actor import written_plan
     from daq.studies.history import history_of
 
-    with reading_book(path) as (station, book):
-        if study not in book.record.history:
+    with reading_keeper(path) as (station, keeper):
+        if study not in keeper.record.history:
             written_plan(station, study)
-        entries = history_of(book.record, study)
+        entries = history_of(keeper.record, study)
     if as_json:
         print_json({"study": study, "entries": entries})
     elif not entries:
@@ -161,8 +161,8 @@ def finding(
     """Show one finding, with the readings around it."""
     from daq.status.findings import finding_in_full
 
-    with reading_book(path) as (_, book):
-        found = finding_in_full(book.ledger, book.record, number)
+    with reading_keeper(path) as (_, keeper):
+        found = finding_in_full(keeper.ledger, keeper.record, number)
     (print_json if as_json else _print_finding)(found)
 
 

@@ -10,12 +10,12 @@ from daq.control.events import Tripped
 from daq.control.readings import Readings
 from daq.control.situation import Progress
 from daq.monitors.base import DEFAULT_HOLD, checks_of
-from daq.monitors.findings import Standing
-from daq.monitors.rules import Check, Episode
+from daq.monitors.findings import StandingFault
+from daq.monitors.rules import ChannelTest, Episode
 from daq.monitors.samples import Sample
 
 
-def rules_behind(station: Station, interlock: Interlock) -> Iterator[tuple[str | None, Check]]:
+def rules_behind(station: Station, interlock: Interlock) -> Iterator[tuple[str | None, ChannelTest]]:
     """Each with its bench. A position's own signs, such as continuity, mean nothing while it is empty."""
     for bench in station.watched():
         for check in checks_of(station, bench):
@@ -44,14 +44,14 @@ def sensors_of(station: Station, interlock: Interlock) -> list[str]:
     return list(dict.fromkeys(sensors))
 
 
-def _channels_of(check: Check) -> list[str]:
+def _channels_of(check: ChannelTest) -> list[str]:
     return [check.channel, check.enabled_if.channel] if check.enabled_if else [check.channel]
 
 
 class RuleWatch:
     """One rule, for one interlock."""
 
-    def __init__(self, bench: str | None, check: Check, readings: Readings) -> None:
+    def __init__(self, bench: str | None, check: ChannelTest, readings: Readings) -> None:
         self.bench = bench
         self.check = check
         self.message: str | None = None
@@ -123,7 +123,7 @@ class RuleWatch:
         return self._first_read is not None and self._readings.now - self._first_read >= needs
 
 
-class Cause:
+class InterlockCause:
     """Of one interlock."""
 
     def __init__(self, station: Station, name: str, readings: Readings) -> None:
@@ -135,7 +135,7 @@ class Cause:
         self._holds = {name: bench.hold_seconds or DEFAULT_HOLD for name, bench in station.watched().items()}
         self._sensors = sensors_of(station, self._interlock)
         self._logged = set(filter(station.is_logged, self._sensors))
-        self._standing_since: dict[tuple[str, Standing], float] = {}
+        self._standing_since: dict[tuple[str, StandingFault], float] = {}
         self._has_heard_the_monitors = False
         self.basis = [rule.check for rule in self._rules], self._benches, self._holds
         """All that it goes by."""
@@ -191,5 +191,5 @@ class Cause:
         return None
 
 
-def _fault_text(bench: str, fault: Standing) -> str:
+def _fault_text(bench: str, fault: StandingFault) -> str:
     return f"the criterion {fault.criterion} is still met" + (f" on {bench}" if bench else "")

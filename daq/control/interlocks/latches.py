@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from config.station import Station
 from daq.control.events import Settled, Tripped
 from daq.control.gate import SafeValue
-from daq.control.interlocks.causes import Cause
+from daq.control.interlocks.causes import InterlockCause
 from daq.control.interlocks.safe_values import SafeValues
 from daq.control.readings import Readings
 from daq.control.situation import Progress, Situation
@@ -19,7 +19,7 @@ class Latches:
         self.safe_values = SafeValues(station, readings)
         self._station = station
         self._readings = readings
-        self._causes: dict[str, Cause] = {}
+        self._causes: dict[str, InterlockCause] = {}
         self._situation = Situation()
         self._unrecorded: set[str] = set()
         self._armed: list[str] = []
@@ -28,7 +28,7 @@ class Latches:
     def use(self, station: Station) -> None:
         """A study's frozen criteria may have changed a rule. The others keep what they have seen."""
         for name in station.interlocks:
-            cause = Cause(station, name, self._readings)
+            cause = InterlockCause(station, name, self._readings)
             if name not in self._causes or self._causes[name].basis != cause.basis:
                 self._causes[name] = cause
 

@@ -12,7 +12,7 @@ from daq.monitors.chamber.at_rest import AtRest
 from daq.monitors.chamber.program import Schedule, Transition
 from daq.monitors.chamber.proof import Following, Proof
 from daq.monitors.exposure import Bar, Mark
-from daq.monitors.findings import CycleResult, Event, Finding, Standing
+from daq.monitors.findings import CycleResult, Event, Finding, StandingFault
 from daq.monitors.persistence import Persistence
 from daq.monitors.samples import Sample
 from daq.monitors.signals import frozen_finding
@@ -26,7 +26,7 @@ Condition = Bar | Literal["in doubt"] | None
 
 
 @dataclass
-class Tally:
+class CycleTimes:
     """Of one cycle, in seconds."""
 
     conforming: float = 0.0
@@ -42,7 +42,7 @@ class Tally:
 class ChamberState(State):
     slots: dict[str, Slot] = field(default_factory=dict)
     way: Transition = field(default_factory=Transition)
-    tally: Tally = field(default_factory=Tally)
+    tally: CycleTimes = field(default_factory=CycleTimes)
     excursions: dict[str, Persistence] = field(default_factory=dict)
     blind: Persistence = field(default_factory=Persistence)
     rate_anchor: tuple[float, float] | None = None
@@ -76,7 +76,7 @@ class ChamberMonitor(Monitor[ChamberState]):
 
     def begin_run(self) -> None:
         self.state.way = Transition()
-        self.state.tally = Tally()
+        self.state.tally = CycleTimes()
         self.state.following = Following()
         self.state.target = None
         self.state.humidity_off_since = None
@@ -286,7 +286,7 @@ class ChamberMonitor(Monitor[ChamberState]):
             tally.in_doubt = 0.0
 
     def _close_cycle(self, cycle: int, time: int) -> CycleResult:
-        tally, self.state.tally = self.state.tally, Tally()
+        tally, self.state.tally = self.state.tally, CycleTimes()
         if self.state.run.state == "running" and cycle == self._bench.cycles:
             self.state.run.state, self.state.run.seconds = "finished", cycle * DAY
         seen = tally.conforming + tally.in_doubt + tally.out_of_condition
@@ -300,24 +300,24 @@ class ChamberMonitor(Monitor[ChamberState]):
             cycle, time, {"conforms": conforms, **{k: v / 3600 for k, v in hours.items()}, "worst_k": tally.worst}
         )
 
-    def standing(self) -> Iterator[Standing]:
+    def standing(self) -> Iterator[StandingFault]:
         yield from super().standing()
         state = self.state
         if state.blind.confirmed:
-            yield Standing("bench_fault", "no_data")
+            yield StandingFault("bench_fault", "no_data")
         if state.is_frozen:
-            yield Standing("bench_fault", "frozen")
+            yield StandingFault("bench_fault", "frozen")
         if self._is_judged():
-            yield from (Standing("bench_fault", name) for name, each in state.excursions.items() if each.confirmed)
+            yield from (StandingFault("bench_fault", name) for name, each in state.excursions.items() if each.confirmed)
             if state.too_fast:
-                yield Standing("bench_fault", "ramp_rate")
+                yield StandingFault("bench_fault", "ramp_rate")
         elif state.at_rest.beyond:
             excursion = state.excursions.get("temperature")
             message = (
                 f"The temperature is {state.at_rest.beyond:.1f} K beyond all that its profile and set point allow."
             )
             if state.at_rest.runaway.confirmed or (excursion and excursion.confirmed):
-                yield Standing("bench_fault", "temperature", state.at_rest.runaway.confirmed, message)
+                yield StandingFault("bench_fault", "temperature", state.at_rest.runaway.confirmed, message)
 
     def view(self, values: Mapping[str, float]) -> dict[str, Any]:
         state, run, schedule = self.state, self.state.run, self._schedule

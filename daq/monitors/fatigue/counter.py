@@ -31,14 +31,14 @@ class Advance(NamedTuple):
 NO_ADVANCE = Advance()
 
 
-class Register(NamedTuple):
+class CounterRegister(NamedTuple):
     modulus: float | None
     ceiling: float | None
     interval: float
     cycles_a_count: float
 
     @classmethod
-    def of(cls, station: Station, reference: str) -> "Register":
+    def of(cls, station: Station, reference: str) -> "CounterRegister":
         channel = station.channel(reference)
         size = cycles_in(channel.unit)
         modulus = channel.wraps_at and channel.wraps_at * size
@@ -75,7 +75,7 @@ class Counter:
     def held(self) -> float:
         return sum(step for step, _ in self.doubted) if self.doubted else 0.0
 
-    def read(self, value: float, steady: float, register: Register, max_gap: float) -> Advance:
+    def read(self, value: float, steady: float, register: CounterRegister, max_gap: float) -> Advance:
         last, elapsed, still_for = self.value, steady - self.read_at, steady - self.moved_at
         self.value, self.read_at = value, steady
         if value != last:

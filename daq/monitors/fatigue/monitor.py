@@ -21,7 +21,7 @@ from daq.monitors.fatigue.settled_judge import SettledJudge
 from daq.monitors.fatigue.tester import Tester, TesterState
 from daq.monitors.fatigue.trend_judge import TrendJudge
 from daq.monitors.fatigue.valid_cycles import ValidCycles
-from daq.monitors.findings import Event, Finding, Standing
+from daq.monitors.findings import Event, Finding, StandingFault
 from daq.monitors.samples import Sample
 
 _A_PAUSE = 40
@@ -409,7 +409,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             if finding:
                 yield finding
 
-    def standing(self) -> Iterator[Standing]:
+    def standing(self) -> Iterator[StandingFault]:
         """Its own faults show only while the tester runs."""
         yield from super().standing()
         if not self._tester.is_running():
@@ -418,7 +418,7 @@ class FatigueMonitor(Monitor[FatigueState]):
         criteria = {criterion for criterion, stands in faults.items() if stands}
         for _, slot in self._sound():
             criteria.update(slot.bench_faults())
-        yield from (Standing("bench_fault", criterion) for criterion in sorted(criteria))
+        yield from (StandingFault("bench_fault", criterion) for criterion in sorted(criteria))
 
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         is_running = self._tester.is_running()

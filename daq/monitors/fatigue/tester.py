@@ -8,7 +8,7 @@ from config.sections.benches import FatigueBench
 from config.station import Station
 from daq.monitors.base import DEFAULT_HOLD, State
 from daq.monitors.exposure import Mark
-from daq.monitors.fatigue.counter import NO_ADVANCE, Advance, Counter, Register
+from daq.monitors.fatigue.counter import NO_ADVANCE, Advance, Counter, CounterRegister
 from daq.monitors.fatigue.frequency import FrequencyGauge
 from daq.monitors.fatigue.logged_counter import LoggedCounter
 from daq.monitors.fatigue.motion import Motion
@@ -42,7 +42,7 @@ class Tester:
 
     def __init__(self, station: Station, name: str, bench: FatigueBench, state: TesterState) -> None:
         self.is_logged = station.is_logged(bench.cycles)
-        self.register = Register.of(station, bench.cycles)
+        self.register = CounterRegister.of(station, bench.cycles)
         self._bench = bench
         self._state = state
         self._max_gap = station.max_gap_of(name)

@@ -27,7 +27,7 @@ Point = tuple[float, float]
 
 
 @dataclass
-class Span:
+class PointReadings:
     """The readings that make the next point: all of them, or of many an even choice."""
 
     since: float = 0.0
@@ -49,7 +49,7 @@ class Trend:
     """What a sound specimen's load would be by now."""
 
     recent: list[Point] = field(default_factory=list)
-    span: Span = field(default_factory=Span)
+    span: PointReadings = field(default_factory=PointReadings)
     points: list[Point] = field(default_factory=list)
     """Medians, ever further apart."""
     slope: float = 0.0
@@ -70,7 +70,7 @@ class Trend:
         if len(self.recent) < 3 or cycles <= _POINTS_APART * self.span.since:
             return
         middle, level = self._next_point(cycles)
-        self.span = Span(since=cycles)
+        self.span = PointReadings(since=cycles)
         if (self.points and middle <= self.points[-1][0]) or (is_stable and self._departs(middle, level)):
             return
         self.points.append((middle, level))

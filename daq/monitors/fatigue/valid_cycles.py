@@ -2,7 +2,7 @@
 
 from config.sections.benches import FatigueBench
 from config.station import Station
-from daq.monitors.fatigue.counter import Register
+from daq.monitors.fatigue.counter import CounterRegister
 from daq.monitors.fatigue.logged_counter import LoggedCounter
 from daq.monitors.fatigue.motion import Motion
 from daq.monitors.fatigue.position import FatigueSlot
@@ -17,7 +17,7 @@ class ValidCycles:
 
     def __init__(self, station: Station, name: str, bench: FatigueBench) -> None:
         channels = {f"valid {position}": channel for position, channel in bench.valid_cycles.items()}
-        self._registers = {role: Register.of(station, channel) for role, channel in channels.items()}
+        self._registers = {role: CounterRegister.of(station, channel) for role, channel in channels.items()}
         self._logged = {role for role, channel in channels.items() if station.is_logged(channel)}
         self._max_gap = station.max_gap_of(name)
 

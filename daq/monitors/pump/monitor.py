@@ -12,7 +12,7 @@ from config.sections.rules import Kind
 from config.station import Station
 from daq.monitors.base import QUICK_HOLD, Command, Monitor, State
 from daq.monitors.exposure import Exposure, Mark
-from daq.monitors.findings import Event, Finding, Standing
+from daq.monitors.findings import Event, Finding, StandingFault
 from daq.monitors.pump.blocks import Block
 from daq.monitors.pump.ceiling import CeilingWatch
 from daq.monitors.pump.position import PumpJudge, PumpSlot
@@ -272,28 +272,28 @@ class PumpMonitor(Monitor[PumpState]):
     def begin_run(self) -> None:
         self.state.cycle = CycleState()
 
-    def standing(self) -> Iterator[Standing]:
+    def standing(self) -> Iterator[StandingFault]:
         yield from super().standing()
         state = self.state
         slot = self._sound_slot() or state.empty
         if state.ceiling.is_over:
-            yield Standing("warning", "ceiling")
+            yield StandingFault("warning", "ceiling")
         if slot.blind.confirmed:
-            yield Standing("bench_fault", "no_data")
+            yield StandingFault("bench_fault", "no_data")
         if slot.turning:
-            yield from (Standing("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
+            yield from (StandingFault("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
         for criterion in (criterion for criterion, low in slot.too_low.items() if low.confirmed):
             message = f"The pump turns, but its {criterion.removeprefix('min_')} has stayed under {criterion}."
-            yield Standing("bench_fault", criterion, has_no_finding=True, message=message)
+            yield StandingFault("bench_fault", criterion, has_no_finding=True, message=message)
             if "decoupling" in slot.signs:
-                yield Standing("failure", criterion, has_no_finding=True, message=message)
+                yield StandingFault("failure", criterion, has_no_finding=True, message=message)
         if slot.turning and slot.priming and slot.priming.seconds >= self.hold:
-            yield Standing("bench_fault", "priming")
+            yield StandingFault("bench_fault", "priming")
         if slot.turning and slot.outside.confirmed:
-            yield Standing("warning", "outside_curves")
+            yield StandingFault("warning", "outside_curves")
         for criterion, (kind, found_at, message) in state.unclaimed.items():
             if (state.steady or 0.0) - found_at <= self.hold:
-                yield Standing(kind, criterion, has_no_finding=True, message=message)
+                yield StandingFault(kind, criterion, has_no_finding=True, message=message)
 
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         shown: dict[str, float | None] = {"head": None, "reference_head": None}

@@ -8,7 +8,7 @@ from typing import Any
 
 from analysis.pump_curve import Expected
 from config.sections.benches.pump import PumpProgram, Step
-from daq.monitors.base import Run
+from daq.monitors.base import ProgramRun
 from daq.monitors.findings import CycleResult, Event, Finding
 from daq.monitors.pump.blocks import Means
 
@@ -44,7 +44,7 @@ class PumpCycle:
         return self._program.steps[self.place(seconds)[1]]
 
     def advance(
-        self, run: Run, state: CycleState, means: Means, expected: Expected | None, time: int
+        self, run: ProgramRun, state: CycleState, means: Means, expected: Expected | None, time: int
     ) -> Iterator[Event]:
         run.seconds += means.seconds
         cycle, index, left = self.place(run.seconds)

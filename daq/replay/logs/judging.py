@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from config.errors import BadInput
-from config.sections.base import Source
+from config.sections.base import WrittenFile
 from config.station import Station
 from config.values.units import parse_unit
 from daq.monitors.exposure import Exposure, Mark
@@ -93,7 +93,7 @@ def _station(control: Control, load_unit: str, displacement_unit: str | None) ->
         "devices": {"log": {"link": "log", "cycle_column": "cycles", "channels": channels}},
         "benches": {_BENCH: bench},
     }
-    return Station.model_validate(document, context=Source(Path(), document))
+    return Station.model_validate(document, context=WrittenFile(Path(), document))
 
 
 def _known(unit: str) -> str:

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import BadInput
-from daq.replay.logs.signals import Named, Signal, Signals, find_signals, shortened
+from daq.replay.logs.signals import LoggedSignal, Named, Signals, find_signals, shortened
 from daq.replay.logs.thinning import Thinner
 from drivers.files.columns import cycles_a_count
-from drivers.files.cycles import HIGH, LAST, LOW, CycleGatherer, Cycles, Floats
+from drivers.files.cycles import HIGH, LAST, LOW, CycleBatch, CycleGatherer, Floats
 from drivers.files.reader import LogReader
 from drivers.files.rows import Damage, ReadOptions, Rows
 
@@ -66,7 +66,7 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
     damage = None
     last_unread_cycle = 0.0
 
-    def keep(cycles: Cycles | None) -> None:
+    def keep(cycles: CycleBatch | None) -> None:
         if cycles is not None:
             thinner.add(_table(cycles, signals, order))
 
@@ -109,7 +109,7 @@ def _first_rows(path: Path, options: ReadOptions, named: Named) -> tuple[Rows, S
     raise BadInput(f"{path}: {causes[0]}")
 
 
-def _table(cycles: Cycles, signals: Signals, order: list[int]) -> Floats:
+def _table(cycles: CycleBatch, signals: Signals, order: list[int]) -> Floats:
     """A row for the counts, one for the time, and then each signal's highs and lows."""
     rows = [cycles.counts, cycles.signals[-1, LAST]]
     for signal in (signals.load, *signals.displacements):
@@ -125,7 +125,7 @@ def _extremes(table: Floats, signals: Signals) -> Iterator[Extremes]:
         yield Extremes(shortened(signal).name, signal.unit, high, low)
 
 
-def _opposes(signal: Signal, load: Signal, rows: Rows) -> bool:
+def _opposes(signal: LoggedSignal, load: LoggedSignal, rows: Rows) -> bool:
     """Whether the samples show it falling as the load rises, as some actuators' positions do."""
     if signal.high != signal.low or load.high != load.low or signal == load:
         return False

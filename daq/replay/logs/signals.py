@@ -45,7 +45,7 @@ _LENGTH_UNITS = {"um", "mm", "cm", "in"}
 
 
 @dataclass(frozen=True)
-class Signal:
+class LoggedSignal:
     """One measured quantity. It is a column of samples, or a pair of columns with each cycle's extremes."""
 
     name: str
@@ -69,8 +69,8 @@ class Signals:
     """What a log is judged by."""
 
     cycles: int
-    load: Signal
-    displacements: tuple[Signal, ...]
+    load: LoggedSignal
+    displacements: tuple[LoggedSignal, ...]
     """The actuator's travel and then a strain, as far as the log has them."""
 
     @property
@@ -121,7 +121,7 @@ def _counter(columns: Sequence[Column], in_use: list[int]) -> int:
     return min(counters, key=rank)
 
 
-def _signals(columns: Sequence[Column], indices: list[int]) -> list[Signal]:
+def _signals(columns: Sequence[Column], indices: list[int]) -> list[LoggedSignal]:
     """Columns whose names differ only by a word such as Maximum are one signal."""
     families: dict[tuple[str, str], dict[str, int]] = {}
     for at in indices:
@@ -130,9 +130,9 @@ def _signals(columns: Sequence[Column], indices: list[int]) -> list[Signal]:
     signals = []
     for (name, unit), parts in families.items():
         if "high" in parts and "low" in parts:
-            signals.append(Signal(name, unit, parts["high"], parts["low"]))
+            signals.append(LoggedSignal(name, unit, parts["high"], parts["low"]))
         elif alone := [parts[each] for each in ("samples", "high", "size", "low") if each in parts]:
-            signals.append(Signal(columns[alone[0]].name, unit, alone[0], alone[0]))
+            signals.append(LoggedSignal(columns[alone[0]].name, unit, alone[0], alone[0]))
     return signals
 
 
@@ -144,26 +144,26 @@ def _without_statistic(column: Column) -> tuple[str, str]:
     return name, "samples"
 
 
-def _signal_named(columns: Sequence[Column], signals: list[Signal], heading: str, option: str) -> Signal:
+def _signal_named(columns: Sequence[Column], signals: list[LoggedSignal], heading: str, option: str) -> LoggedSignal:
     """One of a pair stands for both. So does the name that they share."""
     sharing = [each for each in signals if heading.casefold() in (each.name.casefold(), _short(each).casefold())]
     if len(sharing) == 1:
         return sharing[0]
     at = _named(columns, heading, option)
-    alone = Signal(columns[at].name, columns[at].known_unit or columns[at].unit, at, at)
+    alone = LoggedSignal(columns[at].name, columns[at].known_unit or columns[at].unit, at, at)
     return next((each for each in signals if at in (each.high, each.low)), alone)
 
 
-def _short(signal: Signal) -> str:
+def _short(signal: LoggedSignal) -> str:
     return short_name(Column(signal.name, signal.name, "", ""))
 
 
-def _among(signals: list[Signal], fits: Callable[[str], object]) -> list[Signal]:
+def _among(signals: list[LoggedSignal], fits: Callable[[str], object]) -> list[LoggedSignal]:
     names = ((each, each.name.replace("_", " ")) for each in signals)
     return [each for each, name in names if fits(name) and not _NOT_MEASURED.search(name)]
 
 
-def _beside(signals: list[Signal], name: str) -> list[Signal]:
+def _beside(signals: list[LoggedSignal], name: str) -> list[LoggedSignal]:
     """Those that begin with the same word as this name, such as Axial or Machine, if any do."""
 
     def first_word(text: str) -> str:
@@ -172,7 +172,7 @@ def _beside(signals: list[Signal], name: str) -> list[Signal]:
     return [each for each in signals if first_word(each.name) == first_word(name)] or signals
 
 
-def _load(signals: list[Signal], counter: Column) -> Signal:
+def _load(signals: list[LoggedSignal], counter: Column) -> LoggedSignal:
     forces = _among([each for each in signals if each.unit in _FORCE_UNITS], bool)
     named = _among([each for each in signals if each.unit not in _LENGTH_UNITS], _FORCE.search)
     loads = _beside(forces or named or _among(signals, _STRESS.search), counter.name)
@@ -184,6 +184,6 @@ def _load(signals: list[Signal], counter: Column) -> Signal:
     return loads[0]
 
 
-def shortened(signal: Signal) -> Signal:
+def shortened(signal: LoggedSignal) -> LoggedSignal:
     """For showing."""
     return replace(signal, name=_short(signal))

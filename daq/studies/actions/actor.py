@@ -10,7 +10,7 @@ from daq.clock import iso, read_time
 from daq.ledger.store import SERVICE, Entry
 from daq.readings.log import ReadingLog
 from daq.studies.credit_in_time import CreditInTime
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import verdict_on
 from daq.studies.record.programs import pause_if_running
 from daq.studies.record.specimens import Specimen
@@ -31,7 +31,7 @@ class Actor:
     def __init__(
         self,
         station: Station,
-        book: Book,
+        keeper: RecordKeeper,
         log: ReadingLog,
         frame: int,
         polled_at: int,
@@ -39,13 +39,13 @@ class Actor:
         unread: Mapping[str, str] | None = None,
     ) -> None:
         """`frame` is the newest, and `polled_at` its time."""
-        self._book = book
+        self._keeper = keeper
         self.station = station
-        self._record = book.record
+        self._record = keeper.record
         self._frame = frame
         self._polled_at = polled_at
         self._by = by
-        self._credit = CreditInTime(station, book.ledger, log, self._now())
+        self._credit = CreditInTime(station, keeper.ledger, log, self._now())
         self._unread = unread or {}
         self.may_go_without_logs = False
         self.devices_touched: set[str] = set()
@@ -60,10 +60,10 @@ class Actor:
         return list(dict.fromkeys(self._specimen(name).study for name in specimens))
 
     def _enter(self, kind: str, body: Mapping[str, Any], reason: str, *, required: bool = True) -> Entry:
-        return self._book.append(kind, body, self._by, checked_reason(reason, required=required))
+        return self._keeper.append(kind, body, self._by, checked_reason(reason, required=required))
 
     def _now(self) -> int:
-        return max(self._polled_at, self._book.clock.utc())
+        return max(self._polled_at, self._keeper.clock.utc())
 
     def _done_at(self, at: str | None, not_before: int = 0, what: str = "1970") -> dict[str, int]:
         """The part of an entry's body that says when a thing was done, if that is not when it is entered."""
@@ -78,14 +78,14 @@ class Actor:
         return {"at": time}
 
     def _take_back(self, specimen: Specimen, amount: float, window: tuple[int, int] | None, reason: str) -> None:
-        self._book.chain_exposure()
+        self._keeper.chain_exposure()
         when = {"from": window[0], "to": window[1]} if window else {}
         self._enter("discount", {"specimen": specimen.name, "amount": amount} | when, reason)
 
     def _pause_program(self, bench: str, reason: str) -> None:
         """A person outranks a program. One that the instrument runs by itself goes on, and so is not paused."""
         is_driven = bench in self.station.benches and self.station.driven_by(bench)
-        if is_driven and pause_if_running(self._book, bench, self._frame, reason, self._by):
+        if is_driven and pause_if_running(self._keeper, bench, self._frame, reason, self._by):
             self.programs_paused.append(bench)
 
     def _bench(self, name: str) -> BenchBase:

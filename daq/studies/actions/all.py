@@ -13,14 +13,14 @@ from daq.studies.actions.checks import Checks
 from daq.studies.actions.corrections import Corrections
 from daq.studies.actions.decisions import Decisions
 from daq.studies.actions.resetting import Resetting
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 
 class Actions(Corrections, Checks, Decisions, BenchActions, Resetting):
     """All that a person can put on the record."""
 
     def note_restore(self, stores: list[str]) -> None:
-        self._book.note_restore(stores, list(self.station.studies), self._by)
+        self._keeper.note_restore(stores, list(self.station.studies), self._by)
 
 
 @contextmanager
@@ -28,21 +28,23 @@ def acting(station: Station, clock: Clock, by: str, unread: Mapping[str, str] | 
     """All the actions taken inside stand, or none does. `unread` says which devices' logs are behind, and why."""
     by = checked_author(by)
     with closing(Ledger(station.data_dir, create=True)) as ledger, closing(ReadingLog(station.data_dir)) as log:
-        book = Book(ledger, clock)
+        keeper = RecordKeeper(ledger, clock)
         try:
-            with book.writing():
-                yield _actions(station, book, log, by, unread)
+            with keeper.writing():
+                yield _actions(station, keeper, log, by, unread)
         except RefusedAction as refusal:
-            with book.locked():
-                book.append("refusal", {"source": "person", "name": by, **refusal.body}, reason=str(refusal))
+            with keeper.locked():
+                keeper.append("refusal", {"source": "person", "name": by, **refusal.body}, reason=str(refusal))
             raise
 
 
-def _actions(station: Station, book: Book, log: ReadingLog, by: str, unread: Mapping[str, str] | None) -> Actions:
+def _actions(
+    station: Station, keeper: RecordKeeper, log: ReadingLog, by: str, unread: Mapping[str, str] | None
+) -> Actions:
     """Under the ledger's lock, so that no monitor has judged a frame beyond the newest that this reads."""
-    watched, newest = book.ledger.checkpoint("monitors"), log.newest(1)
+    watched, newest = keeper.ledger.checkpoint("monitors"), log.newest(1)
     frame = max(log.head(), watched.get("frame", 0))
-    if book.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
-        book.chain_exposure()
+    if keeper.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
+        keeper.chain_exposure()
     polled_at = newest[0].time if newest else watched.get("time", 0)
-    return Actions(station, book, log, frame, polled_at, by, unread)
+    return Actions(station, keeper, log, frame, polled_at, by, unread)

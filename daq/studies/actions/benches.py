@@ -17,7 +17,7 @@ class BenchActions(Actor):
         """Gives the values to which it makes the program go, if it ends it."""
         if not self._bench(bench).has_program:
             raise BadInput(f"bench {bench} has no program; give it a profile or a program in the station file")
-        state = program_state(self._book, bench)
+        state = program_state(self._keeper, bench)
         if command == "start" and state == "start":
             raise BadInput(f"the program of {bench} is running already; stop it first to begin again")
         if command == "start":
@@ -34,7 +34,7 @@ class BenchActions(Actor):
 
     def has_a_run(self, bench: str) -> bool:
         """Whether its program is running or paused."""
-        return program_state(self._book, bench) in ("start", "pause")
+        return program_state(self._keeper, bench) in ("start", "pause")
 
     def _require_no_interlock(self, bench: str) -> None:
         for name, trip in self._record.open_interlocks.items():

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from config.errors import BadInput, unknown
-from config.tables.check_results import Result
+from config.tables.check_results import CheckResult
 from daq.ledger.store import Entry
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
@@ -26,7 +26,7 @@ class Checks(Actor):
         failed: Sequence[str],
         reason: str,
         specimens: Sequence[str] = (),
-        results: Sequence[Result] = (),
+        results: Sequence[CheckResult] = (),
         stage: Stage = "during",
         method: Method = "functional_check",
         at: str | None = None,
@@ -56,7 +56,7 @@ class Checks(Actor):
         }
         if uncredited := {name: each.uncredited for name, each in sound.items() if each.uncredited and not done}:
             body["uncredited"] = uncredited
-        self._book.chain_exposure()
+        self._keeper.chain_exposure()
         entry = self._enter("check", body | done, reason)
         for name in entry.body["failed"]:
             self._fail(covered[name], entry)
@@ -99,7 +99,7 @@ class Checks(Actor):
         self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)
 
 
-def _checked(results: Sequence[Result]) -> list[dict[str, Any]]:
+def _checked(results: Sequence[CheckResult]) -> list[dict[str, Any]]:
     if len(results) > _MOST_RESULTS:
         raise BadInput(f"a check holds at most {_MOST_RESULTS:,} results")
     for result in results:

@@ -81,7 +81,7 @@ class Corrections(Mounting):
                     f"the {event.kind} of {known.name} is classed {event.classed_as}; if it was a false finding, "
                     "classify it as non-relevant first"
                 )
-        self._book.chain_exposure()
+        self._keeper.chain_exposure()
         self._enter("reinstatement", {"specimen": known.name, "findings": [e.entry.number for e in failures]}, reason)
         if mount := known.mounted:
             self._take_off(known.name, _ANEW)

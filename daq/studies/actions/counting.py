@@ -12,7 +12,7 @@ from config.sections.benches import FatigueBench
 from config.sections.benches.fatigue import NEEDS_A_LIVE_COUNTER
 from daq.clock import iso, read_time
 from daq.studies.actions.actor import Actor
-from daq.studies.criteria import InForce, frozen
+from daq.studies.criteria import CriteriaInForce, frozen
 from daq.studies.record.counts import Count
 from daq.studies.record.specimens import Mount
 from daq.wording import duration_text, local_text
@@ -77,7 +77,7 @@ class Counting(Actor):
         stated_time = None if at is None else self._checked_time(at, previous)
         if previous and not reset:
             _check_not_lower(previous, reading)
-            time = self._book.clock.utc() if stated_time is None else stated_time
+            time = self._keeper.clock.utc() if stated_time is None else stated_time
             if problem := self._too_fast(previous, reading, time):
                 raise BadInput(f"--cycles: {problem}. Check the number; if it was read at another time, give --at")
         mounts = self._record.mounts_awaiting_count(bench)
@@ -105,7 +105,7 @@ class Counting(Actor):
         time = read_time("--at", text)
         if time < 0:
             raise BadInput(f"--at: {text.strip()} is before 1970; check the year")
-        if time > self._book.clock.utc():
+        if time > self._keeper.clock.utc():
             raise BadInput(f"--at: {text.strip()} is in the future; a time is UTC unless it has an offset, as +08:00")
         if previous and time < previous.time:
             last = f"entry {previous.entry.number}, read {local_text(iso(previous.time), seconds=True)}"
@@ -114,7 +114,7 @@ class Counting(Actor):
 
     def _too_fast(self, previous: Count, reading: int, time: int) -> str | None:
         """Why the bench cannot have run so far since then. Without a target frequency, nothing is known of that."""
-        in_force = InForce(self.station)
+        in_force = CriteriaInForce(self.station)
         in_force.update(self._record)
         bench = in_force.station.benches.get(previous.bench)
         if not isinstance(bench, FatigueBench) or bench.target_frequency is None:

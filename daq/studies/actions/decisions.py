@@ -11,7 +11,7 @@ from daq.monitors.findings import Finding
 from daq.studies.actions.actor import checked_line, checked_reason
 from daq.studies.actions.counting import Counting
 from daq.studies.ends import left_unexplained
-from daq.studies.record.specimens import Found, Specimen
+from daq.studies.record.specimens import RecordedFinding, Specimen
 from daq.studies.record.state import RETRACTABLE
 from daq.wording import exposure_text
 
@@ -22,7 +22,9 @@ _CLOCKS_DIFFER_BY = 0.1
 
 
 class Decisions(Counting):
-    def classify(self, specimen: str, classification: Classification, reason: str, finding: int | None = None) -> Found:
+    def classify(
+        self, specimen: str, classification: Classification, reason: str, finding: int | None = None
+    ) -> RecordedFinding:
         """Unless told which: its open failure, else its first open stop, else its last event again, as a correction."""
         known = self._specimen(specimen)
         has_left = not known.mounted and (left_unexplained(known, None) or not known.events)
@@ -45,9 +47,11 @@ class Decisions(Counting):
         message = "It was taken off the bench."
         finding = Finding("stop", "left_early", message, time, mount.position, last_good=last_good, first_bad=first_bad)
         about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": time}
-        self._book.append("finding", about | asdict(finding), self._by)
+        self._keeper.append("finding", about | asdict(finding), self._by)
 
-    def analyse(self, specimen: str, fields: Mapping[str, str], reason: str, finding: int | None = None) -> Found:
+    def analyse(
+        self, specimen: str, fields: Mapping[str, str], reason: str, finding: int | None = None
+    ) -> RecordedFinding:
         """Of the event that ended its life, or else its last, unless told. `reason` is the conclusion."""
         events = self._events(specimen, finding, "analyse")
         chosen = next((event for event in events if event.ends_life), events[-1])
@@ -55,7 +59,7 @@ class Decisions(Counting):
         self._enter("analysis", {"finding": chosen.entry.number} | said, reason)
         return chosen
 
-    def _events(self, specimen: str, finding: int | None, verb: str) -> list[Found]:
+    def _events(self, specimen: str, finding: int | None, verb: str) -> list[RecordedFinding]:
         if not (events := self._specimen(specimen).events):
             raise BadInput(f"specimen {specimen} has no failure or stop to {verb}")
         if not (chosen := [event for event in events if finding in (None, event.entry.number)]):
@@ -74,7 +78,7 @@ class Decisions(Counting):
         if amount is not None and not 0 < amount <= most * (1 + 1e-12):
             raise BadInput(f"--amount: give more than 0 and at most {most:.12g}, which is its {words} exposure")
         self._check_it_had_the_time(known, amount or most)
-        self._book.chain_exposure()
+        self._keeper.chain_exposure()
         self._enter("acceptance", {"specimen": known.name, "part": part, "amount": min(amount or most, most)}, reason)
         return known, min(amount or most, most)
 
@@ -106,7 +110,7 @@ class Decisions(Counting):
         verdict = self.verdict(study)
         if not verdict.finished:
             raise BadInput(f"study {study} is not finished, so it cannot be signed off. {verdict.reason}")
-        self._book.chain_exposure()
+        self._keeper.chain_exposure()
         body = {
             "study": study,
             "role": checked_line("--role", role),

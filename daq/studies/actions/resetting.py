@@ -58,7 +58,7 @@ class Resetting(Actor):
             raise BadInput(unknown("interlock", name, known))
         if not 0 <= bypass <= _LONGEST_BYPASS:
             raise BadInput("--bypass: give a time of at most 4 h")
-        now = self._book.clock.utc()
+        now = self._keeper.clock.utc()
         trip = record.open_interlocks.get(name)
         if trip is None and (bypass or not record.bypass_of(name, now)):
             raise BadInput(f"interlock {name} has not tripped")
@@ -77,7 +77,7 @@ class Resetting(Actor):
     def _obstacle(self, name: str, trip: Entry) -> str | None:
         if not is_claimed(self.station.data_dir):
             return "only the running service can tell whether its cause is gone; start the service"
-        view = ControlView.load(self._book.ledger).interlocks.get(name)
+        view = ControlView.load(self._keeper.ledger).interlocks.get(name)
         if view is None or view.trip != trip.number:
             return "the service has yet to look at its cause; try again in a moment"
         return view.obstacle or unexplained_cause(self._record, trip)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from daq.errors import Unavailable
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import lives_of
 from daq.verdicts.lives import Life
 from daq.verdicts.outlook import Outlook
@@ -34,14 +34,14 @@ Questions = Callable[[Callable[[str, int], bool]], Sequence[Question]]
 """Gives those that are due, by the test that it is given."""
 
 
-def questions_in(book: Book, is_due: Callable[[str, int], bool]) -> list[Question]:
-    with book.reading(live=False) as record:
+def questions_in(keeper: RecordKeeper, is_due: Callable[[str, int], bool]) -> list[Question]:
+    with keeper.reading(live=False) as record:
         if due := [study for study in record.plans if is_due(study, len(record.history[study]))]:
-            book.read_exposure()
+            keeper.read_exposure()
         return [(study, record.plans[study], lives_of(record, study), len(record.history[study])) for study in due]
 
 
-class Forecaster:
+class OutlookUpdater:
     def __init__(self, questions: Questions, speed: float = 1.0) -> None:
         self.outlooks: dict[str, tuple[int, Outlook]] = {}
         """Each with the number that its question had."""

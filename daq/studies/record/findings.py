@@ -1,22 +1,24 @@
 """Findings by number and by bench. The record keeps those that bear on a verdict, and the ledger has the rest."""
 
 from daq.ledger.store import Entry, Ledger
-from daq.studies.record.specimens import Found
+from daq.studies.record.specimens import RecordedFinding
 from daq.studies.record.state import Record
 
 
-def found_in(record: Record, entry: Entry) -> Found:
-    return record.findings.get(entry.number) or Found(entry, record.mounts.get(entry.body["mount"]))
+def found_in(record: Record, entry: Entry) -> RecordedFinding:
+    return record.findings.get(entry.number) or RecordedFinding(entry, record.mounts.get(entry.body["mount"]))
 
 
-def finding_numbered(ledger: Ledger, record: Record, number: int) -> Found | None:
+def finding_numbered(ledger: Ledger, record: Record, number: int) -> RecordedFinding | None:
     if number in record.findings:
         return record.findings[number]
     entry = next(ledger.of_kind("finding", number - 1), None) if 0 < number <= record.last else None
     return found_in(record, entry) if entry and entry.number == number else None
 
 
-def findings_between(ledger: Ledger, record: Record, bench: str, start: int, end: int, most: int) -> list[Found]:
+def findings_between(
+    ledger: Ledger, record: Record, bench: str, start: int, end: int, most: int
+) -> list[RecordedFinding]:
     """All its specimens' failures and stops of that time, and the latest of the rest."""
     entries = ledger.findings_between(bench, start, end, most)
     own = (each for each in record.findings.values() if each.entry.body["bench"] == bench)
@@ -24,7 +26,7 @@ def findings_between(ledger: Ledger, record: Record, bench: str, start: int, end
     return list(({entry.number: found_in(record, entry) for entry in entries} | grave).values())
 
 
-def latest_findings(record: Record, most: int, bench: str | None = None) -> list[Found]:
+def latest_findings(record: Record, most: int, bench: str | None = None) -> list[RecordedFinding]:
     """Newest first; of all benches unless told."""
     recent = record.recent_findings
     found = [each for name, of_a_bench in recent.items() if bench in (None, name) for each in of_a_bench]

@@ -1,23 +1,23 @@
 """Where a bench's program stands, by the ledger."""
 
 from daq.ledger.store import SERVICE
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 
 
-def program_state(book: Book, bench: str) -> str:
+def program_state(keeper: RecordKeeper, bench: str) -> str:
     """Its last command, or `finished`. Only the monitor knows that."""
-    commands = book.record.programs.get(bench)
+    commands = keeper.record.programs.get(bench)
     if not commands:
         return "stop"
-    saved = book.ledger.checkpoint("monitors").get("benches", {}).get(bench, {})
+    saved = keeper.ledger.checkpoint("monitors").get("benches", {}).get(bench, {})
     is_obeyed = saved.get("command") == commands[-1].number
     has_finished = saved.get("state", {}).get("run", {}).get("state") == "finished"
-    return "finished" if is_obeyed and has_finished else book.record.program_of(bench)
+    return "finished" if is_obeyed and has_finished else keeper.record.program_of(bench)
 
 
-def pause_if_running(book: Book, bench: str, frame: int, reason: str, author: str = SERVICE) -> bool:
+def pause_if_running(keeper: RecordKeeper, bench: str, frame: int, reason: str, author: str = SERVICE) -> bool:
     """Gives whether it was."""
-    if book.record.program_of(bench) != "start" or program_state(book, bench) != "start":
+    if keeper.record.program_of(bench) != "start" or program_state(keeper, bench) != "start":
         return False
-    book.append("program", {"bench": bench, "command": "pause", "after_frame": frame, "seconds": 0.0}, author, reason)
+    keeper.append("program", {"bench": bench, "command": "pause", "after_frame": frame, "seconds": 0.0}, author, reason)
     return True

@@ -54,7 +54,7 @@ class Mount:
 
 
 @dataclass(eq=False)
-class Found:
+class RecordedFinding:
     """A finding, and what a person made of it."""
 
     entry: Entry
@@ -102,7 +102,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class CleanCheck:
     """A check or an inspection that the specimen passed."""
 
     entry: Entry
@@ -155,10 +155,10 @@ class Specimen:
     earlier: float = 0.0
     """Exposure from before its first mount, on a person's word."""
     mounts: list[Mount] = field(default_factory=list)
-    events: list[Found] = field(default_factory=list)
+    events: list[RecordedFinding] = field(default_factory=list)
     """Its failures and stops."""
     accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
-    sightings: list[Sighting] = field(default_factory=list)
+    clean_checks: list[CleanCheck] = field(default_factory=list)
     checks_due: list[Entry] = field(default_factory=list)
     """Each finding that has called for a functional check of it."""
     waivers: list[Entry] = field(default_factory=list)
@@ -166,7 +166,7 @@ class Specimen:
     exclusion: Entry | None = None
     discounted: float = 0.0
     discounts: list[Entry] = field(default_factory=list)
-    set_aside: list[Found] = field(default_factory=list)
+    set_aside: list[RecordedFinding] = field(default_factory=list)
     """Failures and stops that a person has declared not to be its own."""
     has_retracted_failure: bool = False
     past: list[PastStretch] = field(default_factory=list)
@@ -211,23 +211,27 @@ class Specimen:
             sum(part.out_of_condition for part in parts) - self.accepted["out_of_condition"],
         )
 
-    def life_at(self, sighting: Sighting | None) -> float:
+    def life_at(self, clean_check: CleanCheck | None) -> float:
         return (
-            max(self._granted_within(sighting.survived) + sighting.earned - self.discounted, 0.0) if sighting else 0.0
+            max(self._granted_within(clean_check.survived) + clean_check.earned - self.discounted, 0.0)
+            if clean_check
+            else 0.0
         )
 
     def _granted_within(self, survived: float) -> float:
         """Of what was accepted, only as much as can have come by then."""
         return self.earlier + min(sum(self.accepted.values()), survived)
 
-    def last_clean(self, method: str | None = None, before: float = math.inf) -> Sighting | None:
+    def last_clean(self, method: str | None = None, before: float = math.inf) -> CleanCheck | None:
         """The furthest into its life. For dating a failure, each way of looking vouches only for what it can see."""
-        alike = (each for each in self.sightings if method in (None, each.method) and each.entry.number < before)
+        alike = (each for each in self.clean_checks if method in (None, each.method) and each.entry.number < before)
         return max(alike, key=lambda each: (each.earned, each.entry.number), default=None)
 
     @property
     def is_check_due(self) -> bool:
-        checks = (each for each in self.sightings if each.method == "functional_check" and not each.is_before_the_test)
+        checks = (
+            each for each in self.clean_checks if each.method == "functional_check" and not each.is_before_the_test
+        )
         return bool(self.checks_due) and not any(each.follows(self.checks_due[-1]) for each in checks)
 
     def lacking(self) -> dict[Evidence, float]:
@@ -248,19 +252,19 @@ class Specimen:
         """What it has earned by the counts that were entered before that, and still stand."""
         return sum(mount.tally.earned(entry.number) for mount in self.mounts if mount.tally)
 
-    def counted_limit(self, event: Found) -> FailureLimit | None:
+    def counted_limit(self, event: RecordedFinding) -> FailureLimit | None:
         """For a failure on a bench whose counter a person reads."""
         if not (event.mount and event.mount.tally):
             return None
         clean = self.last_clean(event.entry.body["criterion"], event.entry.number)
         return event.mount.tally.failure_limit(clean.entry if clean else None)
 
-    def awaits_count(self, event: Found) -> bool:
+    def awaits_count(self, event: RecordedFinding) -> bool:
         """Whether this failure may lie beyond its span, until the counter is next read."""
         limit = self.counted_limit(event)
         return limit is not None and limit.awaits_count
 
-    def span(self, event: Found) -> tuple[float, float]:
+    def span(self, event: RecordedFinding) -> tuple[float, float]:
         """The life between when it was last seen sound and first seen bad, earlier mounts included."""
         assert event.mount
         earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body

@@ -9,7 +9,7 @@ from daq.errors import Unavailable
 from daq.ledger.store import Entry
 from daq.monitors.exposure import Exposure
 from daq.studies.record.counts import Count, Tally, done_at
-from daq.studies.record.specimens import Found, Mount, PastStretch, Sighting, Specimen
+from daq.studies.record.specimens import CleanCheck, Mount, PastStretch, RecordedFinding, Specimen
 from daq.studies.record.stretches import conditions_of
 from daq.verdicts import versions
 
@@ -35,9 +35,9 @@ class Record:
     """By study: when its total time was reached."""
     specimens: dict[str, Specimen] = field(default_factory=dict)
     mounts: dict[int, Mount] = field(default_factory=dict)
-    findings: dict[int, Found] = field(default_factory=dict)
+    findings: dict[int, RecordedFinding] = field(default_factory=dict)
     """Specimens' failures and stops. Faults and warnings can come by the thousand, and stay in the ledger."""
-    recent_findings: dict[str | None, deque[Found]] = field(default_factory=dict)
+    recent_findings: dict[str | None, deque[RecordedFinding]] = field(default_factory=dict)
     """By bench: the last few, of any kind."""
     signed_under: dict[str, dict[int, int]] = field(default_factory=dict)
     """By study and standing sign-off: the version of the rules by which the signed verdict was made."""
@@ -210,7 +210,7 @@ def _unmount(record: Record, entry: Entry, body: Body) -> Studies:
     return [mount.study]
 
 
-def _came_after_its_unmount(found: Found) -> bool:
+def _came_after_its_unmount(found: RecordedFinding) -> bool:
     """A monitor then saw an empty position. What a person has found or classed as real stays."""
     unmounted = found.mount and found.mount.unmounted
     if not unmounted or "at" not in unmounted.body or "check" in found.entry.body:
@@ -219,7 +219,7 @@ def _came_after_its_unmount(found: Found) -> bool:
     return not is_real and found.entry.body["time"] >= done_at(unmounted)
 
 
-def _set_aside(specimen: Specimen, found: Found, by: Entry) -> None:
+def _set_aside(specimen: Specimen, found: RecordedFinding, by: Entry) -> None:
     found.set_aside_by = by
     specimen.events.remove(found)
     specimen.set_aside.append(found)
@@ -256,7 +256,7 @@ def _count(record: Record, entry: Entry, _: Body) -> Studies:
 
 
 def _finding(record: Record, entry: Entry, body: Body) -> Studies:
-    found = Found(entry, record.mounts.get(body["mount"]))
+    found = RecordedFinding(entry, record.mounts.get(body["mount"]))
     record.recent_findings.setdefault(body["bench"], deque(maxlen=_FINDINGS_KEPT)).append(found)
     if body["criterion"] == "check_due":
         record.checks_due.setdefault(body["bench"], []).append(entry)
@@ -276,7 +276,7 @@ def _finding(record: Record, entry: Entry, body: Body) -> Studies:
     return [found.mount.study]
 
 
-def _note_maintenance(record: Record, found: Found) -> None:
+def _note_maintenance(record: Record, found: RecordedFinding) -> None:
     body = found.entry.body
     if found.kind == "stop" and body["criterion"] not in ("unmounted_in_doubt", "left_early", "baseline_rose"):
         found.in_maintenance = record.maintenance_at(body["bench"], body["time"])
@@ -316,7 +316,7 @@ def _waiver(record: Record, entry: Entry, body: Body) -> Studies:
 
 def _check(record: Record, entry: Entry, body: Body) -> Studies:
     for name, earned in body["passed"].items():
-        record.specimens[name].sightings.append(Sighting(entry, earned, body.get("survived", {}).get(name, 0.0)))
+        record.specimens[name].clean_checks.append(CleanCheck(entry, earned, body.get("survived", {}).get(name, 0.0)))
     if body.get("stage") != "before":
         record.checks_due.pop(body["bench"], None)
     return [record.specimens[name].study for name in (*body["passed"], *body["failed"])]
@@ -366,7 +366,7 @@ def _retract_from(specimen: Specimen, old: Entry) -> None:
     specimen.withdrawal = None if specimen.withdrawal is old else specimen.withdrawal
     specimen.exclusion = None if specimen.exclusion is old else specimen.exclusion
     specimen.waivers = [each for each in specimen.waivers if each is not old]
-    specimen.sightings = [each for each in specimen.sightings if each.entry is not old]
+    specimen.clean_checks = [each for each in specimen.clean_checks if each.entry is not old]
     specimen.has_retracted_failure |= any(each.retracted for each in specimen.events)
     back = [each for each in specimen.set_aside if each.set_aside_by is old]
     for found in back:
@@ -385,10 +385,10 @@ def _take_back_count(record: Record, count: Count) -> None:
     after = _counted_at_entries(record, specimens)
     change = {key: after[key] - before[key] for key in before}
     for specimen in specimens:
-        for index, sighting in enumerate(specimen.sightings):
-            if not sighting.is_before_the_test:
-                earned = sighting.earned + change[specimen.name, sighting.entry.number]
-                specimen.sightings[index] = replace(sighting, earned=earned)
+        for index, clean_check in enumerate(specimen.clean_checks):
+            if not clean_check.is_before_the_test:
+                earned = clean_check.earned + change[specimen.name, clean_check.entry.number]
+                specimen.clean_checks[index] = replace(clean_check, earned=earned)
         closing = record.closings.get(specimen.study)
         if closing and change[specimen.name, closing.number]:
             del record.closings[specimen.study]
@@ -398,7 +398,7 @@ def _counted_at_entries(record: Record, specimens: list[Specimen]) -> dict[tuple
     """By specimen and entry: its counted cycles at each of its inspections, and when its study's time was up."""
     counted = {}
     for specimen in specimens:
-        entries = [sighting.entry for sighting in specimen.sightings]
+        entries = [clean_check.entry for clean_check in specimen.clean_checks]
         if closing := record.closings.get(specimen.study):
             entries.append(closing)
         for entry in entries:

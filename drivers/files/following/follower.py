@@ -12,7 +12,7 @@ from drivers.files.following.bookmark import Bookmark, Version
 from drivers.files.following.channels import Binding
 from drivers.files.following.folder import files_of
 from drivers.files.following.known_logs import Fingerprint, KnownLog
-from drivers.files.following.readings import Reading, ReadingMaker
+from drivers.files.following.readings import ReadingMaker, RowReading
 from drivers.files.following.silence import Silence
 from drivers.files.following.stamps import LastRow, Stamper
 from drivers.files.following.unread import Piece, Unread, UnreadFinder
@@ -81,7 +81,7 @@ class LogFollower:
             bookmark.address = str(link.address)
             bookmark.newest = None
 
-    def look(self, now: Now) -> Iterator[list[Reading]]:
+    def look(self, now: Now) -> Iterator[list[RowReading]]:
         """A list may be empty, where only the bookmark has changed."""
         try:
             files = files_of(self._link)
@@ -96,7 +96,7 @@ class LogFollower:
         yield from self._mind_the_silence(now)
         self._explain(files, now)
 
-    def conclude(self, *, has_stopped: bool) -> Iterator[list[Reading]]:
+    def conclude(self, *, has_stopped: bool) -> Iterator[list[RowReading]]:
         """Gives the last cycle without waiting for it to close."""
         readings = self._maker.of_the_open_cycle()
         if has_stopped and self.bookmark.logs and not self.bookmark.has_stopped:
@@ -112,7 +112,7 @@ class LogFollower:
         newer = (cause for version, cause in self._refused.values() if version.modified >= (self.bookmark.newest or 0))
         return next(newer, None)
 
-    def _read_files(self, files: dict[Path, Version], now: Now) -> Iterator[list[Reading]]:
+    def _read_files(self, files: dict[Path, Version], now: Now) -> Iterator[list[RowReading]]:
         self._refused = {path: each for path, each in self._refused.items() if files.get(path) == each[0]}
         for path, version in self._finder.changed(files, self._purpose.wanted_from):
             if path in self._refused:
@@ -134,7 +134,7 @@ class LogFollower:
         bookmark.seen[str(path)] = version
         bookmark.old = {name: each for name, each in bookmark.old.items() if name in present}
 
-    def _take(self, unread: Unread, now: Now) -> Generator[list[Reading], None, bool]:
+    def _take(self, unread: Unread, now: Now) -> Generator[list[RowReading], None, bool]:
         """False if the file was changed under it, or is to be read later."""
         bookmark = self.bookmark
         is_followed = bool(bookmark.logs) and unread.log is bookmark.logs[-1]
@@ -201,7 +201,7 @@ class LogFollower:
             return None
         return rows.seconds if counts is None else counts
 
-    def _turn_to(self, log: KnownLog, unread: Unread, *, is_followed: bool) -> list[Reading]:
+    def _turn_to(self, log: KnownLog, unread: Unread, *, is_followed: bool) -> list[RowReading]:
         """Makes it the log that is followed. Gives what ends the one before, if that was another."""
         bookmark = self.bookmark
         readings = []
@@ -226,7 +226,7 @@ class LogFollower:
         if rows.damage:
             self._damage = now.steady, f"{unread.path}, line {rows.damage[0].line}: {rows.damage[0].cause}"
 
-    def _mind_the_followed_log(self) -> Iterator[list[Reading]]:
+    def _mind_the_followed_log(self) -> Iterator[list[RowReading]]:
         """A share that is not mounted looks like an empty folder."""
         bookmark = self.bookmark
         is_gone = bool(bookmark.logs) and not Path(bookmark.logs[-1].path).exists() and not self._finder.has_moved()
@@ -240,7 +240,7 @@ class LogFollower:
         seen = self.bookmark.seen.get(log.path) if log else None
         return bool(log and log.place and seen and seen.size > log.place.offset + _BLANK_LINES)
 
-    def _mind_the_silence(self, now: Now) -> Iterator[list[Reading]]:
+    def _mind_the_silence(self, now: Now) -> Iterator[list[RowReading]]:
         silence = self._silence.seconds(now.steady)
         is_standing = now.steady - self._cycle_given_at > _LONGEST_CYCLE  # Rows come, but the counter stands.
         if silence >= self._silence.lull or is_standing:

@@ -7,7 +7,7 @@ import numpy as np
 
 from config.sections.devices.file import FileDevice
 from drivers.derived import Formulas
-from drivers.files.cycles import HIGH, LAST, CycleGatherer, Cycles, Floats, statistic
+from drivers.files.cycles import HIGH, LAST, CycleBatch, CycleGatherer, Floats, statistic
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.channels import Binding, Converted
 from drivers.files.rows import Rows
@@ -17,7 +17,7 @@ _A_SECOND = 10**6
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class RowReading:
     """A value and a quality for each of the device's channels."""
 
     time: int
@@ -42,7 +42,7 @@ class ReadingMaker:
             bookmark.open_cycle = None
         self._gatherer = CycleGatherer([at for at, name in enumerate(self._statistics) if name], bookmark.open_cycle)
 
-    def of_rows(self, rows: Rows, binding: Binding, stamps: Floats) -> list[Reading]:
+    def of_rows(self, rows: Rows, binding: Binding, stamps: Floats) -> list[RowReading]:
         channels = binding.channels(rows)
         counts = binding.counts(rows)
         if counts is None:
@@ -54,22 +54,22 @@ class ReadingMaker:
         self._bookmark.open_cycle = self._gatherer.open
         return self._of_cycles(cycles)
 
-    def of_the_open_cycle(self) -> list[Reading]:
+    def of_the_open_cycle(self) -> list[RowReading]:
         cycles = self._gatherer.flush()
         return [] if cycles is None else self._of_cycles(cycles)
 
-    def end_log(self) -> list[Reading]:
+    def end_log(self) -> list[RowReading]:
         """No row of the next log belongs to the last cycle of this one."""
         readings = self.of_the_open_cycle()
         self._bookmark.open_cycle = self._gatherer.open = None
         return readings
 
-    def mark(self, quality: Quality) -> Reading:
+    def mark(self, quality: Quality) -> RowReading:
         """It follows the last reading at once, so that rows which come late are still after it."""
         time = self._after_the_last(self._bookmark.last_stamp or 0)
-        return Reading(time, [math.nan] * self._width, bytearray([quality]) * self._width)
+        return RowReading(time, [math.nan] * self._width, bytearray([quality]) * self._width)
 
-    def _of_cycles(self, cycles: Cycles) -> list[Reading]:
+    def _of_cycles(self, cycles: CycleBatch) -> list[RowReading]:
         if not len(cycles):
             return []
         channels = []
@@ -82,7 +82,7 @@ class ReadingMaker:
         stamps, seconds = cycles.signals[-2:, LAST]
         return self._readings(channels, stamps, None if np.isinf(seconds).any() else seconds)
 
-    def _readings(self, channels: list[Converted], stamps: Floats, seconds: Floats | None) -> list[Reading]:
+    def _readings(self, channels: list[Converted], stamps: Floats, seconds: Floats | None) -> list[RowReading]:
         values = np.full((len(stamps), self._width), math.nan)
         qualities = np.zeros(values.shape, np.uint8)
         for place, channel in zip(self._places, channels, strict=True):
@@ -90,7 +90,7 @@ class ReadingMaker:
             qualities[:, place] = channel.qualities
         own_times = [None] * len(stamps) if seconds is None else seconds.tolist()
         readings = [
-            Reading(self._after_the_last(round(stamp)), row, bytearray(flags), own_time)
+            RowReading(self._after_the_last(round(stamp)), row, bytearray(flags), own_time)
             for stamp, row, flags, own_time in zip(stamps.tolist(), values.tolist(), qualities, own_times, strict=True)
         ]
         for reading in readings if self._formulas else ():

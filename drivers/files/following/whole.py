@@ -8,7 +8,7 @@ from config.sections.devices.file import FileDevice
 from drivers.files.following.bookmark import Bookmark
 from drivers.files.following.channels import Binding
 from drivers.files.following.follower import UNFIT_PIECES, options_of
-from drivers.files.following.readings import Reading, ReadingMaker
+from drivers.files.following.readings import ReadingMaker, RowReading
 from drivers.files.following.stamps import Stamper
 from drivers.files.reader import LogReader
 from drivers.files.rows import Damage
@@ -26,7 +26,7 @@ class WholeLog:
         self._device = device
         self._finished = finished
 
-    def readings(self) -> Iterator[Reading]:
+    def readings(self) -> Iterator[RowReading]:
         """Raises BadInput if the log has none of the device's columns."""
         bookmark = Bookmark()
         maker = ReadingMaker(self._device, bookmark)

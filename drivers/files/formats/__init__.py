@@ -4,7 +4,7 @@ from drivers.files.formats.benchlink import BenchLink
 from drivers.files.formats.hobo import Hobo
 from drivers.files.formats.lvm import Lvm
 from drivers.files.formats.mts793 import Mts793
-from drivers.files.formats.table import Table
+from drivers.files.formats.table import PlainTable
 from drivers.files.formats.tdms import Tdms
 from drivers.files.formats.wavematrix import WaveMatrix
 from drivers.files.formats.wintest import WinTest
@@ -18,5 +18,5 @@ TEXT_FORMATS: tuple[TextFormat, ...] = (
     BenchLink(),
     Hobo(),
     WaveMatrix(),
-    Table(),  # Last, since it takes any file.
+    PlainTable(),  # Last, since it takes any file.
 )

@@ -2,7 +2,7 @@
 
 import re
 
-from drivers.files.formats.table import Table, table_under
+from drivers.files.formats.table import PlainTable, table_under
 from drivers.files.text.layout import Head, Unfinished
 from drivers.files.text.table_finding import TableStart
 
@@ -10,7 +10,7 @@ _OWN_KEYS = re.compile(r'"?(?:Acquisition Date|Total Channels):')
 _HEADINGS = re.compile(r'"?Scan(?! +Control)[^,;\t]*[,;\t].*\d{3}')
 
 
-class BenchLink(Table):
+class BenchLink(PlainTable):
     """Lines of `Key:` and value, a table of the channels' settings, and then the scans."""
 
     name = "benchlink"

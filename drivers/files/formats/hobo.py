@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from drivers.files.formats.table import Table, table_under
+from drivers.files.formats.table import PlainTable, table_under
 from drivers.files.headings import column_from, column_named
 from drivers.files.rows import Column
-from drivers.files.text.layout import Head, Layout
+from drivers.files.text.layout import Head, RowLayout
 from drivers.files.text.table_finding import TableStart
 
 _ZONE = re.compile(r"(?:,| -) GMT ?(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)")
@@ -17,7 +17,7 @@ _SENSOR_FAULTS = (-888.888, -888.89, -888.88, -888.9)
 """What a logger records for a sensor that does not answer, to any number of decimals."""
 
 
-class Hobo(Table):
+class Hobo(PlainTable):
     """A title, and headings such as `Date Time, GMT-08:00` and `Temp, °F (LGR S/N: 1, SEN S/N: 1)`."""
 
     name = "hobo"
@@ -36,7 +36,7 @@ class Hobo(Table):
             return column_named(heading, match["name"], match["unit"].strip())
         return replace(column_from(label), heading=heading)
 
-    def refine(self, layout: Layout) -> Layout:
+    def refine(self, layout: RowLayout) -> RowLayout:
         zone = _ZONE.search(" ".join(column.heading for column in layout.columns))
         if zone is None:
             return layout

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from drivers.files.headings import column_from
 from drivers.files.text.encodings import decode
-from drivers.files.text.layout import HEADER_LINES, Axis, Head, Header, Layout, TextFormat, Unfinished
+from drivers.files.text.layout import HEADER_LINES, Axis, Head, Header, RowLayout, TextFormat, Unfinished
 from drivers.files.unit_spellings import known_unit
 
 _SIGNATURE = "LabVIEW Measurement"
@@ -38,7 +38,7 @@ class Lvm(TextFormat):
         layout = _layout_of(tags, mark if mark in (".", ",") else None, has_x_column)
         return Header(0, tags.end, layout, _axis_of(tags, has_x_column, None))
 
-    def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
+    def next_header(self, text: bytes, start: int, layout: RowLayout, axis: Axis | None) -> Header | None:
         while (found := _next_tag(text, start)) is not None:
             tags = _tags_at(text, found, layout.separator)
             if "X_Value" in tags.cells and "Channels" in tags.cells:
@@ -107,11 +107,11 @@ def _tags_at(text: bytes, start: int, separator: str) -> _Tags:
     return _Tags(cells, separator, position)
 
 
-def _headings(layout: Layout) -> list[str]:
+def _headings(layout: RowLayout) -> list[str]:
     return [column.heading for column in layout.columns]
 
 
-def _layout_of(tags: _Tags, decimal_mark: str | None, has_x_column: bool) -> Layout:
+def _layout_of(tags: _Tags, decimal_mark: str | None, has_x_column: bool) -> RowLayout:
     units = tuple(tags.cells.get("Y_Unit_Label", [""])[1:])
     has_time_column = has_x_column and _x_is_seconds(tags)
     return _layout(tuple(tags.cells["X_Value"]), units, tags.separator, decimal_mark, has_time_column)
@@ -120,10 +120,10 @@ def _layout_of(tags: _Tags, decimal_mark: str | None, has_x_column: bool) -> Lay
 @lru_cache(maxsize=16)
 def _layout(
     headings: tuple[str, ...], units: tuple[str, ...], separator: str, decimal_mark: str | None, has_time_column: bool
-) -> Layout:
+) -> RowLayout:
     padded_units = ("", *units) + ("",) * len(headings)
     columns = tuple(column_from(heading or str(n + 1), padded_units[n]) for n, heading in enumerate(headings))
-    return Layout(
+    return RowLayout(
         columns,
         separator,
         last_cell_is_optional=headings[-1] == "Comment",

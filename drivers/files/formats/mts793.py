@@ -7,8 +7,8 @@ from drivers.files.headings import column_from
 from drivers.files.request import Unreadable
 from drivers.files.text.cells import Cell, split_cells
 from drivers.files.text.encodings import decode
-from drivers.files.text.layout import HEADER_LINES, Axis, Head, Header, Layout, TextFormat, Unfinished
-from drivers.files.text.table_finding import Line
+from drivers.files.text.layout import HEADER_LINES, Axis, Head, Header, RowLayout, TextFormat, Unfinished
+from drivers.files.text.table_finding import HeadLine
 
 _SIGNATURE = re.compile(r'"?MTS[^|]{0,8}\|\w+\|')
 _DECIMAL_MARK_FIELD = 5
@@ -35,7 +35,7 @@ class Mts793(TextFormat):
             raise Unreadable("this begins as an MTS 793 log, but its first rows have no names and units above them", 2)
         return header
 
-    def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
+    def next_header(self, text: bytes, start: int, layout: RowLayout, axis: Axis | None) -> Header | None:
         while (blank := _next_blank_line(text, start)) is not None:
             if same := _same_header(layout.heading_lines).match(text, blank + 1):
                 return Header(blank, same.end(), layout)
@@ -44,7 +44,7 @@ class Mts793(TextFormat):
             start = blank + 1
         return None
 
-    def skip_repeats(self, text: bytes, layout: Layout) -> tuple[bytes, int]:
+    def skip_repeats(self, text: bytes, layout: RowLayout) -> tuple[bytes, int]:
         """Nearly every block has the names and units of the one before, and a long test has a million blocks."""
         blank_line = rb"\n\n(%b(?!\n))?" % _same_header(layout.heading_lines).pattern
         parts = re.split(blank_line, b"\n" + text)  # Rows and headers in turn, with None for any other header.
@@ -74,12 +74,12 @@ def _same_header(heading_lines: str) -> re.Pattern[bytes]:
 def _header_at(text: bytes, start: int, decimal_mark: str | None) -> Header | None:
     """None if rows come before any names and units: then they go on from the block before."""
     position = start
-    block: list[tuple[int, Line]] = []
+    block: list[tuple[int, HeadLine]] = []
     for _ in range(HEADER_LINES):
         end = text.find(b"\n", position) + 1
         if not end:
             raise Unfinished(start)
-        line = Line(0, "\t", split_cells(decode(text[position : end - 1]), "\t"))
+        line = HeadLine(0, "\t", split_cells(decode(text[position : end - 1]), "\t"))
         is_numbers = bool(line.filled) and set(line.filled) <= {Cell.NUMBER, Cell.OVERLOAD}
         if len(block) >= 2 and _are_names_and_units(block[-1][1], line) and _are_surely_units(line):
             return _header(text, start, block[-1][0], end, decimal_mark)
@@ -92,13 +92,13 @@ def _header_at(text: bytes, start: int, decimal_mark: str | None) -> Header | No
     return None
 
 
-def _are_names_and_units(names: Line, units: Line) -> bool:
+def _are_names_and_units(names: HeadLine, units: HeadLine) -> bool:
     return units.is_words and units.is_as_wide_as(names) and len(units.filled) <= len(names.filled)
 
 
-def _are_surely_units(line: Line) -> bool:
+def _are_surely_units(line: HeadLine) -> bool:
     """An operator's `Unit of length<tab>mm` is not."""
-    return line.is_units and Line(0, "\t", line.cells[:1]).is_units
+    return line.is_units and HeadLine(0, "\t", line.cells[:1]).is_units
 
 
 def _header(text: bytes, start: int, names_start: int, end: int, decimal_mark: str | None) -> Header:
@@ -106,7 +106,7 @@ def _header(text: bytes, start: int, names_start: int, end: int, decimal_mark: s
 
 
 @lru_cache(maxsize=16)
-def _layout(names_and_units: bytes, decimal_mark: str | None) -> Layout:
+def _layout(names_and_units: bytes, decimal_mark: str | None) -> RowLayout:
     names, units = (split_cells(decode(line), "\t") for line in names_and_units.splitlines())
     ends_with_separator = not names[-1]
     units.append("")
@@ -114,7 +114,7 @@ def _layout(names_and_units: bytes, decimal_mark: str | None) -> Layout:
         column_from(name or str(index + 1), units[index])
         for index, name in enumerate(names[:-1] if ends_with_separator else names)
     )
-    return Layout(
+    return RowLayout(
         columns,
         "\t",
         ends_with_separator,

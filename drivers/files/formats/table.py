@@ -7,11 +7,11 @@ from drivers.files.headings import column_from
 from drivers.files.rows import Column
 from drivers.files.text.cells import split_cells
 from drivers.files.text.encodings import code_page_of, decode
-from drivers.files.text.layout import Axis, Head, Header, Layout, TextFormat, Unfinished
+from drivers.files.text.layout import Axis, Head, Header, RowLayout, TextFormat, Unfinished
 from drivers.files.text.table_finding import (
     HEADINGS_WITHIN,
     SEPARATORS,
-    Line,
+    HeadLine,
     TableStart,
     find_table,
     line_at,
@@ -20,7 +20,7 @@ from drivers.files.text.table_finding import (
 )
 
 
-class Table(TextFormat):
+class PlainTable(TextFormat):
     """Rows of numbers under one header, which may come again."""
 
     name = "table"
@@ -34,7 +34,7 @@ class Table(TextFormat):
     def column(self, heading: str, unit: str) -> Column:
         return column_from(heading, unit)
 
-    def refine(self, layout: Layout) -> Layout:
+    def refine(self, layout: RowLayout) -> RowLayout:
         """Adds what the format knows beyond the columns."""
         return layout
 
@@ -44,13 +44,13 @@ class Table(TextFormat):
         if table.names is None:
             # Unless headings show it, an empty last cell may be a column that is filled later.
             columns = self._columns([""] * len(row.cells), [])
-            return Header(0, head.position_after(row.index - 1), Layout(columns, row.separator))
+            return Header(0, head.position_after(row.index - 1), RowLayout(columns, row.separator))
         names = table.names.cells
         if not names[-1] and (len(row.cells) < len(names) or not row.cells[-1]):
             names = names[:-1]
         columns = self._columns(names, table.units.cells if table.units else [])
         end = head.position_after((table.units or table.names).index)
-        layout = Layout(
+        layout = RowLayout(
             columns,
             row.separator,
             ends_with_separator=len(row.cells) > len(columns),
@@ -60,7 +60,7 @@ class Table(TextFormat):
         )
         return Header(0, end, self.refine(layout))
 
-    def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
+    def next_header(self, text: bytes, start: int, layout: RowLayout, axis: Axis | None) -> Header | None:
         """A program that is started again may write its headings again, and they may have changed."""
         landmark = layout.landmark.encode("latin-1")
         as_before = layout.heading_lines.encode("latin-1")
@@ -73,7 +73,7 @@ class Table(TextFormat):
                 return self._changed_header(text, line_start, layout)
         return None
 
-    def _changed_header(self, text: bytes, start: int, layout: Layout) -> Header:
+    def _changed_header(self, text: bytes, start: int, layout: RowLayout) -> Header:
         names, end = _line_at(text, start, layout.separator)
         units = []
         if layout.has_row_of_units:
@@ -94,7 +94,7 @@ class Table(TextFormat):
             for index, heading in enumerate(headings)
         )
 
-    def _are_headings(self, line: Line, layout: Layout) -> bool:
+    def _are_headings(self, line: HeadLine, layout: RowLayout) -> bool:
         names = {column.name for column in self._columns(line.cells, [])}
         shared = [column for column in layout.columns if column.name in names or column.heading in line.cells]
         return 2 * len(shared) > len(layout.columns) or (line.is_words and 2 * len(shared) == len(layout.columns))
@@ -118,11 +118,11 @@ def _landmark(columns: tuple[Column, ...], line: bytes) -> str:
     return longest.encode(code_page_of(line), errors="replace").decode("latin-1")
 
 
-def _line_at(text: bytes, start: int, separator: str) -> tuple[Line, int]:
+def _line_at(text: bytes, start: int, separator: str) -> tuple[HeadLine, int]:
     end = text.index(b"\n", start)
-    return Line(0, separator, split_cells(decode(text[start:end]), separator)), end + 1
+    return HeadLine(0, separator, split_cells(decode(text[start:end]), separator)), end + 1
 
 
-def _units_by_heading(layout: Layout, names: Line) -> list[str]:
+def _units_by_heading(layout: RowLayout, names: HeadLine) -> list[str]:
     units = {column.heading: column.unit for column in layout.columns}
     return [units.get(heading, "") for heading in names.cells]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from drivers.files.request import Request
+from drivers.files.request import ReadRequest
 from drivers.files.rows import Rows
 
 
@@ -12,7 +12,7 @@ class Tdms:
     name = "tdms"
     opening = b"TDSm"
 
-    def rows(self, request: Request) -> Iterator[Rows]:
+    def rows(self, request: ReadRequest) -> Iterator[Rows]:
         from drivers.files.tdms.log import read_tdms_log
 
         return read_tdms_log(request)

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from drivers.files.formats.table import Table, table_under
+from drivers.files.formats.table import PlainTable, table_under
 from drivers.files.headings import column_from, column_named
 from drivers.files.rows import Column
-from drivers.files.text.layout import Head, Layout
+from drivers.files.text.layout import Head, RowLayout
 from drivers.files.text.table_finding import TableStart
 
 _OWN_HEADINGS = re.compile(
@@ -18,7 +18,7 @@ _CHANNEL = re.compile(r'Total Cycles"|\w\([^"]*:[^"]*\) \(|\S:\w+ \([^"()]*\)"')
 _UNIT_AT_THE_END = re.compile(r"(?P<name>.*\S) \((?P<unit>[^()]*)\)")
 
 
-class WaveMatrix(Table):
+class WaveMatrix(PlainTable):
     """One row of quoted headings, in the language of Windows."""
 
     name = "wavematrix"
@@ -37,5 +37,5 @@ class WaveMatrix(Table):
         match = _UNIT_AT_THE_END.fullmatch(heading)
         return column_named(heading, match["name"], match["unit"]) if match else column_from(heading, unit)
 
-    def refine(self, layout: Layout) -> Layout:
+    def refine(self, layout: RowLayout) -> RowLayout:
         return replace(layout, first_is_time=True)

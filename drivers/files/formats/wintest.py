@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from drivers.files.formats.table import Table
+from drivers.files.formats.table import PlainTable
 from drivers.files.headings import column_from
 from drivers.files.rows import Column
-from drivers.files.text.layout import Head, Layout, Unfinished
+from drivers.files.text.layout import Head, RowLayout, Unfinished
 from drivers.files.text.table_finding import SEPARATORS, TableStart, line_at, lines_above
 
 _OWN_PATH = re.compile(r'"?(?:[a-z]:|\\)\\.*(?:\0|wintest|_(?:tdf|std|rdr)\.).*', re.IGNORECASE)
 
 
-class WinTest(Table):
+class WinTest(PlainTable):
     """The file's own path, perhaps some forty lines of settings, a row of names and a row of units."""
 
     name = "wintest"
@@ -40,5 +40,5 @@ class WinTest(Table):
         is_grams_force = column.unit == "g" and "accel" not in heading.casefold()
         return replace(column, known_unit="gf") if is_grams_force else column
 
-    def refine(self, layout: Layout) -> Layout:
+    def refine(self, layout: RowLayout) -> RowLayout:
         return replace(layout, first_is_time=True)

@@ -12,11 +12,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from config.errors import BadInput
 from drivers.files.readings import Floats, without_overloads
-from drivers.files.request import MOST_COLUMNS, Request, Unreadable
+from drivers.files.request import MOST_COLUMNS, ReadRequest, Unreadable
 from drivers.files.rows import Place, Rows
 from drivers.files.tdms.segments import Extent, FileUpTo, extent_of
 from drivers.files.tdms.tables import ChannelTable, is_thinned_copy, tables_of
-from drivers.files.time_columns import Clock, Content, describe_clock
+from drivers.files.time_columns import Content, TimeSource, describe_clock
 
 VALUES_A_BATCH = 1 << 19
 
@@ -37,7 +37,7 @@ class _Progress:
 _ADAPTER = TypeAdapter(_Progress)
 
 
-def read_tdms_log(request: Request) -> Iterator[Rows]:
+def read_tdms_log(request: ReadRequest) -> Iterator[Rows]:
     progress = _progress_at(request.place)
     extent = extent_of(request.file, request.end, request.finished)
     if extent.is_cut and request.finished:
@@ -71,7 +71,7 @@ def _faults_of_the_file() -> Iterator[None]:
 class _TdmsLog:
     """One pass over the rows of a TDMS file."""
 
-    def __init__(self, request: Request, progress: _Progress, extent: Extent) -> None:
+    def __init__(self, request: ReadRequest, progress: _Progress, extent: Extent) -> None:
         self._request = request
         self._progress = progress
         self._extent = extent
@@ -123,7 +123,7 @@ class _TdmsLog:
                 note = f"{channel.name!r} began late, and is missing from the rows read before"
                 self._request.note(note, note)
 
-    def _clock_of(self, table: ChannelTable) -> Clock | None:
+    def _clock_of(self, table: ChannelTable) -> TimeSource | None:
         try:
             clock = table.clock(self._request.options.time_column)
         except (BadInput, ValueError) as error:
@@ -133,7 +133,7 @@ class _TdmsLog:
         self._request.note(note, note)
         return clock
 
-    def _batch(self, table: ChannelTable, clock: Clock | None, count: int) -> Rows:
+    def _batch(self, table: ChannelTable, clock: TimeSource | None, count: int) -> Rows:
         first = self._progress.next_row(table)
         numbers = {
             index: table.read(index, first, count)
@@ -148,7 +148,7 @@ class _TdmsLog:
         return Rows(table.columns, values, overloads, seconds, is_dated, (), place)
 
 
-def _times(table: ChannelTable, clock: Clock | None, first: int, count: int) -> tuple[Floats | None, bool]:
+def _times(table: ChannelTable, clock: TimeSource | None, first: int, count: int) -> tuple[Floats | None, bool]:
     if clock:
         return table.read(clock.columns[0], first, count) * (clock.seconds_per_unit or 1.0), clock.is_dated
     if waveform := table.waveform():

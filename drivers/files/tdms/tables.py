@@ -11,7 +11,7 @@ from config.errors import BadInput
 from drivers.files.headings import column_from
 from drivers.files.readings import Floats
 from drivers.files.rows import Column
-from drivers.files.time_columns import Clock, Content, TimeFinder, named_time
+from drivers.files.time_columns import Content, TimeFinder, TimeSource, named_time
 from drivers.files.unit_spellings import SECONDS_IN, known_unit
 
 _FIRST_REAL_DATE = np.datetime64("1971-01-01")
@@ -73,7 +73,7 @@ class ChannelTable:
             return Content.STAMPS
         return Content.NUMBERS if kind in "biuf" else Content.WORDS
 
-    def clock(self, wanted: str | None) -> Clock | None:
+    def clock(self, wanted: str | None) -> TimeSource | None:
         """Raises BadInput or ValueError if the wanted column will not do."""
         indexes = range(len(self.channels))
         contents = [self.content(index) for index in indexes]

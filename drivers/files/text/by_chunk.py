@@ -12,9 +12,9 @@ from pyarrow import csv
 from drivers.files.readings import Floats
 from drivers.files.text.cells import NO_VALUE, SPACES, Cell, read_number, sort_of
 from drivers.files.text.encodings import decode
-from drivers.files.text.layout import Layout
+from drivers.files.text.layout import RowLayout
 from drivers.files.text.parsed import Parsed
-from drivers.files.text.progress import Progress
+from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP, Texts
 from drivers.files.time_columns import Content
 
@@ -29,7 +29,7 @@ _NO_VALUE = [*NO_VALUE, " "]
 
 
 def parse_chunk(
-    text: bytes, first_line: int, progress: Progress, watched: Sequence[int], stamp_columns: Sequence[int]
+    text: bytes, first_line: int, progress: ChoicesSoFar, watched: Sequence[int], stamp_columns: Sequence[int]
 ) -> Parsed | None:
     """None if some line is damaged, or would settle something: that is for the careful reader."""
     layout = progress.layout
@@ -65,7 +65,7 @@ def _type_of(content: Content, is_stamp: bool) -> pa.DataType:
     return pa.float64() if content is Content.NUMBERS else pa.null()
 
 
-def _read(text: bytes, layout: Layout, types: dict[int, pa.DataType], decimal_mark: str | None) -> pa.Table | None:
+def _read(text: bytes, layout: RowLayout, types: dict[int, pa.DataType], decimal_mark: str | None) -> pa.Table | None:
     named_types = {str(index): each for index, each in types.items()} or {"0": pa.binary()}
     names = [str(index) for index in range(layout.width)]
     try:
@@ -91,7 +91,7 @@ def _own_copy(text: bytes) -> pa.Buffer:
     return buffer
 
 
-def _regular(text: bytes, layout: Layout) -> tuple[bytes, NDArray[np.intp]]:
+def _regular(text: bytes, layout: RowLayout) -> tuple[bytes, NDArray[np.intp]]:
     """The text as pyarrow needs it, and which of its lines, from 0, are rows."""
     if b"V" in text:  # A sensor can be out of range for days, which must not make every line a slow one.
         text = text.replace(b"OVLD", b"inf")
@@ -122,7 +122,7 @@ def _with_single_spaces(text: bytes) -> bytes:
     return single.replace(b" \n", b"\n")
 
 
-def _with_last_cells(text: bytes, row_ends: NDArray[np.intp], layout: Layout) -> bytes:
+def _with_last_cells(text: bytes, row_ends: NDArray[np.intp], layout: RowLayout) -> bytes:
     codes = np.frombuffer(text, np.uint8)
     separators = np.flatnonzero(codes == ord(layout.separator))
     cell_counts = np.diff(np.searchsorted(separators, row_ends), prepend=0) + 1

@@ -7,12 +7,12 @@ from collections import defaultdict
 import numpy as np
 
 from config.errors import BadInput
-from drivers.files.request import Request, Unreadable
+from drivers.files.request import ReadRequest, Unreadable
 from drivers.files.rows import Damage
 from drivers.files.text.cells import Cell, could_be_thousands, decimal_mark_of, read_number, sort_of, split_cells
 from drivers.files.text.encodings import decode
 from drivers.files.text.parsed import Parsed
-from drivers.files.text.progress import Progress
+from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP
 from drivers.files.time_columns import Content, NamedTime, TimeFinder, named_time
 
@@ -29,7 +29,7 @@ _CONTENT_OF = {
 class LineParser:
     """Reads rows under one header."""
 
-    def __init__(self, request: Request, progress: Progress) -> None:
+    def __init__(self, request: ReadRequest, progress: ChoicesSoFar) -> None:
         self._request = request
         self._progress = progress
         self._layout = progress.layout

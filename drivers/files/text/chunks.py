@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.files.request import Request
+from drivers.files.request import ReadRequest
 from drivers.files.text.encodings import BYTES
 
 CHUNK_BYTES = 4 << 20
@@ -30,7 +30,7 @@ class LineTooLong(Exception):
 
 
 @dataclass(frozen=True)
-class Chunk:
+class LineChunk:
     """Consecutive whole lines."""
 
     text: bytes
@@ -66,14 +66,14 @@ class Chunk:
 class ChunkReader:
     """Cuts a file at line ends: LF, CR LF, or a CR that is known not to be followed by LF."""
 
-    def __init__(self, request: Request, encoding: str) -> None:
+    def __init__(self, request: ReadRequest, encoding: str) -> None:
         self._request = request
         self._encoding = encoding
         self._feed = "\n".encode(encoding)
         self._return = "\r".encode(encoding)
         self._unit = len(self._feed)
 
-    def read(self, start: int, most: int | None = None) -> Chunk:
+    def read(self, start: int, most: int | None = None) -> LineChunk:
         """The lines from byte `start` on. Raises LineTooLong."""
         data, is_last = self._bytes_at(start, most or CHUNK_BYTES)
         if is_last and self._request.finished:
@@ -81,7 +81,7 @@ class ChunkReader:
         raw = data[: self._after_last_line(data)]
         if not raw and not is_last:
             return self._stretch_of_zeros(data, start)
-        return Chunk(self._as_text(raw), raw, self._encoding, start, start + len(raw), is_last)
+        return LineChunk(self._as_text(raw), raw, self._encoding, start, start + len(raw), is_last)
 
     def read_around(self, offset: int, size: int) -> bytes:
         """The whole lines that lie within `size` bytes from anywhere in the file."""
@@ -106,12 +106,12 @@ class ChunkReader:
             return text.replace(b"\r", b"")  # Several times as fast as the general way.
         return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
-    def _with_last_line(self, data: bytes, start: int) -> Chunk:
+    def _with_last_line(self, data: bytes, start: int) -> LineChunk:
         text = self._as_text(data).removesuffix(b"\x1a")
         is_unfinished = bool(text) and not text.endswith(b"\n")
         if is_unfinished:
             text += b"\n"
-        return Chunk(text, data, self._encoding, start, start + len(data), True, is_unfinished)
+        return LineChunk(text, data, self._encoding, start, start + len(data), True, is_unfinished)
 
     def _after_last_line(self, data: bytes) -> int:
         last_feed = self._last(self._feed, data, len(data))
@@ -126,7 +126,7 @@ class ChunkReader:
             found = data.rfind(code, 0, found + self._unit - 1)
         return found
 
-    def _stretch_of_zeros(self, data: bytes, start: int) -> Chunk:
+    def _stretch_of_zeros(self, data: bytes, start: int) -> LineChunk:
         """A power cut can leave any length of NULs. With the line that they run into, they are one damaged line."""
         offset = start
         is_last = False
@@ -134,10 +134,10 @@ class ChunkReader:
             if is_last:
                 text = b"\0\n" if self._request.finished else b""
                 end = self._request.end if text else start
-                return Chunk(text, b"", self._encoding, start, end, is_last=True, ends_unfinished=bool(text))
+                return LineChunk(text, b"", self._encoding, start, end, is_last=True, ends_unfinished=bool(text))
             if data.count(0) < 0.9 * len(data):
                 raise LineTooLong
             offset += len(data) - self._unit
             data, is_last = self._bytes_at(offset, CHUNK_BYTES)
-        rest = Chunk(self._as_text(data) + b"\n", data, self._encoding, offset, offset + len(data), is_last)
-        return Chunk(b"\0\n", b"", self._encoding, start, rest.offset_after(1), is_last=False)
+        rest = LineChunk(self._as_text(data) + b"\n", data, self._encoding, offset, offset + len(data), is_last)
+        return LineChunk(b"\0\n", b"", self._encoding, start, rest.offset_after(1), is_last=False)

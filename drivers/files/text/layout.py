@@ -13,7 +13,7 @@ HEADER_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
-class Layout:
+class RowLayout:
     """How the rows under one header are written."""
 
     columns: tuple[Column, ...]
@@ -62,7 +62,7 @@ class Header:
     start: int
     end: int
     """Both are positions in the text that was searched."""
-    layout: Layout
+    layout: RowLayout
     axis: Axis | None = None
 
 
@@ -114,10 +114,10 @@ class TextFormat(ABC):
         """Raises Unfinished if it is not all there."""
 
     @abstractmethod
-    def next_header(self, text: bytes, start: int, layout: Layout, axis: Axis | None) -> Header | None:
+    def next_header(self, text: bytes, start: int, layout: RowLayout, axis: Axis | None) -> Header | None:
         """The first header among the rows from `start` on, if any. Raises Unfinished if it is not all there."""
 
-    def skip_repeats(self, text: bytes, layout: Layout) -> tuple[bytes, int]:
+    def skip_repeats(self, text: bytes, layout: RowLayout) -> tuple[bytes, int]:
         """For speed, a format may pass over many headers that change nothing at once, from the start of the text.
 
         Returns what it passed over, with blank lines for those headers, and the position after it.

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from drivers.files.readings import Floats, without_overloads
-from drivers.files.request import MOST_COLUMNS, Request, Unreadable
+from drivers.files.request import MOST_COLUMNS, ReadRequest, Unreadable
 from drivers.files.rows import Damage, Place, Rows
 from drivers.files.text.by_line import LineParser
-from drivers.files.text.chunks import CHUNK_BYTES, Chunk, ChunkReader, LineTooLong
+from drivers.files.text.chunks import CHUNK_BYTES, ChunkReader, LineChunk, LineTooLong
 from drivers.files.text.layout import Axis, TextFormat
 from drivers.files.text.opening import open_text_log
 from drivers.files.text.parsed import Parsed, joined
-from drivers.files.text.progress import Progress
-from drivers.files.text.sections import Section, sections_of
+from drivers.files.text.progress import ChoicesSoFar
+from drivers.files.text.sections import LineSection, sections_of
 from drivers.files.text.times import TimeReader, Times
 
 BY_LINE_BYTES = 4096
@@ -21,9 +21,9 @@ BY_LINE_BYTES = 4096
 _PARTS = 8
 
 
-def read_text_log(request: Request, formats: Sequence[TextFormat]) -> Iterator[Rows]:
+def read_text_log(request: ReadRequest, formats: Sequence[TextFormat]) -> Iterator[Rows]:
     if request.place:
-        progress = Progress.from_json(request.place.state)
+        progress = ChoicesSoFar.from_json(request.place.state)
         offset = request.place.offset
     elif opened := open_text_log(request, formats):
         progress, offset = opened
@@ -39,7 +39,7 @@ def read_text_log(request: Request, formats: Sequence[TextFormat]) -> Iterator[R
 class _TextLog:
     """One pass over the rows of a text log."""
 
-    def __init__(self, request: Request, log_format: TextFormat, progress: Progress) -> None:
+    def __init__(self, request: ReadRequest, log_format: TextFormat, progress: ChoicesSoFar) -> None:
         self._request = request
         self._format = log_format
         self._progress = progress
@@ -61,7 +61,7 @@ class _TextLog:
                 raise Unreadable(f"a header is longer than the limit of {CHUNK_BYTES >> 20} MiB", lines_before + 1)
             offset = chunk.offset_after(self._progress.lines - lines_before)
 
-    def _chunk_at(self, offset: int) -> Chunk:
+    def _chunk_at(self, offset: int) -> LineChunk:
         try:
             return self._chunks.read(offset)
         except LineTooLong:
@@ -75,7 +75,7 @@ class _TextLog:
             raise Unreadable(cause, max(self._progress.lines, 1))
         return LineParser(self._request, self._progress)
 
-    def _rows_of(self, chunk: Chunk) -> Iterator[Rows]:
+    def _rows_of(self, chunk: LineChunk) -> Iterator[Rows]:
         progress = self._progress
         lines_before = progress.lines
         unfinished_line = lines_before + chunk.line_count if chunk.ends_unfinished else None
@@ -106,7 +106,7 @@ class _TextLog:
         self._progress.lines -= 1
         return text[:start]
 
-    def _note_cut_header(self, chunk: Chunk, lines_read: int) -> None:
+    def _note_cut_header(self, chunk: LineChunk, lines_read: int) -> None:
         if self._request.finished and chunk.text.split(b"\n", lines_read)[-1].strip():
             self._request.note("end", f"what follows line {self._progress.lines} has no rows, and was left out")
 
@@ -125,7 +125,7 @@ class _TextLog:
             yield from self._parse(part, first_line)
             first_line += part.count(b"\n")
 
-    def _times_of(self, parsed: Parsed, section: Section, first_line: int, end: int) -> Times:
+    def _times_of(self, parsed: Parsed, section: LineSection, first_line: int, end: int) -> Times:
         on_axis = self._along_axes(parsed, section, first_line)
         axis = self._progress.axis
         if not len(parsed.lines):
@@ -138,7 +138,7 @@ class _TextLog:
         times = self._times.read(parsed, end)
         return times if times.seconds is None else Times(times.seconds + on_axis, times.is_dated, times.damage)
 
-    def _along_axes(self, parsed: Parsed, section: Section, first_line: int) -> Floats | None:
+    def _along_axes(self, parsed: Parsed, section: LineSection, first_line: int) -> Floats | None:
         """The time that the headers give each row, if they give one."""
         progress = self._progress
         if progress.axis is None and not section.axes:

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from drivers.files.request import Request, Unreadable
+from drivers.files.request import ReadRequest, Unreadable
 from drivers.files.text.by_line import checksum
 from drivers.files.text.chunks import ChunkReader, LineTooLong
 from drivers.files.text.encodings import BYTES, code_page_of, encoding_of
 from drivers.files.text.layout import HEADER_BYTES, HEADER_LINES, Head, TextFormat, Unfinished
-from drivers.files.text.progress import Progress
+from drivers.files.text.progress import ChoicesSoFar
 
 _OTHER_FILES = {
     b"PK\x03\x04": "a spreadsheet or a zip archive; save the table in it as CSV",
@@ -21,7 +21,7 @@ _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_CONTROL_BYTES = 3
 
 
-def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Progress, int] | None:
+def open_text_log(request: ReadRequest, formats: Sequence[TextFormat]) -> tuple[ChoicesSoFar, int] | None:
     """What the first header says, and the byte after it. None if it is still being written."""
     request.file.seek(0)
     opening = request.file.read(min(request.end, 1024))
@@ -46,7 +46,7 @@ def open_text_log(request: Request, formats: Sequence[TextFormat]) -> tuple[Prog
     header_lines = head.text[: header.end].split(b"\n")[:-1]
     _note_code_page(request, header_lines)
     checksums = sorted({checksum(line) for line in header_lines if re.search(rb"[A-Za-z]{2}", line)})
-    progress = Progress(log_format.name, encoding, header.layout, len(header_lines), checksums)
+    progress = ChoicesSoFar(log_format.name, encoding, header.layout, len(header_lines), checksums)
     progress.begin(header.layout)
     progress.decimal_mark = header.layout.decimal_mark
     progress.axis = header.axis
@@ -69,6 +69,6 @@ def _no_table(head: Head, log_format: TextFormat) -> Unreadable:
     return Unreadable(f"no table of numbers begins within the limit of {limit}; is it the right file?", len(head.lines))
 
 
-def _note_code_page(request: Request, header_lines: Sequence[bytes]) -> None:
+def _note_code_page(request: ReadRequest, header_lines: Sequence[bytes]) -> None:
     if guessed := sorted({code_page_of(line) for line in header_lines} - {"utf-8"}):
         request.note("encoding", f"the file does not name its encoding; its headings were read as {guessed[0]}")

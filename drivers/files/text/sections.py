@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from drivers.files.text.chunks import count_lines
-from drivers.files.text.layout import Axis, Layout, TextFormat, Unfinished
+from drivers.files.text.layout import Axis, RowLayout, TextFormat, Unfinished
 
 
 @dataclass
-class Section:
+class LineSection:
     """Consecutive lines with one layout. Headers among them are blank lines, so that the numbering holds."""
 
-    layout: Layout
+    layout: RowLayout
     pieces: list[bytes] = field(default_factory=list)
     line_count: int = 0
     axes: list[tuple[int, Axis]] = field(default_factory=list)
@@ -23,9 +23,9 @@ class Section:
         self.line_count += count_lines(text)
 
 
-def sections_of(text: bytes, log_format: TextFormat, layout: Layout, axis: Axis | None) -> Iterator[Section]:
+def sections_of(text: bytes, log_format: TextFormat, layout: RowLayout, axis: Axis | None) -> Iterator[LineSection]:
     """They cover the whole text, unless the last meets an unfinished header."""
-    section = Section(layout)
+    section = LineSection(layout)
     passed_over, position = log_format.skip_repeats(text, layout)
     section.add(passed_over)
     while True:
@@ -41,7 +41,7 @@ def sections_of(text: bytes, log_format: TextFormat, layout: Layout, axis: Axis 
         section.add(text[position : header.start])
         if header.layout is not section.layout and header.layout != section.layout:
             yield section
-            section = Section(header.layout)
+            section = LineSection(header.layout)
         section.add(b"\n" * text.count(b"\n", header.start, header.end))
         if header.axis:
             axis = header.axis

@@ -18,7 +18,7 @@ _ROWS_TO_BE_SURE = 3
 
 
 @dataclass(frozen=True)
-class Line:
+class HeadLine:
     """A line of the file's head, parted at one separator."""
 
     index: int
@@ -59,12 +59,12 @@ class Line:
     def is_dashes(self) -> bool:
         return set("".join(self.cells)) == {"-"}
 
-    def is_as_wide_as(self, other: "Line") -> bool:
+    def is_as_wide_as(self, other: "HeadLine") -> bool:
         """But for a separator at the end of one of them."""
         shorter, longer = sorted((self.cells, other.cells), key=len)
         return len(longer) == len(shorter) or (len(longer) == len(shorter) + 1 and not longer[-1])
 
-    def names_most_of(self, row: "Line") -> bool:
+    def names_most_of(self, row: "HeadLine") -> bool:
         named = [bool(name) for name, cell in zip(self.cells, row.cells, strict=False) if cell]
         return self.is_as_wide_as(row) and sum(named) >= min(2, len(named)) and 2 * sum(named) > len(named)
 
@@ -73,25 +73,25 @@ class Line:
 class TableStart:
     """The lines with which a table begins."""
 
-    names: Line | None
-    units: Line | None
-    row: Line
+    names: HeadLine | None
+    units: HeadLine | None
+    row: HeadLine
     """The first that is not damaged."""
 
 
-def line_at(head: Head, index: int, separator: str) -> Line:
-    return Line(index, separator, split_cells(head.lines[index], separator))
+def line_at(head: Head, index: int, separator: str) -> HeadLine:
+    return HeadLine(index, separator, split_cells(head.lines[index], separator))
 
 
-def lines_below(head: Head, line: Line) -> Iterator[Line]:
+def lines_below(head: Head, line: HeadLine) -> Iterator[HeadLine]:
     return _filled_lines(head, range(line.index + 1, len(head.lines)), line.separator)
 
 
-def lines_above(head: Head, line: Line) -> Iterator[Line]:
+def lines_above(head: Head, line: HeadLine) -> Iterator[HeadLine]:
     return _filled_lines(head, range(line.index - 1, -1, -1), line.separator)
 
 
-def _filled_lines(head: Head, indexes: range, separator: str) -> Iterator[Line]:
+def _filled_lines(head: Head, indexes: range, separator: str) -> Iterator[HeadLine]:
     lines = (line_at(head, index, separator) for index in indexes)
     return (line for line in lines if any(line.cells))
 
@@ -110,7 +110,7 @@ def find_table(head: Head) -> TableStart:
     raise Unfinished
 
 
-def _table_with(head: Head, row: Line) -> TableStart | None:
+def _table_with(head: Head, row: HeadLine) -> TableStart | None:
     above = list(islice(lines_above(head, row), HEADINGS_WITHIN))
     if table := _under_headings(above, row):
         is_sure = not row.begins_with_text and row.separator != SPACES
@@ -124,14 +124,14 @@ def _table_with(head: Head, row: Line) -> TableStart | None:
     return TableStart(None, None, row)
 
 
-def rows_do_not_fit(names: Line, row: Line) -> Unreadable:
+def rows_do_not_fit(names: HeadLine, row: HeadLine) -> Unreadable:
     cause = f"the rows have {len(row.cells)} cells, but there are {len(names.cells)} headings"
     if row.separator == "," and len(row.cells) > len(names.cells):
         cause += "; if numbers have decimal commas, part the columns with semicolons"
     return Unreadable(cause, row.index + 1)
 
 
-def _under_headings(above: list[Line], row: Line) -> TableStart | None:
+def _under_headings(above: list[HeadLine], row: HeadLine) -> TableStart | None:
     for line, higher in zip(above, [*above[1:], None], strict=False):
         could_be_units = (line.is_units or line.is_dashes) and line.is_as_wide_as(row)
         if could_be_units and higher and higher.is_words and higher.names_most_of(row):
@@ -141,14 +141,14 @@ def _under_headings(above: list[Line], row: Line) -> TableStart | None:
     return None
 
 
-def _next_lines(head: Head, row: Line) -> list[Line]:
+def _next_lines(head: Head, row: HeadLine) -> list[HeadLine]:
     following = list(islice(lines_below(head, row), _ROWS_TO_BE_SURE - 1))
     if len(following) < _ROWS_TO_BE_SURE - 1 and not head.is_all:
         raise Unfinished
     return following
 
 
-def _goes_on_alike(head: Head, row: Line) -> bool:
+def _goes_on_alike(head: Head, row: HeadLine) -> bool:
     """Whether a row with no headings above it is the first of a table."""
     words = [cell for cell, sort in zip(row.cells, row.sorts, strict=True) if sort is Cell.TEXT]
     if 2 * len(words) > len(row.filled) or not all(any(map(str.isalpha, word)) for word in words):
@@ -160,7 +160,7 @@ def _goes_on_alike(head: Head, row: Line) -> bool:
     return bool(alike) or not (following or words or row.index)
 
 
-def _single_column(head: Head, row: Line) -> TableStart | None:
+def _single_column(head: Head, row: HeadLine) -> TableStart | None:
     if row.sorts != [Cell.NUMBER] or any(line.sorts != [Cell.NUMBER] for line in _next_lines(head, row)):
         return None
     above = next(lines_above(head, row), None)

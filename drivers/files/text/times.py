@@ -8,15 +8,15 @@ import numpy as np
 from config.tables.time_spellings import DayOrder
 from config.values.overloads import OVERLOAD
 from drivers.files.readings import Flags, Floats
-from drivers.files.request import Request
+from drivers.files.request import ReadRequest
 from drivers.files.rows import Damage
 from drivers.files.text.cells import Cell, sort_of, split_cells
 from drivers.files.text.chunks import ChunkReader
 from drivers.files.text.encodings import decode
 from drivers.files.text.parsed import Parsed
-from drivers.files.text.progress import Progress
+from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP, Stamps, Texts, read_stamps, to_utc
-from drivers.files.time_columns import Clock, Content, describe_clock
+from drivers.files.time_columns import Content, TimeSource, describe_clock
 
 _DAY = 86400
 _LOOKS_AHEAD = 64
@@ -35,7 +35,7 @@ class Times:
 class TimeReader:
     """Turns the clock's columns into seconds."""
 
-    def __init__(self, request: Request, progress: Progress, chunks: ChunkReader) -> None:
+    def __init__(self, request: ReadRequest, progress: ChoicesSoFar, chunks: ChunkReader) -> None:
         self._request = request
         self._progress = progress
         self._chunks = chunks
@@ -55,7 +55,7 @@ class TimeReader:
         seconds = np.where(np.abs(counted) < OVERLOAD, counted, np.nan) * clock.seconds_per_unit
         return Times(seconds, clock.is_dated, [])
 
-    def _spelled_out(self, parsed: Parsed, clock: Clock, end: int) -> Times:
+    def _spelled_out(self, parsed: Parsed, clock: TimeSource, end: int) -> Times:
         cells = [parsed.stamps.get(index, np.zeros(len(parsed.lines), "S1")) for index in clock.columns]
         stamps = [self._stamps(each) for each in cells]
         dates = stamps[0]
@@ -74,7 +74,7 @@ class TimeReader:
     def _stamps(self, cells: Texts) -> Stamps:
         return read_stamps(cells, points_mean_day_first=self._request.options.dates is None)
 
-    def _time_of_day(self, times: Stamps, clock: Clock) -> Floats:
+    def _time_of_day(self, times: Stamps, clock: TimeSource) -> Floats:
         if self._progress.contents[clock.columns[-1]] is Content.DATES:
             return np.zeros(len(times.year))
         return np.where(times.time_of_day <= _DAY, times.time_of_day, np.nan)
@@ -94,7 +94,7 @@ class TimeReader:
         declared = self._progress.layout.utc_offset
         return self._request.options.zone if declared is None else timezone(timedelta(seconds=declared))
 
-    def _damage(self, parsed: Parsed, clock: Clock, cells: list[Texts], is_unread: Flags) -> list[Damage]:
+    def _damage(self, parsed: Parsed, clock: TimeSource, cells: list[Texts], is_unread: Flags) -> list[Damage]:
         heading = " and ".join(repr(self._progress.layout.columns[index].heading) for index in clock.columns)
         damage = []
         for row in np.flatnonzero(is_unread):
@@ -103,7 +103,7 @@ class TimeReader:
                 damage.append(Damage(int(parsed.lines[row]), f"{' '.join(spelled)!r} under {heading} is not a time"))
         return damage
 
-    def _order(self, dates: Stamps, clock: Clock, end: int) -> DayOrder | None:
+    def _order(self, dates: Stamps, clock: TimeSource, end: int) -> DayOrder | None:
         progress = self._progress
         if self._request.options.dates:
             return self._request.options.dates

@@ -6,12 +6,12 @@ from datetime import datetime
 import pytest
 
 from daq.alarms.causes import Condition
-from daq.alarms.evaluator import Sentry, Sight
-from daq.alarms.recorder import at_the_desk
+from daq.alarms.evaluator import AlarmEvaluator, Observation
+from daq.alarms.recorder import recording_alarms
 from daq.ledger.store import Ledger
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.status.conditions import conditions
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import START, Lab
 from tests.support.stations import PUMP, fatigue
 
@@ -34,9 +34,9 @@ class Watch:
 
     def status(self):
         live = {"service": {"state": "running", "tasks": {}, "reload_error": None, "dropped_frames": 0, "warnings": []}}
-        with closing(Board(self.lab.station, self.lab.clock)) as board:
+        with closing(StatusBuilder(self.lab.station, self.lab.clock)) as status_builder:
             now = datetime.fromtimestamp(self.lab.clock.utc() / 1e6).astimezone().isoformat()
-            return board.status(live | {"time": now, "devices": {}, "links": {}, "outlooks": {}})
+            return status_builder.status(live | {"time": now, "devices": {}, "links": {}, "outlooks": {}})
 
     def wait(self, seconds, present=None, step=5):
         """`present` gives the conditions, perhaps by the time; unless told they are the status's."""
@@ -45,13 +45,13 @@ class Watch:
         present = conditions(status) if present is None else present
 
         def look():
-            return Sight(status, present(self.lab.seconds) if callable(present) else present)
+            return Observation(status, present(self.lab.seconds) if callable(present) else present)
 
         with closing(Ledger(self.lab.station.data_dir)) as ledger:
-            sentry = Sentry(self.lab.station, Book(ledger, self.lab.clock), "http://pc1/", look)
+            evaluator = AlarmEvaluator(self.lab.station, RecordKeeper(ledger, self.lab.clock), "http://pc1/", look)
             while self.lab.seconds < end:
-                sentry._look_at = 0
-                sentry.step()
+                evaluator._look_at = 0
+                evaluator.step()
                 self.lab.seconds += step
             told = list(ledger.of_kind("alert", self._told))
         self._told = told[-1].number if told else self._told
@@ -63,8 +63,8 @@ class Watch:
         return {alarm["key"].partition(":")[0]: alarm["state"] for alarm in self.status()["alarms"]}
 
     def do(self, action, *arguments):
-        with at_the_desk(self.lab.station, self.lab.clock, "night shift") as (desk, by):
-            getattr(desk, action)(list(desk.register.open), *arguments, by, "Seen to")
+        with recording_alarms(self.lab.station, self.lab.clock, "night shift") as (recorder, by):
+            getattr(recorder, action)(list(recorder.register.open), *arguments, by, "Seen to")
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from daq.alerts.channels import channels_of
-from daq.alerts.failure import Lifeline
+from daq.alerts.failure import AlarmTaskWatchdog
 from daq.alerts.outbox import Outbox, place_cursors
 from daq.clock import Clock
 from daq.errors import Unavailable
@@ -65,7 +65,7 @@ def test_no_cursor_is_left_beyond_the_end_of_a_salvaged_ledger(station, people, 
 
 def test_the_supervisor_hears_once_that_the_alarm_task_is_not_working(station, people, webhook):
     task = {"state": "failing", "idle_s": 59, "error": "database is locked"}
-    lifeline = Lifeline(station(people), lambda: task)
+    lifeline = AlarmTaskWatchdog(station(people), lambda: task)
     for idle, told in ((59, []), (60, ["/boss"]), (61, ["/boss"])):
         task["idle_s"] = idle
         assert (lifeline.step(), webhook.paths) == (False, told)

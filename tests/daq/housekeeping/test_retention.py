@@ -13,7 +13,7 @@ from daq.readings.deliveries import Deliveries
 from daq.readings.history import history
 from daq.readings.log import ReadingLog
 from daq.readings.pruning import used_bytes
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import START, Lab
 from tests.support.stations import fatigue
 
@@ -32,7 +32,7 @@ class Kept(Clock):
         self.ledger = stack.enter_context(closing(Ledger(station.data_dir)))
         follower = station.influxdb and follower_name(station.influxdb)
         self.deliveries = Deliveries(self.log, follower)
-        self.keeper = Housekeeper(station.retention, self.log, Book(self.ledger, self), self, follower)
+        self.keeper = Housekeeper(station.retention, self.log, RecordKeeper(self.ledger, self), self, follower)
         self.tidy()
 
     def utc(self):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from daq.clock import Clock
 from daq.ledger.store import Ledger
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.record.state import Record
 from tests.support.lab import Lab
 from tests.support.stations import fatigue
@@ -61,12 +61,12 @@ def test_a_step_that_cannot_commit_is_made_again_whole(lab, monkeypatch):
         raise sqlite3.OperationalError("database or disk is full")
 
     with closing(ReadingLog(lab.station.data_dir)) as log, closing(Ledger(lab.station.data_dir)) as ledger:
-        watcher = Watcher(lab.station, log, Book(ledger, Clock()))
+        runner = MonitorRunner(lab.station, log, RecordKeeper(ledger, Clock()))
         with monkeypatch.context() as patched:
             patched.setattr(ledger, "save_checkpoint", full)
             with pytest.raises(sqlite3.OperationalError):
-                watcher.step()
-        watcher.step()
+                runner.step()
+        runner.step()
     assert (lab.findings(), lab.exposure("S2")) == ([("failure", "load_drop", "1")], (1000, 0, 0))
 
 
@@ -154,6 +154,6 @@ def test_a_new_reading_log_does_not_blind_the_monitors(lab):
     for file in folder.glob("readings.*"):
         file.unlink()
     with closing(ReadingLog(folder, create=True)) as log, closing(Ledger(folder)) as ledger:
-        resume(lab.station, log, Book(ledger, Clock()), Clock())
+        resume(lab.station, log, RecordKeeper(ledger, Clock()), Clock())
     lab.cycle(10, 5, 12)
     assert lab.findings() == [("failure", "load_drop", "1")]

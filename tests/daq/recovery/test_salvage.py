@@ -11,7 +11,7 @@ from daq.readings.packing import pack_some
 from daq.recovery.salvage import make_sound
 from daq.service.resuming import resume
 from daq.storage.database import Damaged
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import START, Lab
 from tests.support.stations import fatigue
 
@@ -26,7 +26,7 @@ def lab(station):
     lab.cycle(SECONDS, lambda _: noise.gauss(10, 0.1), 12)
     lab.judge()
     with closing(ReadingLog(lab.station.data_dir)) as log, closing(Ledger(lab.station.data_dir)) as ledger:
-        resume(lab.station, log, Book(ledger, Clock()), Clock())
+        resume(lab.station, log, RecordKeeper(ledger, Clock()), Clock())
         while pack_some(log):
             pass
         lab.truth = {frame.id: list(frame.values) for frame in log.between(0, 2**62, ["rig"])}
@@ -84,13 +84,13 @@ def read_all(folder):
 def test_a_damaged_log_gives_up_all_that_it_can_and_nothing_wrong(lab, what):
     folder, (damage, left) = lab.station.data_dir, DAMAGE[what]
     damage(folder / "readings.sqlite")
-    wreck = (folder / "readings.sqlite").read_bytes()
+    damaged = (folder / "readings.sqlite").read_bytes()
     with pytest.raises(Damaged):
         read_all(folder)
     make_sound(folder, START)
     saved = read_all(folder)
     assert (len(saved), saved.items() <= lab.truth.items()) == (left, True)
-    assert (folder / "readings.damaged-2027-01-15T080000.sqlite").read_bytes() == wreck
+    assert (folder / "readings.damaged-2027-01-15T080000.sqlite").read_bytes() == damaged
     (notice,) = lab.judge()["storage"]["notices"]
     assert notice["message"].endswith("Missing: nothing.") == (left == SECONDS)
     if what == "a bit of a chunk":

@@ -101,7 +101,7 @@ async def test_the_history_route(station, rig, query, status):
 
 
 def test_a_fault_that_comes_and_goes_does_not_flood_the_log(monkeypatch):
-    throttle, passed = logs.Throttle(), []
+    throttle, passed = logs.RepeatFilter(), []
     for second in range(7200):
         monkeypatch.setattr(logs.time, "monotonic", lambda: second)  # noqa: B023
         for name in ("forwarder", "monitor")[: 1 + (second == 100)]:

@@ -10,7 +10,7 @@ from daq.forwarding.study_lines import entry_lines
 from daq.ledger.store import Ledger
 from daq.studies.actions.counting import read_count
 from daq.studies.audit.ledger import audit
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import Lab
 
 HOUR = 3600
@@ -282,7 +282,7 @@ def test_a_specimen_earns_only_in_the_way_that_it_was_mounted_for(open_lab, stat
 def test_influxdb_gets_each_count_and_the_exposure_that_follows(lab):
     lab.retract(lab.count(51_000).count.entry)
     lab.count(6000)
-    with closing(Ledger(lab.station.data_dir)) as ledger, Book(ledger, lab.clock).reading() as record:
+    with closing(Ledger(lab.station.data_dir)) as ledger, RecordKeeper(ledger, lab.clock).reading() as record:
         lines = [line.decode() for entry in ledger.entries() for line in entry_lines("pc", record, entry)]
     counts = [line for line in lines if "kind=count" in line]
     exposures = [line.split()[1].split(",")[0] for line in lines if line.startswith("exposure,")]

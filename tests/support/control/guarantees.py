@@ -61,7 +61,7 @@ class Guarantees:
             raise Broken(f"{guarantee}, at {self.rig.seconds:g} s")
 
     def read_the_ledger(self):
-        for entry in self.rig.service.book.ledger.entries(self._entries_read) if self.rig.service else ():
+        for entry in self.rig.service.keeper.ledger.entries(self._entries_read) if self.rig.service else ():
             self._entries_read = entry.number
             if entry.kind in ("order", "write"):
                 self._orders[entry.body["channel"], entry.body.get("source", "person")] = entry

@@ -10,11 +10,11 @@ from daq.clock import Clock, iso
 from daq.ledger.store import Ledger
 from daq.readings.frames import Frame, Layout
 from daq.readings.log import ReadingLog
-from daq.status.builder import Board
+from daq.status.builder import StatusBuilder
 from daq.status.equipment import device_status
 from daq.storage.folder import claim
 from daq.studies.actions.all import acting
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from drivers.driver import Written
 from drivers.quality import Quality
 from tests.support.control.plants import curve
@@ -81,8 +81,8 @@ class Rig:
         self.run(away)
         self.start_service()
 
-    def open_book(self, stack):
-        return Book(stack.enter_context(closing(Ledger(self.station.data_dir, create=True))), self.clock)
+    def open_keeper(self, stack):
+        return RecordKeeper(stack.enter_context(closing(Ledger(self.station.data_dir, create=True))), self.clock)
 
     def run(self, seconds):
         for _ in range(round(seconds / self.plant.poll)):
@@ -166,8 +166,10 @@ class Rig:
         self.service.save()
         devices = {name: device_status(frame) for name, frame in self.latest.items()}
         service = _LIVE | {"warnings": self.service.troubles()}
-        with closing(Board(self.station, self.clock)) as board:
-            return board.status({"time": iso(self.clock.utc()), "service": service, "devices": devices, "links": {}})
+        with closing(StatusBuilder(self.station, self.clock)) as status_builder:
+            return status_builder.status(
+                {"time": iso(self.clock.utc()), "service": service, "devices": devices, "links": {}}
+            )
 
     def attention(self):
         return " ".join(self.status()["attention"])

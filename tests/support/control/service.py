@@ -4,7 +4,7 @@ from contextlib import closing
 
 from daq.control.journal import abandon_writes
 from daq.control.writer import Writer
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.log import ReadingLog
 
 _MOST_WRITES_A_POLL = 6
@@ -16,11 +16,13 @@ class Service:
         self._handed_over = self._first = len(rig.frames)
         self.now, self.real_utc, self.write = rig.clock.steady, rig.clock.utc, rig.write
         log = stack.enter_context(closing(ReadingLog(rig.station.data_dir)))
-        self.book = rig.open_book(stack)
-        with self.book.writing():
-            abandon_writes(self.book)
-        self._watcher = Watcher(rig.station, log, self.book, lambda after, most: rig.frames[after : after + most])
-        self.writer = Writer(rig.station, rig.open_book(stack), self)
+        self.keeper = rig.open_keeper(stack)
+        with self.keeper.writing():
+            abandon_writes(self.keeper)
+        self._runner = MonitorRunner(
+            rig.station, log, self.keeper, lambda after, most: rig.frames[after : after + most]
+        )
+        self.writer = Writer(rig.station, rig.open_keeper(stack), self)
 
     def new_frames(self, _devices):
         frames = self._rig.frames[self._handed_over :]
@@ -31,17 +33,17 @@ class Service:
         return len(self._rig.frames)
 
     def progress(self):
-        return self._watcher.progress if self._watcher.frame > self._first else {}
+        return self._runner.progress if self._runner.frame > self._first else {}
 
     def step(self):
-        while self._watcher.step():
+        while self._runner.step():
             pass
         for _ in range(_MOST_WRITES_A_POLL):
             if not self.writer.step():
                 break
 
     def save(self):
-        while self._watcher.step(save_now=True):
+        while self._runner.step(save_now=True):
             pass
 
     def troubles(self):

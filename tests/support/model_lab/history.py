@@ -10,7 +10,7 @@ from config.errors import BadInput
 from config.loader import load_station
 from daq.ledger.store import Ledger
 from daq.recovery import backup
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import lives_of, verdict_on
 from tests.support.lab import Lab
 from tests.support.model_lab.benches import Loop, Oven, Tester
@@ -239,7 +239,10 @@ class History:
     # The record against the truth.
 
     def _read(self, ask):
-        with closing(Ledger(self.lab.station.data_dir)) as ledger, Book(ledger, self.lab.clock).reading() as record:
+        with (
+            closing(Ledger(self.lab.station.data_dir)) as ledger,
+            RecordKeeper(ledger, self.lab.clock).reading() as record,
+        ):
             return ask(record)
 
     def _look(self):

@@ -37,10 +37,10 @@ def test_a_table_as_people_save_it(fit, text):
 
 
 def test_a_spreadsheet(runout, tmp_path):
-    book = openpyxl.Workbook()
+    keeper = openpyxl.Workbook()
     for row in (["Lot 7"], ["Hours", "Failed", "Quantity"], [500, True, 3], [1000, False, 7]):
-        book.active.append(row)
-    book.save(tmp_path / "lives.xlsx")
+        keeper.active.append(row)
+    keeper.save(tmp_path / "lives.xlsx")
     assert "1,812.7" in runout("fit", tmp_path / "lives.xlsx").out
 
 

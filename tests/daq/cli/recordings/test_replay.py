@@ -114,10 +114,10 @@ def test_the_end_of_summer_time(replay):
 
 
 def test_a_spreadsheet(station_file, runout, tmp_path):
-    book = openpyxl.Workbook()
+    keeper = openpyxl.Workbook()
     for row in (["Run 7"], HEADER, *rows(lambda moment: moment.replace(tzinfo=None), float)):
-        book.active.append(row)
-    book.save(tmp_path / "run.xlsx")
+        keeper.active.append(row)
+    keeper.save(tmp_path / "run.xlsx")
     assert gist(runout("replay", station_file(TEXT), tmp_path / "run.xlsx", "--json")) == expected()
 
 

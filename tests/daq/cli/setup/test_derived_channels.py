@@ -9,7 +9,7 @@ from config.tables.recordings import Recording
 from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import Lab
 
 TEXT = """
@@ -91,7 +91,7 @@ def test_a_table_without_an_input_is_refused(station_file, runout, tmp_path):
 def start_service(lab):
     folder = lab.station.data_dir
     with closing(Ledger(folder, create=True)) as ledger, closing(ReadingLog(folder, create=True)) as log:
-        resume(lab.station, log, Book(ledger, lab.clock), lab.clock)
+        resume(lab.station, log, RecordKeeper(ledger, lab.clock), lab.clock)
 
 
 def test_a_report_shows_the_sensors_behind_a_formula_and_changes_to_them(station, station_file, runout, tmp_path):

@@ -9,9 +9,9 @@ from contextlib import closing
 import pytest
 
 from daq.ledger.store import Ledger
-from daq.monitor_runner.runner import Watcher
+from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.log import ReadingLog
-from daq.studies.keeper import Book
+from daq.studies.keeper import RecordKeeper
 from tests.support.lab import Lab
 from tests.support.processes import RUNOUT
 from tests.support.stations import PUMP, fatigue
@@ -291,7 +291,7 @@ def test_an_action_that_leaves_the_verdict_standing_leaves_it_verifiable(lab, st
     lab.cycle(700, 10, 12, 0)
     lab.store()
     with closing(ReadingLog(lab.station.data_dir)) as log, closing(Ledger(lab.station.data_dir)) as ledger:
-        Watcher(lab.station, log, Book(ledger, lab.clock)).step(save_now=True)
+        MonitorRunner(lab.station, log, RecordKeeper(ledger, lab.clock)).step(save_now=True)
     station(TEXT.replace("10000 cycles", "15000 cycles"))
     assert (do("amend --study a --reason Longer --json").json["verdict"], do("verify").code) == ("pass", 0)
 
