@@ -13,8 +13,6 @@ _MEMORY = 32
 """In changes."""
 _LEAST_REPEATS, _TIMES_THE_USUAL = 30, 12
 _MOST_USUAL_REPEATS = 50
-_STALE_AT_REST = 3
-"""Repeats."""
 
 
 @dataclass(slots=True)
@@ -30,8 +28,7 @@ class Signal:
     usual_repeats: float = 0.0
     """The most of late. An instrument may measure less often than it is polled."""
     at_rest: float | None = None
-    repeats_at_rest: int = 0
-    """Its last reading while the bench stood, and how often that came in a row."""
+    """Its last reading while the bench stood, until the bench has moved again."""
 
     @property
     def is_still(self) -> bool:
@@ -42,17 +39,13 @@ class Signal:
     def is_frozen(self) -> bool:
         return self.is_still and self.repeats >= max(_LEAST_REPEATS, _TIMES_THE_USUAL * self.usual_repeats)
 
-    def note_at_rest(self, value: float) -> None:
-        self.repeats_at_rest = self.repeats_at_rest + 1 if value == self.at_rest else 0
-        self.at_rest = value
-
     def note_in_motion(self, value: float) -> None:
-        """A value that stood still at rest, and has not changed with the start, is stale from the first."""
+        """A value that has not changed with the bench's start is still from the first."""
         if value == self.value:
             self.repeats += 1
         else:
             self.change_to(value)
-        if value == self.at_rest and self.repeats_at_rest >= _STALE_AT_REST:
+        if value == self.at_rest:
             self.repeats = max(self.repeats, math.floor(self.usual_repeats) + 1)
         self.at_rest = None
 
@@ -97,15 +90,17 @@ class SignalWatch:
             signal = signals.get(role)
             if signal is None:
                 signals[role] = Signal(value, tick)
-            elif signal.tick == tick:
-                signal.note_at_rest(value)
-            else:
+            elif signal.tick != tick:
                 signal.tick = tick
                 signal.note_in_motion(value)
                 if signal.is_still:
                     self._still.add(role)
                 else:
                     self._still.discard(role)
+
+    def note_standstill(self, sample: Sample) -> None:
+        for role in self._roles.intersection(sample.fresh, self._signals):
+            self._signals[role].at_rest = sample.values[role]
 
     def read_at_rest(self, sample: Sample) -> None:
         """Noise shows then too, so a sensor that dies before the start is known to have had it."""

@@ -368,6 +368,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             return
         still_for = self._tester.still_for(sample.steady)
         if motion.counted and still_for > self._tester.register.interval:
+            self.signals.note_standstill(sample)
             for _, slot in slots:
                 slot.ramp = Stretch()
         if still_for > self._longest_pause:

@@ -57,15 +57,26 @@ def test_a_load_that_froze_at_a_low_amplitude_is_no_fracture_when_that_is_back(l
     assert (criteria(lab, "failure"), criteria(lab, "bench_fault")[-1]) == ([], "frozen")
 
 
-def test_nor_is_one_that_froze_while_the_tester_stood(lab):
+@pytest.mark.parametrize("seconds", [1, 20])
+def test_nor_is_one_that_froze_while_the_tester_stood(lab, seconds):
     lab.cycle(201, noisy(10), noisy(12, 1))
-    lab.cycle(20, 0.21, noisy(0.1, 2), amplitude=0, hz=0)
+    lab.cycle(10, noisy(0.2, 4), noisy(0.1, 5), amplitude=0, hz=0)
+    lab.cycle(seconds, 0.21, noisy(0.1, 2), amplitude=0, hz=0)
     lab.cycle(100, 0.21, noisy(12, 3))
     assert lab.findings() == [("bench_fault", "frozen", "1")]
     assert lab.exposure("S1")[0] <= 2010
 
 
-def test_but_a_live_load_that_does_not_come_back_with_the_start_is_one(lab):
+def test_a_slow_tester_whose_load_is_new_before_its_count_earns_its_cycles(lab):
+    first, second = noisy(10), noisy(12, 1)
+    for cycle_number in range(200):
+        loads = first(cycle_number), second(cycle_number)
+        lab.cycle(5, *loads, hz=0)
+        lab.cycle(1, *loads, hz=1)
+    assert (lab.exposure("S1")[0] >= 195, lab.findings()) == (True, [])
+
+
+def test_a_live_load_that_does_not_come_back_with_the_start_is_a_fracture(lab):
     lab.cycle(201, noisy(10), noisy(12, 1))
     lab.cycle(20, noisy(0.2, 2), noisy(0.1, 3), amplitude=0, hz=0)
     lab.cycle(100, noisy(0.2, 4), noisy(12, 5))
