@@ -6,9 +6,14 @@ from typing import Literal
 from daq.evidence import Evidence
 
 Bar = Literal["unobserved", "out of condition"]
+"""Where exposure goes that may not be credited."""
+Condition = Bar | Literal["in doubt"] | None
+"""Of a chamber, for what is inside it. None while all is well."""
 
-_SAGS_FROM, _RECOVERS_AT, _STEPS_OF_A_SAG = 0.45, 0.25, 8
-"""The first two are shares of the way to a failure's limit."""
+_SAGS_FROM = 0.45
+_RECOVERS_AT = 0.25
+"""These two are shares of the way to a failure's limit."""
+_STEPS_OF_A_SAG = 8
 
 
 _ALWAYS_STORED = ("credited", "unobserved", "out_of_condition", "survived_unobserved", "survived_out_of_condition")
@@ -16,7 +21,7 @@ _ALWAYS_STORED = ("credited", "unobserved", "out_of_condition", "survived_unobse
 
 @dataclass
 class Exposure:
-    """Of one mounting, in cycles or hours."""
+    """What one mounting has earned, and what it has not, in cycles or hours."""
 
     credited: float = 0.0
     unobserved: float = 0.0
@@ -123,7 +128,8 @@ class Account(Exposure):
         if self.waiting:
             self.credited_at = time
         self.credited += self.waiting
-        self.survived_unobserved, self.survived_out_of_condition = self.unobserved, self.out_of_condition
+        self.survived_unobserved = self.unobserved
+        self.survived_out_of_condition = self.out_of_condition
         self.waiting = self.since_sound = 0.0
         self.sound_at = time
         self.sound_cycle = self.cycle
@@ -163,6 +169,12 @@ class Account(Exposure):
         self.out_of_condition += self.waiting
         self.waiting = 0.0
 
+    def lose_to(self, bar: Bar) -> None:
+        if bar == "unobserved":
+            self.lose_sight()
+        else:
+            self.lose_condition()
+
     def lose_specimen(self) -> None:
         self.without_specimen += self.waiting
         self.lose_condition()
@@ -186,7 +198,10 @@ class Account(Exposure):
         if depth < _RECOVERS_AT:
             self.sag_from = self.sag_until = None
             self.sag_step = 0
-        elif depth >= _SAGS_FROM and (step := int(depth * _STEPS_OF_A_SAG)) > self.sag_step:
+        elif depth >= _SAGS_FROM:
+            step = int(depth * _STEPS_OF_A_SAG)
+            if step <= self.sag_step:
+                return
             self.sag_step = step
             self.sag_from = self.sag_from or self.credited
             self.sag_until = self.credited

@@ -1,3 +1,5 @@
+"""What a monitor reports."""
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +9,8 @@ from daq.monitors.exposure import Mark
 
 @dataclass(frozen=True)
 class Finding:
+    """A criterion that has been met: by a specimen, or by the bench."""
+
     kind: Kind
     criterion: str
     message: str

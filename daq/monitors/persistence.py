@@ -1,3 +1,5 @@
+"""The hold: how long a criterion must last before it is a finding."""
+
 from dataclasses import dataclass
 
 from daq.monitors.exposure import Mark
@@ -27,8 +29,13 @@ class Persistence:
             return True
         return False
 
+    def newly_lasting(self, present: bool, elapsed: float, now: Mark, hold: float) -> Mark | None:
+        """As `update`, but gives the onset in place of True."""
+        return self.onset if self.update(present, elapsed, now, hold) else None
+
     def wait_again(self) -> None:
-        self.seconds, self.confirmed = 0.0, False
+        self.seconds = 0.0
+        self.confirmed = False
 
     def clear(self) -> None:
         self.onset = None

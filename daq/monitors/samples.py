@@ -20,6 +20,8 @@ Held = dict[str, tuple[float, dict[str, float]]]
 
 
 class RoleColumns(Protocol):
+    """The channels of one device's frames, whether they are stored or come from a recording."""
+
     @property
     def device(self) -> str: ...
 
@@ -32,6 +34,8 @@ class RoleColumns(Protocol):
 
 @dataclass(slots=True)
 class Sample:
+    """What a monitor judges: the latest value of each role, when one frame has come in."""
+
     time: int
     steady: float
     values: Mapping[str, float]
@@ -41,6 +45,8 @@ class Sample:
 
 
 class Sampler:
+    """Turns the frames of a bench's devices into its samples."""
+
     def __init__(self, station: Station, bench: BenchBase, roles: Mapping[str, str], held: Held) -> None:
         self.held = held
         self._places: dict[RoleColumns, list[tuple[str, int, float, float]]] = {}

@@ -11,13 +11,17 @@ from daq.monitors.slots import Slot
 _NOISY = 0.2
 _MEMORY = 32
 """In changes."""
-_LEAST_REPEATS, _TIMES_THE_USUAL = 30, 12
+_LEAST_REPEATS = 30
+_TIMES_THE_USUAL = 12
 _MOST_USUAL_REPEATS = 50
 
 
 @dataclass(slots=True)
 class Signal:
-    """Noise turns back, by another step than it came, again and again. Drift and a coarse sensor's flicker do not."""
+    """How one signal has been changing, which tells whether it has noise.
+
+    Noise turns back, by another step than it came, again and again. Drift and a coarse sensor's flicker do not.
+    """
 
     value: float
     tick: float
@@ -121,7 +125,8 @@ class SignalWatch:
         """After the sample's exposure has been added, and before the specimen is judged."""
         slot.account.awaits_signals = bool(self.still_at(position))
         frozen = self.frozen_at(position) if slot.account.awaits_signals else []
-        was_frozen, slot.is_frozen = slot.is_frozen, bool(frozen)
+        was_frozen = slot.is_frozen
+        slot.is_frozen = bool(frozen)
         if frozen:
             slot.account.lose_sight()
         if frozen and not (was_frozen or slot.has_a_dead_sensor):
