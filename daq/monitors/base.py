@@ -1,19 +1,22 @@
+"""What the monitors of all benches share: mounts, rules, the time between samples, and a program's place."""
+
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from config.sections.benches import BenchBase
 from config.station import Station
-from daq.monitors.exposure import Account, Bar, Exposure
+from daq.monitors.bench_rules import BenchRules
+from daq.monitors.exposure import Account, Condition, Exposure
 from daq.monitors.findings import Event, Finding, StandingFault
-from daq.monitors.guard import BenchRules
 from daq.monitors.rules import ChannelTest, Episode, rules_of
 from daq.monitors.samples import Sample
 from daq.monitors.signals import Signal, SignalWatch
 from daq.monitors.slots import Slot
 from daq.wording import duration_text
 
-DEFAULT_HOLD, QUICK_HOLD = 10.0, 3.0
+DEFAULT_HOLD = 10.0
+QUICK_HOLD = 3.0
 _LONGEST_POSSIBLE_GAP = 14 * 86400.0
 """Seconds. A longer one cannot be told from a wrong date on the PC."""
 
@@ -21,13 +24,22 @@ WHOLE_BENCH = ""
 """In place of a position."""
 
 Command = Literal["start", "pause", "stop"]
+RunState = Literal["idle", "running", "paused", "finished"]
+
+_AFTER_A_COMMAND: dict[RunState, dict[Command, RunState]] = {
+    "idle": {"start": "running", "pause": "idle", "stop": "idle"},
+    "running": {"start": "running", "pause": "paused", "stop": "idle"},
+    "paused": {"start": "running", "pause": "paused", "stop": "idle"},
+    "finished": {"start": "running", "pause": "finished", "stop": "idle"},
+}
+"""No command leads to `finished`: a program gets there by running to its end."""
 
 
 @dataclass
 class ProgramRun:
     """Where a bench's program stands."""
 
-    state: Literal["idle", "running", "paused", "finished"] = "idle"
+    state: RunState = "idle"
     seconds: float = 0.0
 
 
@@ -55,27 +67,35 @@ def checks_of(station: Station, name: str) -> list[ChannelTest]:
 
 
 class Monitor(Generic[StateT]):
-    """By itself it judges only rules. Each kind of bench adds its own criteria in `step`."""
+    """Judges one bench. By itself it applies only rules: each kind of bench adds its own criteria in `step`."""
 
     def __init__(self, station: Station, name: str, bench: BenchBase, state: StateT) -> None:
         self.state = state
         self.hold = bench.hold_seconds or DEFAULT_HOLD
         self.max_gap = station.max_gap_of(name)
-        self.guard = BenchRules(checks_of(station, name), state.episodes, state.slots)
-        witnesses = {at: [*self.witnesses(bench, at), *self.guard.witnesses(at)] for at in bench.position_names}
+        self.bench_rules = BenchRules(checks_of(station, name), state.episodes, state.slots)
+        witnesses = {at: [*self.witnesses(bench, at), *self.bench_rules.witnesses(at)] for at in bench.position_names}
         witnesses[WHOLE_BENCH] = self.witnesses(bench, WHOLE_BENCH)
         self.signals = SignalWatch(witnesses, state.signals)
         self.is_gap_possible = True
         """Whether the time before the last sample can really have gone by."""
-        self.roles = bench.roles | {channel: channel for channel in self.guard.channels}
-        self.observe: Callable[[Sample], Iterator[Event]] = self._guarded if self.guard.is_needed(bench) else self.step
+        self.roles = bench.roles | {channel: channel for channel in self.bench_rules.channels}
+        self.observe: Callable[[Sample], Iterator[Event]] = self.step
+        """Judges one sample: by the bench's rules, if it has any, and then by its own criteria."""
+        if self.bench_rules.is_needed(bench):
+            self.observe = self._step_with_rules
+
+    @property
+    def guard(self) -> BenchRules:
+        """The name by which the runner knows `bench_rules`."""
+        return self.bench_rules
 
     def witnesses(self, bench: BenchBase, position: str) -> list[str]:
         """The roles that must be alive for a specimen there to be seen sound."""
         return []
 
-    def _guarded(self, sample: Sample) -> Iterator[Event]:
-        yield from self.guard.step(sample)
+    def _step_with_rules(self, sample: Sample) -> Iterator[Event]:
+        yield from self.bench_rules.step(sample)
         yield from self.step(sample)
 
     def step(self, sample: Sample) -> Iterator[Event]:
@@ -93,7 +113,7 @@ class Monitor(Generic[StateT]):
         """What a person sees of the bench: `state`, `values`, `positions`, and `program` where it has one."""
         return {}
 
-    def condition(self, steady: float) -> Bar | Literal["in doubt"] | None:
+    def condition(self, steady: float) -> Condition:
         """Of the benches inside this one."""
         return None
 
@@ -102,15 +122,7 @@ class Monitor(Generic[StateT]):
         if command == "start" and run.state in ("idle", "finished"):
             run.seconds = seconds
             self.begin_run()
-        run.state = (
-            "running"
-            if command == "start"
-            else "idle"
-            if command == "stop"
-            else "paused"
-            if run.state == "running"
-            else run.state
-        )
+        run.state = _AFTER_A_COMMAND[run.state][command]
 
     def begin_run(self) -> None:
         """Forgets the last one."""
@@ -120,7 +132,7 @@ class Monitor(Generic[StateT]):
         slots: Iterable[Slot] = self.state.slots.values()
         if any(slot.is_frozen and not slot.failed for slot in slots):
             yield StandingFault("bench_fault", "frozen")
-        if self.guard.is_blind() or any(slot.blind.confirmed and not slot.failed for slot in slots):
+        if self.bench_rules.is_blind() or any(slot.blind.confirmed and not slot.failed for slot in slots):
             yield StandingFault("bench_fault", "no_data")
 
     def new_slot(self, memory: Mapping[str, Any] | None) -> Slot:
@@ -128,7 +140,7 @@ class Monitor(Generic[StateT]):
 
     def memory(self, position: str) -> dict[str, Any] | None:
         """What is to be known of the specimen, should it be mounted again."""
-        return self.guard.memory(position) or None
+        return self.bench_rules.memory(position) or None
 
     def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
         """The channels behind these roles are not the ones that the state was learned from."""
@@ -138,25 +150,33 @@ class Monitor(Generic[StateT]):
     def mount(
         self, position: str, earlier: Exposure, memory: Mapping[str, Any] | None = None, *, failed: bool = False
     ) -> None:
-        slot = self.state.slots[position] = self.new_slot(memory)
+        slot = self.new_slot(memory)
+        self.state.slots[position] = slot
         slot.account = Account(**vars(earlier))
         slot.account.credited_at = self.state.time
-        self.guard.begin(position, memory or {})
+        self.bench_rules.begin(position, memory or {})
         if failed:
-            slot.failed, slot.state = True, "failed"
+            slot.fail()
 
     def unmount(self, position: str) -> Iterator[Finding]:
         """Taking a specimen off does not clear a doubt about it."""
         slot: Slot = self.state.slots.pop(position)
-        if (onset := slot.suspicion) and not slot.failed:
+        onset = slot.suspicion
+        if onset and not slot.failed:
             message = "The specimen was unmounted while its readings pointed to a failure."
             yield slot.conclude(onset, Finding("stop", "unmounted_in_doubt", message, onset.time, position))
 
     def doubts(self) -> Iterator[int]:
         """The times around which a finding may yet be dated."""
         slots: Iterable[Slot] = self.state.slots.values()
-        for slot in (each for each in slots if not each.failed):
-            yield from filter(None, (slot.account.sound_at, slot.suspicion and slot.suspicion.time))
+        for slot in slots:
+            if slot.failed:
+                continue
+            if slot.account.sound_at:
+                yield slot.account.sound_at
+            onset = slot.suspicion
+            if onset and onset.time:
+                yield onset.time
 
     def suspects(self, position: str) -> bool:
         slot: Slot = self.state.slots[position]

@@ -40,7 +40,7 @@ def make_monitor(station: Station, name: str, saved: dict[str, Any] | None = Non
 def place_in_chambers(station: Station, monitors: Mapping[str, Monitor[Any]]) -> None:
     for name, bench in station.benches.items():
         if isinstance(bench, SpecimenBench) and bench.inside and name in monitors and bench.inside in monitors:
-            monitors[name].guard.surroundings = monitors[bench.inside].condition
+            monitors[name].bench_rules.surroundings = monitors[bench.inside].condition
 
 
 def save_state(monitor: Monitor[Any]) -> bytes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from config.sections.benches import BenchBase
 from config.station import Station
 from daq.monitors.base import Monitor, State, checks_of
-from daq.monitors.guard import BenchRules
+from daq.monitors.bench_rules import BenchRules
 from daq.monitors.slots import Slot
 
 
@@ -23,4 +23,4 @@ class ManualMonitor(Monitor[ManualState]):
         super().__init__(station, name, bench, state)
         # It is not told of counted specimens, so a rule for one position holds whether or not that is taken.
         positions = {position: Slot() for position in bench.position_names}
-        self.guard = BenchRules(checks_of(station, name), state.episodes, positions)
+        self.bench_rules = BenchRules(checks_of(station, name), state.episodes, positions)

@@ -92,7 +92,7 @@ class FatigueMonitor(Monitor[FatigueState]):
         slot = self.state.slots[position]
         stiffness = self._judge_of(position, slot).stiffness(slot)
         of_its_load = asdict(stiffness) if stiffness else {}
-        memory = of_its_load | self.guard.memory(position)
+        memory = of_its_load | self.bench_rules.memory(position)
         return memory or None
 
     def rewire(self, roles: Collection[str], time: int) -> Iterator[Finding]:
@@ -124,13 +124,13 @@ class FatigueMonitor(Monitor[FatigueState]):
     def step(self, sample: Sample) -> Iterator[Finding]:
         return self._step(sample, self._tester.read(sample, self.tick(sample)))
 
-    def _guarded(self, sample: Sample) -> Iterator[Event]:
+    def _step_with_rules(self, sample: Sample) -> Iterator[Event]:
         """The counter is read first, so that what a rule finds is dated to after the cycles that led up to it."""
         motion = self._tester.read(sample, self.tick(sample))
         for _, slot in self._sound():
             slot.account.cycle = motion.cycle
             slot.account.ahead = (motion.advance.cycles + motion.advance.unobserved + motion.held) * slot.counting
-        yield from self.guard.step(sample)
+        yield from self.bench_rules.step(sample)
         if self._tester.is_logged:
             for _, slot in self._sound():
                 slot.bars = slot.bars or BarredTimes()
@@ -192,7 +192,7 @@ class FatigueMonitor(Monitor[FatigueState]):
             target is not None
             and abs(sample.values.get("temperature", target) - target) > self._bench.temperature_tolerance
         )
-        if is_off or (self._bench.inside and self.guard.surroundings(sample.steady) == "out of condition"):
+        if is_off or (self._bench.inside and self.bench_rules.surroundings(sample.steady) == "out of condition"):
             self.state.off_temperature_at = sample.steady
 
     def _follow_levels(self, judged: Sound, slots: Sound) -> None:
