@@ -9,7 +9,7 @@ _MOST_KEPT = 50
 
 @dataclass
 class BarredTime:
-    """In steady seconds."""
+    """A time in which nothing could be credited, in steady seconds."""
 
     start: float
     end: float
@@ -18,7 +18,7 @@ class BarredTime:
 
 @dataclass
 class BarredTimes:
-    """One row of a log may stand for hours of cycles, and may be read long after them."""
+    """A specimen's barred times. One row of a log may stand for hours of cycles, and be read long after them."""
 
     times: list[BarredTime] = field(default_factory=list)
     doubted_since: float | None = None
@@ -28,7 +28,8 @@ class BarredTimes:
 
     def note(self, account: Account, steady: float) -> None:
         """After the rules have been applied to a sample."""
-        was_barred, self.is_barred = self.is_barred, account.barred is not None
+        was_barred = self.is_barred
+        self.is_barred = account.barred is not None
         if account.barred is None:
             if not account.doubted:
                 self.doubted_since = None
@@ -47,7 +48,8 @@ class BarredTimes:
 
     def bar_up_to(self, row: float) -> Bar | None:
         """For the cycles from the last row to this one."""
-        last, self.last_row = self.last_row, row
+        last = self.last_row
+        self.last_row = row
         if last is not None:
             self.times = [each for each in self.times if each.end > last]
         bars = {each.bar for each in self.times if each.start < row}

@@ -33,18 +33,15 @@ class Stiffness:
             share = self.load * conversion(self.unit, earlier.unit).factor / earlier.load
             if self.amplitude_unit is None or earlier.amplitude_unit is None:
                 return share
-            return (
-                share
-                * earlier.amplitude
-                / (self.amplitude * conversion(self.amplitude_unit, earlier.amplitude_unit).factor)
-            )
+            amplitude = self.amplitude * conversion(self.amplitude_unit, earlier.amplitude_unit).factor
+            return share * earlier.amplitude / amplitude
         except ValueError:
             return None
 
 
 @dataclass
 class Baseline:
-    """While it settles it follows the load, as the median of the last quarter of the settling time."""
+    """A sound specimen's load. While it settles, it is the median of the last quarter of the settling time."""
 
     load: float | None = None
     amplitude: float = 1.0
@@ -90,4 +87,6 @@ class Baseline:
 
     def stand_if_settled(self, settle: float) -> None:
         if self.is_known and self.seconds >= settle:
-            self.stands, self.recent, self.last_loads = True, [], []
+            self.stands = True
+            self.recent = []
+            self.last_loads = []

@@ -7,8 +7,9 @@ from daq.monitors.fatigue.position import FatigueSlot
 
 _SMOOTHING = 4
 """In readings."""
-_USUAL_OVER, _USUAL_SHARE_OF_ITS_RUNNING = 600.0, 0.1
+_USUAL_OVER = 600.0
 """The seconds over which a load's usual level is taken, at least. Ageing is slower, and a bath is faster."""
+_USUAL_SHARE_OF_ITS_RUNNING = 0.1
 _LEAST_FALL = 0.03
 _TIMES_THE_OTHERS = 6
 _GONE = 0.5

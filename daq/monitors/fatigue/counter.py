@@ -10,17 +10,22 @@ from config.values.units import cycles_in
 
 _SURPRISE = 10
 """A step this many times what the rate so far would give is held in doubt."""
-_STEPS_TO_SET_A_RATE, _STEPS_TO_OVERTURN_ONE = 3, 6
+_STEPS_TO_SET_A_RATE = 3
+_STEPS_TO_OVERTURN_ONE = 6
 """So many doubted steps in a row, with no pause or reset among them, show that the tester really runs that fast."""
 _SLOW_CYCLE = 5.0
 """Seconds. Cycles as long as this are those of a low-cycle test."""
-_FASTEST, _FAST = 30_000.0, 100.0
-"""In hertz: beyond any tester, ultrasonic ones too; and what is allowed for while a tester's rate is not known."""
+_FASTEST = 30_000.0
+"""In hertz: beyond any tester, ultrasonic ones too."""
+_FAST = 100.0
+"""In hertz: what is allowed for while a tester's rate is not known."""
 _FASTER_UNSEEN = 3
 """How many times its rate so far a tester may have run at during a gap."""
 
 
 class Advance(NamedTuple):
+    """What one reading of a counter adds."""
+
     cycles: float = 0.0
     unobserved: float = 0.0
     event: tuple[str, str] | None = None
@@ -32,6 +37,8 @@ NO_ADVANCE = Advance()
 
 
 class CounterRegister(NamedTuple):
+    """How a tester keeps its count: where it wraps or sticks, how often it is read, and in what unit."""
+
     modulus: float | None
     ceiling: float | None
     interval: float
@@ -48,6 +55,8 @@ class CounterRegister(NamedTuple):
 
 @dataclass
 class Counter:
+    """Turns the polled readings of a counter into the cycles that were run."""
+
     value: float | None = None
     read_at: float = 0.0
     moved_at: float = 0.0
@@ -76,14 +85,20 @@ class Counter:
         return sum(step for step, _ in self.doubted) if self.doubted else 0.0
 
     def read(self, value: float, steady: float, register: CounterRegister, max_gap: float) -> Advance:
-        last, elapsed, still_for = self.value, steady - self.read_at, steady - self.moved_at
-        self.value, self.read_at = value, steady
-        if value != last:
-            self.moved_at, self.stuck = steady, False
-        if last is None or value == last:
-            return self._standing(value, register.ceiling) if last is not None and still_for > max_gap else Advance()
+        last = self.value
+        elapsed = steady - self.read_at
+        still_for = steady - self.moved_at
+        self.value = value
+        self.read_at = steady
+        if value == last:
+            return self._standing(value, register.ceiling) if still_for > max_gap else NO_ADVANCE
+        self.moved_at = steady
+        self.stuck = False
+        if last is None:
+            return NO_ADVANCE
+        step = value - last
         # A counter may show its steps less often than it is polled, and a slow reply makes the next seem early.
-        step, seconds = value - last, max(min(still_for, elapsed + max_gap), register.interval)
+        seconds = max(min(still_for, elapsed + max_gap), register.interval)
         if step < 0:
             if not (register.modulus and self._is_a_wrap(step + register.modulus, register.modulus, seconds)):
                 return self._reset(last, value, steady - elapsed)
@@ -109,7 +124,8 @@ class Counter:
 
     def _resumed(self, value: float, steady: float) -> tuple[float, float] | None:
         """The step and the seconds from before a reset, if the counter has gone on from there after all."""
-        before, self.before_reset = self.before_reset, None
+        before = self.before_reset
+        self.before_reset = None
         if before is None:
             return None
         step = value - before[0]
@@ -137,7 +153,10 @@ class Counter:
         """One cycle is never a jump, however long it took."""
         self.periods = [*self.periods[-2:], seconds / step]
         rate = 1 / (self.period or seconds / step)
-        self.rate += 0.2 * (rate - self.rate) if self.rate else rate
+        if self.rate:
+            self.rate += 0.2 * (rate - self.rate)
+        else:
+            self.rate = rate
         return self._resolve(self.rate, step)
 
     def _standing(self, value: float, ceiling: float | None) -> Advance:
@@ -146,7 +165,7 @@ class Counter:
         if self.doubted:
             return self._resolve(self.rate)
         if self.stuck or not (ceiling and math.isclose(value, ceiling, rel_tol=1e-12)):
-            return Advance()
+            return NO_ADVANCE
         self.stuck = True
         return Advance(event=("counter_stuck", f"The cycle counter stands at its limit, {value:,.0f}; reset it."))
 
@@ -166,7 +185,8 @@ class Counter:
         return Advance(unobserved=step)
 
     def _believe(self, step: float, rate: float) -> Advance:
-        was_racing, self.is_racing = self.is_racing, rate > _FASTEST
+        was_racing = self.is_racing
+        self.is_racing = rate > _FASTEST
         if self.is_racing and was_racing:  # As with a wrong word order. It is told once.
             return self._resolve(self.rate)._replace(impossible=step)
         if rate <= _SURPRISE * self.rate:
@@ -174,15 +194,17 @@ class Counter:
             return self._resolve(self.rate, step) if self.doubted else Advance(step)
         self.doubted.append((step, rate))
         if len(self.doubted) < (_STEPS_TO_OVERTURN_ONE if self.rate else _STEPS_TO_SET_A_RATE):
-            return Advance()
+            return NO_ADVANCE
         self.rate = median_low(each for _, each in self.doubted)
         still_rising = [self.doubted.pop()] if rate > _SURPRISE * self.rate else []
-        advance, self.doubted = self._resolve(self.rate), still_rising
+        advance = self._resolve(self.rate)
+        self.doubted = still_rising
         return advance
 
     def _resolve(self, rate: float, cycles: float = 0.0) -> Advance:
         """Counts the doubted steps that this rate explains, and gives up the rest."""
-        doubted, self.doubted = self.doubted, []
+        doubted = self.doubted
+        self.doubted = []
         jumped = sum(step for step, needs in doubted if needs > _SURPRISE * rate)
         event = ("counter_jump", f"The cycle counter jumped by {jumped:,.0f}; not counted.") if jumped else None
         return Advance(cycles + sum(step for step, needs in doubted if needs <= _SURPRISE * rate), 0.0, event, jumped)

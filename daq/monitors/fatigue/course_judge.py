@@ -13,10 +13,16 @@ _SETTLES_IN = Cycles(500)
 """At least, unless `settle` is itself in cycles. Metals harden or soften for hundreds."""
 _LOADS_KEPT = 5
 _TIMES_THE_NOISE = 5
-_RISING, _FALLING, STILL_A_LOAD = 0.02, 0.05, 0.2
-"""Shares of the baseline."""
-_EMPTY_FOR, READINGS_BACK, _PULL = 10, 3, 10
-"""Readings: that a position must be empty for; that end a doubt; and that a final pull may leave."""
+_RISING = 0.02
+_FALLING = 0.05
+STILL_A_LOAD = 0.2
+"""These three are shares of the baseline."""
+_EMPTY_FOR = 10
+"""Readings for which a position must be empty."""
+READINGS_BACK = 3
+"""Readings that end a doubt."""
+_PULL = 10
+"""Readings that a final pull may leave."""
 
 
 class CourseJudge(Judge):
@@ -61,7 +67,8 @@ class CourseJudge(Judge):
         else:
             self._come_back(slot, course, course.low, of_the_hold)
             return
-        course.low.readings_without_load += motion.moved and share < STILL_A_LOAD / 2
+        if motion.moved and share < STILL_A_LOAD / 2:
+            course.low.readings_without_load += 1
         is_rising = share > course.low.lowest + _RISING + self._noise_share(slot, course)
         if is_rising:  # That is a tester's ramp, so the wait begins again.
             slot.drop.wait_again()
@@ -110,7 +117,8 @@ class CourseJudge(Judge):
         if not self._is_loaded(slot):
             is_empty = not self._reads_a_load(slot)
             has_lasted = slot.unloaded.update(is_empty, 1, slot.account.at_most(motion.time), _EMPTY_FOR)
-            if onset := slot.unloaded.onset:
+            onset = slot.unloaded.onset
+            if onset:
                 slot.state = "no load"
                 slot.account.lose_specimen()
                 slot.ran = Stretch()

@@ -12,13 +12,17 @@ from daq.monitors.fatigue.noise import Noise
 
 _WITHIN_CYCLES = 5
 """A movement is measured over this many cycles, or from the last reading if that is longer ago."""
-_TIMES_THE_PACE, _TIMES_THE_NOISE = 10, 10
-_OF_THE_TRAVEL, _OF_THE_SIZE = 0.02, 0.005
-"""The least movement that counts, against all the travel since the mount and against the displacement itself."""
+_TIMES_THE_PACE = 10
+_TIMES_THE_NOISE = 10
+_OF_THE_TRAVEL = 0.02
+"""The least movement that counts, against all the travel since the mount."""
+_OF_THE_SIZE = 0.005
+"""The same, against the displacement itself."""
 A_BREAK = 0.05
 """Of the scale. No whole specimen moves so far within a few cycles."""
 _BREAK_TIMES_THE_PACE = 300
-_MILESTONES_APART, _LATELY = 1.01, 0.95
+_MILESTONES_APART = 1.01
+_LATELY = 0.95
 _A_LAST_STAGE = 0.1
 """Of the scale."""
 _SAME_LOAD = 1.05
@@ -65,7 +69,8 @@ class Creep:
         earlier = [each for each in self.milestones if _MILESTONES_APART * each.cycles < now.cycles]
         if not earlier:
             return None
-        start, lately = earlier[0], earlier[-1]
+        start = earlier[0]
+        lately = earlier[-1]
         movement = now.displacement - start.displacement
         is_large = movement > max(_A_LAST_STAGE * self.scale_at(start), _TIMES_THE_NOISE * self.noise.deviation)
         is_going_on = now.displacement > lately.displacement and self.times_the_pace(lately, now) > _TIMES_THE_PACE

@@ -9,8 +9,9 @@ from daq.monitors.base import DEFAULT_HOLD, QUICK_HOLD
 
 LOG_HOLD = Cycles(20)
 """Unless told, in a log. A tester's ramp after a restart, or a stray row, is over sooner."""
-LONGEST_RAMP_SECONDS, LONGEST_RAMP_CYCLES = 60.0, Cycles(100)
-"""How long a tester may take to reach its load."""
+LONGEST_RAMP_SECONDS = 60.0
+LONGEST_RAMP_CYCLES = Cycles(100)
+"""These two are how long a tester may take to reach its load."""
 
 
 @dataclass(frozen=True, slots=True)

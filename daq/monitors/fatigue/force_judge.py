@@ -14,15 +14,17 @@ from daq.monitors.fatigue.position import Course, FatigueSlot, Runaway
 from daq.monitors.findings import Finding
 from daq.wording import figure
 
-_A_STEP, _STEP_TIMES_THE_PACE = 0.2, 100
+_A_STEP = 0.2
+_STEP_TIMES_THE_PACE = 100
 """A jump this large and this sudden, after which the test goes on, may be part of the specimen breaking."""
 _SAME_LOAD = 0.05
-_UNLOADED_FROM, _UNLOADED_TO = 0.02, 2.0
-"""Of the scale: how far a whole specimen springs back when it is let go."""
+_UNLOADED_FROM = 0.02
+_UNLOADED_TO = 2.0
+"""These two are shares of the scale: how far a whole specimen springs back when it is let go."""
 
 
 class ForceJudge(CourseJudge):
-    """For one specimen under a controlled load."""
+    """Judges a specimen under a controlled load, by its displacement."""
 
     def judge(self, slot: FatigueSlot, motion: Motion, values: Mapping[str, float]) -> Finding | None:
         course = slot.course = slot.course or Course()
@@ -194,7 +196,8 @@ class ForceJudge(CourseJudge):
         course = slot.course
         if course is None:
             return None
-        if runaway := course.runaway:
+        runaway = course.runaway
+        if runaway:
             return self._explain_runaway(slot, course, runaway)
         if slot.drop.onset is None:
             return self._explain_acceleration(slot, course)
@@ -206,7 +209,8 @@ class ForceJudge(CourseJudge):
 
     def _explain_acceleration(self, slot: FatigueSlot, course: Course) -> Finding | None:
         start = course.creep.accelerating_since(course.latest) if course.latest else None
-        was_told, course.is_acceleration_told = course.is_acceleration_told, start is not None
+        was_told = course.is_acceleration_told
+        course.is_acceleration_told = start is not None
         if start is None or course.latest is None or was_told:
             return None
         movement = course.latest.displacement - start.displacement

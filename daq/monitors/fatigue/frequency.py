@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-_WINDOW_SECONDS, _WINDOW_CYCLES = 30.0, 50.0
+_WINDOW_SECONDS = 30.0
+_WINDOW_CYCLES = 50.0
 """The rate is taken over one to two windows, each at least this long in both ways."""
 _TIMES_THE_ERROR = 10
 
@@ -17,7 +18,7 @@ class Window:
 
 @dataclass
 class FrequencyGauge:
-    """It is given each step of the counter. A single pause is left out; one long wait after another is the pace."""
+    """Measures the rate by the counter's steps. One pause is left out; one long wait after another is the pace."""
 
     clock: float | None = None
     earlier: Window = field(default_factory=Window)
@@ -27,7 +28,8 @@ class FrequencyGauge:
 
     def add(self, cycles: float, clock: float, pause_after: float) -> bool:
         """Gives whether this step was taken for a pause."""
-        before, self.clock = self.clock, clock
+        before = self.clock
+        self.clock = clock
         if before is None or clock < before:
             return False
         is_long = clock - before > pause_after

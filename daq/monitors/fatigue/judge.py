@@ -119,7 +119,8 @@ class Judge(ABC):
 
     def _dead_load_cell(self, slot: FatigueSlot, onset: Mark) -> Finding | None:
         """A live load cell has noise even with nothing on it, so one that turns from noise to exactly 0 is dead."""
-        is_known, slot.dead_cell = slot.dead_cell, True
+        is_known = slot.dead_cell
+        slot.dead_cell = True
         slot.drop.wait_again()
         slot.account.lose_sight()
         message = "The load reads exactly 0, without its usual noise. Check the load cell, and the specimen."

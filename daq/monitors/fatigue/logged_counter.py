@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 from daq.monitors.fatigue.counter import NO_ADVANCE, Advance
 
-_TIMES_THE_RATE, _TIMES_THE_STEP = 3, 10
-"""A step this much faster than any so far, or with no clock this much longer, waits to be borne out."""
-_ORDINARY_HERTZ, _ORDINARY_STEP = 300.0, 1000.0
-"""Until more is known."""
-_COARSEST_CLOCK, _RATE_OVER = 1.0, 2.0
+_TIMES_THE_RATE = 3
+"""A step this much faster than any so far waits to be borne out."""
+_TIMES_THE_STEP = 10
+"""With no clock, so does one this much longer."""
+_ORDINARY_HERTZ = 300.0
+_ORDINARY_STEP = 1000.0
+"""These two are no surprise, until more is known."""
+_COARSEST_CLOCK = 1.0
+"""Seconds."""
+_RATE_OVER = 2.0
 """Seconds."""
 
 BEGINS_AGAIN = "new_test"
@@ -35,7 +40,8 @@ class LoggedCounter:
 
     def read(self, value: float, clock: float | None) -> Advance:
         last = self.value
-        is_in_a_new_file, self.is_in_a_new_file = self.is_in_a_new_file, False
+        is_in_a_new_file = self.is_in_a_new_file
+        self.is_in_a_new_file = False
         if value == last:
             return NO_ADVANCE
         seconds = self._seconds_until(clock)
@@ -47,13 +53,15 @@ class LoggedCounter:
         if value < last:
             return self._fall(last, value)
         if self.before_fall is not None and value >= self.before_fall:  # Only that one row was low.
-            last, seconds = self.before_fall, None
+            last = self.before_fall
+            seconds = None
         self.before_fall = None
         return self._rise(value - last, seconds)
 
     def _seconds_until(self, clock: float | None) -> float | None:
         """None without a clock, or where that has started again."""
-        before, self.clock = self.clock, clock
+        before = self.clock
+        self.clock = clock
         return None if before is None or clock is None or clock < before else clock - before
 
     def _begin_elsewhere(self, last: float, value: float) -> Advance:
@@ -69,7 +77,8 @@ class LoggedCounter:
         return Advance(_first_cycle(value), event=(BEGINS_AGAIN, message))
 
     def _fall(self, last: float, value: float) -> Advance:
-        jumped, self.held = self.held, 0.0
+        jumped = self.held
+        self.held = 0.0
         if jumped and value >= last - jumped:
             event = ("counter_jump", f"The cycle counter jumped by {jumped:,.0f} for one row; not counted.")
             return Advance(value - (last - jumped), event=event)
@@ -115,12 +124,14 @@ class LoggedCounter:
         return rate
 
     def _release(self) -> Advance:
-        step, self.held = self.held, 0.0
+        step = self.held
+        self.held = 0.0
         self.longest_step = max(self.longest_step, step)
         return Advance(step)
 
     def _give_up(self) -> Advance:
-        step, self.held = self.held, 0.0
+        step = self.held
+        self.held = 0.0
         return Advance(event=("counter_jump", f"The cycle counter jumped by {step:,.0f}; not counted."))
 
 

@@ -11,7 +11,7 @@ _MEDIAN_OF_A_BEND = 1.65
 
 @dataclass
 class Noise:
-    """It is taken from second differences, so that a ramp or a drift is no noise."""
+    """A signal's scatter. It is taken from second differences, so that a ramp or a drift is no noise."""
 
     last: list[float] = field(default_factory=list)
     bends: list[float] = field(default_factory=list)

@@ -211,6 +211,20 @@ class FatigueSlot(Slot):
         }
         return [criterion for criterion, stands in faults.items() if stands]
 
+    def forget_baseline(self, earlier: Stiffness | None) -> None:
+        """It settles again, and must then bear comparison with `earlier`."""
+        self.earlier = earlier
+        self.retained = 1.0
+        self.smooth_share = 1.0
+        self.rise = None
+        self.settling_from = None
+        self.quietest = None
+        self.least = 0.0
+        self.strongest_neighbour = 0.0
+        self.baseline = Baseline()
+        self.course = None
+        self.ran = Stretch()
+
     def forget_drop(self) -> None:
         """It was the tester's doing, so the cycles under it earn nothing."""
         self.drop.clear()

@@ -22,7 +22,10 @@ _JITTERS = 3
 
 
 class Presence:
-    """For displacement control. Under force control the tester could not hold a load without a specimen."""
+    """Learns the least load that shows a specimen at each position.
+
+    For displacement control only: under force control the tester could not hold a load without a specimen.
+    """
 
     def __init__(self, criteria: Mapping[str, Criteria]) -> None:
         self._small = {position: _small_load(each) for position, each in criteria.items()}

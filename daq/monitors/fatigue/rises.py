@@ -36,14 +36,25 @@ def follow_leap(slot: FatigueSlot, criteria: Criteria, load: float, motion: Moti
     course = slot.course
     if course is None or not (course.recent and slot.baseline.stands and motion.moved and motion.on_target):
         return None
-    stiffness = load / motion.amplitude
+    if course.leap:
+        return _confirm_leap(slot, criteria, load, motion, stretch)
+    usual = median(its_load / amplitude for its_load, amplitude in course.recent)
+    is_stiffer = load / motion.amplitude * (1 - criteria.drop) > usual
+    is_higher = load * (1 - criteria.drop) > (slot.baseline.load or 0.0)
+    if is_stiffer and is_higher and stretch.cycles <= _CLOSE * slot.cycles and slot.drop.onset is None:
+        course.leap = Leap(slot.account.at_most(motion.time), usual)
+    return None
+
+
+def _confirm_leap(
+    slot: FatigueSlot, criteria: Criteria, load: float, motion: Motion, stretch: Stretch
+) -> Finding | None:
+    """If it lasts, the cycles before it were not at the test's load."""
+    course = slot.course
+    assert course
+    assert course.leap
     leap = course.leap
-    if leap is None:
-        usual = median(its_load / amplitude for its_load, amplitude in course.recent)
-        is_high = stiffness * (1 - criteria.drop) > usual and load * (1 - criteria.drop) > (slot.baseline.load or 0.0)
-        if is_high and stretch.cycles <= _CLOSE * slot.cycles and slot.drop.onset is None:
-            course.leap = Leap(slot.account.at_most(motion.time), usual)
-        return None
+    stiffness = load / motion.amplitude
     if stiffness * (1 - criteria.drop) > leap.stiffness_before:
         leap.lasted.add(stretch)
         leap.readings += 1

@@ -14,7 +14,7 @@ _FALLING = 0.04
 
 
 class SettledJudge(Judge):
-    """For specimens whose load stays as it is for millions of cycles."""
+    """Judges a load that stays as it is for millions of cycles, against its settled baseline."""
 
     def judge(self, slot: FatigueSlot, motion: Motion, values: Mapping[str, float]) -> Finding | None:
         baseline = slot.baseline
@@ -57,16 +57,22 @@ class SettledJudge(Judge):
             slot.retained = min(of_its_baseline or 1.0, 1.0)
             if of_its_baseline and of_its_baseline * (1 - self.criteria.drop) > 1:
                 return self._stronger_than_before(slot, of_its_baseline, motion.time)
+        return self._confirm_weakness(slot, motion, stretch, share, is_weaker=is_weaker)
+
+    def _confirm_weakness(
+        self, slot: FatigueSlot, motion: Motion, stretch: Stretch, share: float | None, *, is_weaker: bool
+    ) -> Finding | None:
         may_be_a_ramp = is_weaker and self._may_be_a_ramp(slot)
         seconds = 0.0 if may_be_a_ramp else stretch.seconds
-        has_lasted = slot.weaker.update(is_weaker, seconds, slot.account.at_most(motion.time), self.criteria.fault_hold)
-        onset = slot.weaker.onset
-        if not (has_lasted and onset and share is not None):
-            slot.state = "suspect" if onset else slot.state
-            return None
-        slot.weaker.clear()
-        slot.account.lose_condition()
-        return self._baseline_fell(slot, share, onset)
+        now = slot.account.at_most(motion.time)
+        onset = slot.weaker.newly_lasting(is_weaker, seconds, now, self.criteria.fault_hold)
+        if onset and share is not None:
+            slot.weaker.clear()
+            slot.account.lose_condition()
+            return self._baseline_fell(slot, share, onset)
+        if slot.weaker.onset:
+            slot.state = "suspect"
+        return None
 
     def _stronger_than_before(self, slot: FatigueSlot, share: float, time: int) -> Finding:
         message = (
@@ -117,9 +123,8 @@ class SettledJudge(Judge):
             follow_rise_while_settling(slot, criteria)
         baseline.stand_if_settled(criteria.settle)
         now = slot.account.at_most(motion.time)
-        if slot.unloaded.update(is_empty, stretch.seconds, now, criteria.fault_hold) and slot.unloaded.onset:
-            return self._no_load(slot, slot.unloaded.onset)
-        return None
+        onset = slot.unloaded.newly_lasting(is_empty, stretch.seconds, now, criteria.fault_hold)
+        return self._no_load(slot, onset) if onset else None
 
     def _see_sound(self, slot: FatigueSlot, motion: Motion) -> None:
         baseline = slot.baseline

@@ -124,17 +124,33 @@ class Tester:
 
     def faults(self, motion: Motion) -> Iterator[Finding]:
         state = self._state
-        if onset := self._newly_lasting(state.off_amplitude, not motion.on_target, motion):
-            amplitude = f"{figure(motion.amplitude)} {self._amplitude_unit}"
-            message = f"The amplitude is {amplitude}, out of tolerance; these cycles are not credited."
-            found = (None, motion.amplitude, self._target, self._amplitude_unit)
-            yield Finding("bench_fault", "amplitude", message, onset.time, *found)
-        if onset := self._newly_lasting(state.off_frequency, not state.is_on_frequency, motion):
-            hertz = None if motion.clock is None else state.frequency.hertz
-            cause = f"is {figure(hertz, 3)} Hz, out of tolerance" if hertz else "cannot be told, as the log has no time"
-            message = f"The frequency {cause}; these cycles are not credited."
-            found = (None, hertz or 0.0, self._bench.target_frequency, "Hz")
-            yield Finding("bench_fault", "frequency", message, onset.time, *found)
+        onset = self._newly_lasting(state.off_amplitude, not motion.on_target, motion)
+        if onset:
+            yield self._off_amplitude(motion, onset)
+        onset = self._newly_lasting(state.off_frequency, not state.is_on_frequency, motion)
+        if onset:
+            yield self._off_frequency(motion, onset)
+
+    def standing_faults(self) -> set[str]:
+        """The criteria of those that `faults` has found, and that go on."""
+        faults = {"amplitude": self._state.off_amplitude, "frequency": self._state.off_frequency}
+        return {criterion for criterion, fault in faults.items() if fault.confirmed}
+
+    def _off_amplitude(self, motion: Motion, onset: Mark) -> Finding:
+        unit = self._amplitude_unit
+        message = (
+            f"The amplitude is {figure(motion.amplitude)} {unit}, out of tolerance; these cycles are not credited."
+        )
+        return Finding(
+            "bench_fault", "amplitude", message, onset.time, value=motion.amplitude, limit=self._target, unit=unit
+        )
+
+    def _off_frequency(self, motion: Motion, onset: Mark) -> Finding:
+        hertz = None if motion.clock is None else self._state.frequency.hertz
+        cause = f"is {figure(hertz, 3)} Hz, out of tolerance" if hertz else "cannot be told, as the log has no time"
+        message = f"The frequency {cause}; these cycles are not credited."
+        target = self._bench.target_frequency
+        return Finding("bench_fault", "frequency", message, onset.time, value=hertz or 0.0, limit=target, unit="Hz")
 
     def _newly_lasting(self, fault: Persistence, is_present: bool, motion: Motion) -> Mark | None:
         """Its onset, once for each time that it has lasted while the tester ran."""
@@ -142,7 +158,7 @@ class Tester:
             return None
         seconds = motion.elapsed if motion.elapsed <= self._max_gap else 0.0
         elapsed = 1.0 if self.is_logged else max(seconds, self._state.counter.period)
-        return fault.onset if fault.update(is_present, elapsed, Mark(motion.time, 0.0), self._hold) else None
+        return fault.newly_lasting(is_present, elapsed, Mark(motion.time, 0.0), self._hold)
 
     def still_for(self, steady: float) -> float:
         """The seconds for which the counter has stood, beyond those that slow cycles explain."""

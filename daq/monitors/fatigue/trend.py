@@ -13,14 +13,19 @@ from daq.monitors.fatigue.baseline import SOFTEST
 
 FIRST_CYCLES = 20
 """In these a load may relax quickly."""
-_SMOOTHED_OVER, _MOST_IN_A_SPAN = 5, 32
+_SMOOTHED_OVER = 5
 """Readings."""
-_POINTS_APART, _A_STRAY = 1.05, 1.1
-_SLOPE_FROM, _SLOPE_UNTIL = 0.35, 0.7
+_MOST_IN_A_SPAN = 32
+"""Readings."""
+_POINTS_APART = 1.05
+_A_STRAY = 1.1
+_SLOPE_FROM = 0.35
+_SLOPE_UNTIL = 0.7
 """Shares of the cycles so far. The points after them may already show a crack, so they can only raise the line."""
-_DEPARTURE, _SLOW_SOFTENING = 0.03, 0.1
-"""Once it is stable, the trend does not follow a load that is this far under it; unless the fall has been so slow that
-it is at most this share for each unit of the logarithm of cycles, as when hardening turns into softening."""
+_DEPARTURE = 0.03
+"""Once it is stable, the trend does not follow a load that is this far under it."""
+_SLOW_SOFTENING = 0.1
+"""Unless the fall is at most this share for each unit of the logarithm of cycles, as when hardening turns."""
 
 Point = tuple[float, float]
 """A count of cycles, and a load."""

@@ -11,12 +11,13 @@ from daq.monitors.fatigue.trend import FIRST_CYCLES
 from daq.monitors.findings import Finding
 
 _FULL_AMPLITUDE = 0.9
-_GRADUAL_CYCLES, _GRADUAL_SHARE = 10, 0.01
+_GRADUAL_CYCLES = 10
+_GRADUAL_SHARE = 0.01
 """Of sagging before a drop: so many cycles, or that share of a short life. A ramp down is quicker."""
 
 
 class TrendJudge(CourseJudge):
-    """For logs, and for tests whose cycles are slow."""
+    """Judges a load against its trend: for logs, and for tests whose cycles are slow."""
 
     def judge(self, slot: FatigueSlot, motion: Motion, values: Mapping[str, float]) -> Finding | None:
         course = slot.course = slot.course or Course()
