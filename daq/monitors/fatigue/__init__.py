@@ -1,5 +1,6 @@
 """Fatigue benches: counting a tester's cycles, and judging the specimens on it."""
 
-from daq.monitors.fatigue.monitor import FatigueMonitor, FatigueState
+from daq.monitors.fatigue.monitor import FatigueMonitor
+from daq.monitors.fatigue.state import FatigueState
 
 __all__ = ["FatigueMonitor", "FatigueState"]
