@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-BLOCK_SECONDS, _BEATING_SECONDS = 0.95, 2.95
+BLOCK_SECONDS = 0.95
+_BEATING_SECONDS = 2.95
 _BEATING = 0.15
 """The spread of flow, in L/min."""
 
 
 class Means(NamedTuple):
+    """A block's mean readings, in L/min, mmHg, rpm and A."""
+
     readings: int
     seconds: float
     flow: float
@@ -22,6 +25,8 @@ class Means(NamedTuple):
 
 @dataclass
 class Block:
+    """The sums of the readings that are judged together."""
+
     seconds: float = 0.0
     count: int = 0
     flow: float = 0.0

@@ -11,7 +11,7 @@ _FORGET_AFTER = 3.0
 
 @dataclass
 class CeilingWatch:
-    """Takes the mean of each second, or each reading where they are further apart."""
+    """Sets the mean of each second against the ceiling; or each reading, where they are further apart."""
 
     mean: float = 0.0
     mean_at: float | None = None

@@ -1,12 +1,18 @@
+"""A slow creep towards a limit, which is worth a warning before it is a failure."""
+
 from dataclasses import dataclass
 
-_FROM, _WARN_AT = 0.3, 0.6
-"""Shares of the way from the reference to the limit."""
+_FROM = 0.3
+_WARN_AT = 0.6
+"""These two are shares of the way from the reference to the limit."""
+_FURTHEST = 1.5
+"""The same. A wild reading counts as no more than this."""
+_LEAST_RISE = 0.15
 
 
 @dataclass
 class Drift:
-    """The time left is that in which the smoothed level would reach the limit, at its pace since it was last low."""
+    """Follows one such creep. The time left is at its pace since it was last low."""
 
     level: float = 0.0
     seconds: float = 0.0
@@ -17,14 +23,17 @@ class Drift:
     def update(self, share: float, elapsed: float, smoothing: float) -> float | None:
         """The hours left, once for each drift. A step is none."""
         self.seconds += elapsed
-        clipped = 1.5 if share > 1.5 else -1.5 if share < -1.5 else share
-        self.level += (
-            (clipped - self.level) * elapsed / (min(self.seconds, smoothing) + 1e-9 if elapsed < smoothing else elapsed)
-        )
+        clipped = min(max(share, -_FURTHEST), _FURTHEST)
+        smoothed_over = min(self.seconds, smoothing) + 1e-9 if elapsed < smoothing else elapsed
+        self.level += (clipped - self.level) * elapsed / smoothed_over
         if self.level < _FROM or self.seconds < smoothing:
-            self.low_at, self.low_level, self.warned = self.seconds, self.level, False
-        elif self.level > _WARN_AT and not self.warned and self.seconds - self.low_at > 2 * smoothing:
-            risen = self.level - self.low_level
-            self.warned = risen > 0.15 and self.level < 1
-            return (1 - self.level) / risen * (self.seconds - self.low_at) / 3600 if self.warned else None
+            self.low_at = self.seconds
+            self.low_level = self.level
+            self.warned = False
+            return None
+        risen = self.level - self.low_level
+        rising_for = self.seconds - self.low_at
+        if not self.warned and _WARN_AT < self.level < 1 and risen > _LEAST_RISE and rising_for > 2 * smoothing:
+            self.warned = True
+            return (1 - self.level) / risen * rising_for / 3600
         return None

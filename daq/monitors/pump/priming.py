@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
+from daq.monitors.pump import POSITION
 from daq.monitors.slots import Slot
 
 AIRY_HEAD = 0.75
@@ -37,7 +38,8 @@ class Priming:
         return self.seconds >= _LONGEST
 
     def go_on(self, slot: Slot, now: Mark, seconds: float, hold: float) -> Iterator[Finding]:
-        onset = self.onset = self.onset or now
+        onset = self.onset or now
+        self.onset = onset
         before = self.seconds
         self.seconds += seconds
         self.sound_seconds = 0.0
@@ -45,7 +47,7 @@ class Priming:
         slot.state = "priming"
         if before < hold <= self.seconds:
             message = "The pump turns, but has yet to come to its curve, as if it had air in it. Nothing is credited."
-            yield slot.conclude(onset, Finding("bench_fault", "priming", message, onset.time, "1"))
+            yield slot.conclude(onset, Finding("bench_fault", "priming", message, onset.time, POSITION))
         if before < _LONGEST <= self.seconds:
             message = f"The pump has turned for {_LONGEST / 60:g} minutes without coming to its curve. Inspect it."
-            yield slot.conclude(onset, Finding("stop", "priming", message, onset.time, "1"))
+            yield slot.conclude(onset, Finding("stop", "priming", message, onset.time, POSITION))

@@ -1,3 +1,5 @@
+"""A speed that hunts."""
+
 from dataclasses import dataclass
 
 from daq.monitors.exposure import Mark
@@ -18,21 +20,33 @@ class Swings:
     onset: Mark | None = None
 
     def is_new(self, speed: float, steady: float, tolerance: float, hold: float) -> bool:
+        """Takes in a reading, and gives whether it completes a swing."""
         if self.count and steady - self.last_at > hold:
-            self.count, self.onset = 0, None
+            self.count = 0
+            self.onset = None
         if self.low <= speed <= self.high:
             return False
-        rising = speed > self.high
-        if rising:
-            self.low, self.high = speed if self.rising or not self.low else self.low, speed
-        else:
-            self.low, self.high = speed, speed if self.rising is False else self.high
+        is_rising = speed > self.high
+        self._reach(speed, is_rising=is_rising)
         if self.high - self.low <= tolerance * (self.high + self.low):
             return False
         self.size = (self.high - self.low) / (self.high + self.low)
-        self.first_at = self.first_at if self.count else steady
-        self.low, self.high, self.rising, self.count, self.last_at = speed, speed, rising, self.count + 1, steady
+        if not self.count:
+            self.first_at = steady
+        self.last_at = steady
+        self.count += 1
+        self.rising = is_rising
+        self.low = self.high = speed
         return True
+
+    def _reach(self, speed: float, *, is_rising: bool) -> None:
+        """Going on the way of the last swing is no new one, so both extremes go along."""
+        if is_rising == self.rising or (is_rising and not self.low):
+            self.low = self.high = speed
+        elif is_rising:
+            self.high = speed
+        else:
+            self.low = speed
 
     def have_lasted(self, hold: float) -> bool:
         return self.count >= 4 and self.last_at - self.first_at >= hold
