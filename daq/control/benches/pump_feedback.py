@@ -10,7 +10,7 @@ from daq.control.gate import Span
 from daq.control.memory import Anchor
 from daq.monitors.pump.blocks import Block, Means
 from daq.monitors.pump.ceiling import CeilingWatch
-from daq.monitors.pump.monitor import stopped_below
+from daq.monitors.pump.standstill import stopped_below
 
 ROLES = ("inlet_pressure", "outlet_pressure", "flow", "speed")
 _VACUUM = -760.0
@@ -21,7 +21,7 @@ _READINGS_TO_STAND_STILL = 2
 
 
 class PumpFeedback:
-    """Values are in the units of their roles."""
+    """Says whether a pump turns, what its loop does, and whether to believe that. Values are in their roles' units."""
 
     def __init__(self, name: str, bench: PumpBench, anchors: dict[str, Anchor]) -> None:
         curves = PumpCurves(bench.reference_curve.rows) if bench.reference_curve else None

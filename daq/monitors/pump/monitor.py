@@ -1,57 +1,34 @@
 """A pump bench: whether the pump turns, what its time counts as, and when there is enough to judge it by."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import AliasChoices, Field
-
-from analysis.pump_curve import PumpCurves
+from analysis.pump_curve import Expected
 from config.sections.benches import BenchBase, PumpBench
-from config.sections.rules import Kind
 from config.station import Station
-from daq.monitors.base import QUICK_HOLD, Command, Monitor, State
-from daq.monitors.exposure import Exposure, Mark
+from daq.monitors.base import Command, Monitor
+from daq.monitors.exposure import Exposure
 from daq.monitors.findings import Event, Finding, StandingFault
-from daq.monitors.pump.blocks import Block
-from daq.monitors.pump.ceiling import CeilingWatch
-from daq.monitors.pump.position import PumpJudge, PumpSlot
+from daq.monitors.pump import POSITION
+from daq.monitors.pump.blocks import Block, Means
+from daq.monitors.pump.judge import PumpJudge
+from daq.monitors.pump.position import PumpSlot
 from daq.monitors.pump.priming import Priming
 from daq.monitors.pump.program import CycleState, PumpCycle
+from daq.monitors.pump.standstill import StandstillJudge, stopped_below
+from daq.monitors.pump.state import PumpState
 from daq.monitors.pump.swings import Swings
 from daq.monitors.samples import Sample
 
-_STOPPED_BELOW = 0.1
-"""Of the slowest reference curve's speed."""
-
-
-def stopped_below(curves: PumpCurves | None) -> float:
-    """The speed under which a pump counts as standing still, in rpm."""
-    return _STOPPED_BELOW * (curves.speeds[0] if curves else 1000)
-
-
-@dataclass
-class PumpState(State):
-    slots: dict[str, PumpSlot] = field(default_factory=dict)
-    empty: PumpSlot = field(default_factory=PumpSlot)
-    """Stands in while no sound specimen is mounted, for the sake of the program and the interlocks."""
-    unclaimed: dict[str, tuple[Kind, float, str]] = field(default_factory=dict)
-    """By criterion: the kind of each fault found meanwhile, its steady time and its message."""
-    cycle: Annotated[CycleState, Field(validation_alias=AliasChoices("cycle", "steering"))] = field(
-        default_factory=CycleState
-    )
-    """Stores of the first release have it as `steering`."""
-    ceiling: CeilingWatch = field(default_factory=CeilingWatch)
-    over_ceiling_at: float | None = None
-    has_just_ended: bool = False
-    """Whether the program is over, and the pump has not stood still since."""
-
 
 class PumpMonitor(Monitor[PumpState]):
+    """Credits a pump's hours, has it judged block by block, and keeps its program's time."""
+
     def __init__(self, station: Station, name: str, bench: PumpBench, state: PumpState) -> None:
         super().__init__(station, name, bench, state)
         self._bench = bench
         self._judge = PumpJudge(bench, self.hold)
+        self._standstill = StandstillJudge(bench, self._judge.curves, self.hold, state)
         self._needed = bench.judged_roles
         self._one_device = len({channel.partition(".")[0] for channel in self._needed.values()}) == 1
         self._stopped_below = stopped_below(self._judge.curves)
@@ -73,13 +50,14 @@ class PumpMonitor(Monitor[PumpState]):
         self.state.empty = PumpSlot()
 
     def _sound_slot(self) -> PumpSlot | None:
-        slot = self.state.slots.get("1")
+        slot = self.state.slots.get(POSITION)
         return slot if slot and not slot.failed else None
 
     def step(self, sample: Sample) -> Iterator[Event]:
         if self._bench.program and "outlet_pressure" in sample.fresh:
             yield from self._watch_ceiling(sample, self._bench.program.ceiling)
-        if slot := self._sound_slot():
+        slot = self._sound_slot()
+        if slot:
             yield from self._follow(slot, sample, is_judged=True)
         else:
             yield from self._follow_without_a_specimen(sample)
@@ -109,67 +87,86 @@ class PumpMonitor(Monitor[PumpState]):
 
     def _follow(self, slot: PumpSlot, sample: Sample, *, is_judged: bool) -> Iterator[Event]:
         elapsed = self.tick(sample)
-        values = sample.values
+        if not slot.counting:  # That time was before the mount.
+            slot.counting = True
+            elapsed = 0.0
         was_turning = slot.turning
-        elapsed, slot.counting = elapsed * slot.counting, True
-        speed = values.get("speed")
-        turning = slot.turning = was_turning if speed is None else abs(speed) >= self._stopped_below
+        self._read_speed(slot, sample)
         if elapsed > self.max_gap:
-            if self.is_gap_possible:
-                slot.account.add_unobserved(elapsed / 3600 * (was_turning or turning))
-            else:
-                yield self.impossible_gap([slot], elapsed, sample.time)
-            slot.block, elapsed = Block(), 0.0
-        complete = self._needed.keys() <= values.keys()
-        if was_turning and turning:
-            if complete:
+            yield from self._pass_over_a_gap(slot, elapsed, sample.time, may_have_run=was_turning or slot.turning)
+            elapsed = 0.0
+        is_complete = self._needed.keys() <= sample.values.keys()
+        if was_turning and slot.turning:
+            if is_complete:
                 slot.block.seconds += elapsed
             else:
                 self._earn(slot, elapsed)
-        if turning and speed is not None:
+        can_be_judged = is_complete and slot.turning
+        if is_judged and (not can_be_judged or slot.blind.onset or slot.stopped.onset):
+            yield from self._watch_data_and_standstill(slot, sample, elapsed)
+        if can_be_judged:
+            yield from self._take_reading(slot, sample, elapsed, is_judged)
+
+    def _read_speed(self, slot: PumpSlot, sample: Sample) -> None:
+        """Whether it turns, and so whether its signals must show their noise."""
+        speed = sample.values.get("speed")
+        if speed is not None:
+            slot.turning = abs(speed) >= self._stopped_below
+        if slot.turning and speed is not None:
             self.signals.read(sample, sample.steady)
         else:
             self.signals.read_at_rest(sample)
-        if is_judged and not (complete and turning and not slot.blind.onset and not slot.stopped.onset):
-            yield from self._attend(slot, sample, elapsed)
-        if not (complete and turning) or speed is None:
-            return
-        if (
-            is_judged
-            and not slot.priming
-            and slot.swings.is_new(abs(speed), sample.steady, self._speed_tolerance, self.hold)
-        ):
-            yield from self._note_swing(slot, sample.time)
-        # Roles on several devices are taken when each has been read anew: an old flow would make a load step a loss.
-        if not self._one_device:
-            slot.awaited = [role for role in slot.awaited or self._needed if role not in sample.fresh]
-        if slot.awaited or slot.failed or (self._one_device and "speed" not in sample.fresh):
-            return
-        slot.block.add(values)
-        if slot.block.is_full() or not elapsed:
-            yield from self._close_block(slot, sample, is_judged)
 
-    def _close_block(self, slot: PumpSlot, sample: Sample, is_judged: bool) -> Iterator[Event]:
-        means, slot.block = slot.block.means(), Block()
+    def _pass_over_a_gap(self, slot: PumpSlot, seconds: float, time: int, *, may_have_run: bool) -> Iterator[Finding]:
+        if not self.is_gap_possible:
+            yield self.impossible_gap([slot], seconds, time)
+        elif may_have_run:
+            slot.account.add_unobserved(seconds / 3600)
+        slot.block = Block()
+
+    def _take_reading(self, slot: PumpSlot, sample: Sample, elapsed: float, is_judged: bool) -> Iterator[Event]:
+        """Of a turning pump, with every role. A block that it fills is judged, and moves the program on."""
+        if is_judged and not slot.priming:
+            speed = abs(sample.values["speed"])
+            if slot.swings.is_new(speed, sample.steady, self._speed_tolerance, self.hold):
+                yield from self._note_swing(slot, sample.time)
+        if not self._is_read_anew(slot, sample) or slot.failed:
+            return
+        slot.block.add(sample.values)
+        if elapsed and not slot.block.is_full():
+            return
+        means = slot.block.means()
+        slot.block = Block()
         expected = self._judge.expected(means)
         if is_judged:
-            # The time between a block outside the curves and one inside may have been either.
-            outside, slot.was_outside = expected is None or slot.was_outside, expected is None
-            self._earn(slot, means.seconds, is_covered=not outside)
-            if self.signals.concerns(slot):
-                yield from self.signals.apply("1", slot, sample.time)
-            slot.note_sensors(sample.values)
-            if not slot.swings.count and (
-                not slot.earlier or abs(sample.time - slot.earlier[-1][0]) >= self.hold * 1e6
-            ):
-                slot.earlier = [*slot.earlier[-1:], (sample.time, slot.account.credited)]
-            began = sample.time - round(means.seconds * (means.readings - 1) / means.readings * 1e6)
-            yield from self._judge.judge(slot, means, expected, slot.account.at_most(began), sample.time)
-            if slot.state == "running" and not self._is_on_its_program():
-                slot.state = "off program"
+            yield from self._judge_block(slot, sample, means, expected)
         if self._cycle and self.state.run.state == "running":
             yield from self._cycle.advance(self.state.run, self.state.cycle, means, expected, sample.time)
             self.state.has_just_ended = self.state.run.state != "running"
+
+    def _is_read_anew(self, slot: PumpSlot, sample: Sample) -> bool:
+        """Roles on several devices are taken when each has been: an old flow would make a load step a loss."""
+        if self._one_device:
+            return not slot.awaited and "speed" in sample.fresh
+        slot.awaited = [role for role in slot.awaited or self._needed if role not in sample.fresh]
+        return not slot.awaited
+
+    def _judge_block(
+        self, slot: PumpSlot, sample: Sample, means: Means, expected: Expected | None
+    ) -> Iterator[Finding]:
+        # The time between a block outside the curves and one inside may have been either.
+        self._earn(slot, means.seconds, is_covered=expected is not None and not slot.was_outside)
+        slot.was_outside = expected is None
+        if self.signals.concerns(slot):
+            yield from self.signals.apply(POSITION, slot, sample.time)
+        slot.note_sensors(sample.values)
+        is_a_hold_later = not slot.earlier or abs(sample.time - slot.earlier[-1][0]) >= self.hold * 1e6
+        if is_a_hold_later and not slot.swings.count:
+            slot.earlier = [*slot.earlier[-1:], (sample.time, slot.account.credited)]
+        began = sample.time - round(means.seconds * (means.readings - 1) / means.readings * 1e6)
+        yield from self._judge.judge(slot, means, expected, slot.account.at_most(began), sample.time)
+        if slot.state == "running" and not self._is_on_its_program():
+            slot.state = "off program"
 
     def _is_on_its_program(self) -> bool:
         """Where the bench has one, that is the test."""
@@ -183,84 +180,33 @@ class PumpMonitor(Monitor[PumpState]):
 
     def _note_swing(self, slot: PumpSlot, time: int) -> Iterator[Finding]:
         swings = slot.swings
-        onset = swings.onset = swings.onset or slot.account.at_most(time)
-        if swings.have_lasted(self.hold):
-            slot.account.fall_back(slot.earlier[0] if slot.earlier else None)  # The first swing took its time.
-            message = f"The speed keeps swinging, by more than {self._speed_tolerance:.0%} either way."
-            found = (onset.time, "1", 100 * swings.size, 100 * self._speed_tolerance, "%")
-            yield slot.conclude(onset, Finding("failure", "speed_instability", message, *found))
+        swings.onset = swings.onset or slot.account.at_most(time)
+        if not swings.have_lasted(self.hold):
+            return
+        slot.account.fall_back(slot.earlier[0] if slot.earlier else None)  # The first swing took its time.
+        message = f"The speed keeps swinging, by more than {self._speed_tolerance:.0%} either way."
+        size = 100 * swings.size
+        limit = 100 * self._speed_tolerance
+        finding = Finding("failure", "speed_instability", message, swings.onset.time, POSITION, size, limit, "%")
+        yield slot.conclude(swings.onset, finding)
 
-    def _attend(self, slot: PumpSlot, sample: Sample, elapsed: float) -> Iterator[Finding]:
-        """To readings that are missing and to a pump that does not turn, and to the end of either."""
+    def _watch_data_and_standstill(self, slot: PumpSlot, sample: Sample, elapsed: float) -> Iterator[Finding]:
+        """Readings that are missing, a pump that does not turn, and the end of either."""
         values = sample.values
         if slot.blind.confirmed:
-            slot.block.seconds, unseen = 0.0, slot.block.seconds
-            self._earn(slot, unseen)
+            self._earn(slot, slot.block.seconds)
+            slot.block.seconds = 0.0
             slot.account.lose_sight()
         missing = [role for role in self._needed if role not in values]
-        yield from slot.watch_data("1", missing, sample.time, elapsed, self.max_gap)
+        yield from slot.watch_data(POSITION, missing, sample.time, elapsed, self.max_gap)
         if slot.turning:
             slot.stopped.clear()
             slot.locked.clear()
         elif "speed" in values:
-            slot.swings, slot.block, slot.state = Swings(), Block(), "stopped"
-            yield from self._explain_standstill(slot, values, slot.account.at_most(sample.time), elapsed)
-
-    def _explain_standstill(
-        self, slot: PumpSlot, values: Mapping[str, float], now: Mark, elapsed: float
-    ) -> Iterator[Finding]:
-        slot.forget_bench_faults()
-        if slot.priming:
-            slot.priming.speed = 0.0
-        if slot.when_sound is None:
-            slot.priming = slot.priming or Priming()
-            yield from self._explain_a_failure_to_start(slot, values, now, elapsed)
-            return
-        _, usual_head, usual_current = slot.when_sound
-        head = values.get("outlet_pressure", 0.0) - values.get("inlet_pressure", 0.0)
-        pumps = head > 0.5 * usual_head > 0 and values.get("flow", 0.0) > 0.5 * slot.last_flow
-        current = abs(values.get("current", 0.0))
-        strains = not pumps and current > 0.8 * usual_current > 0
-        if slot.locked.update(strains, elapsed, now, self._bench.hold or QUICK_HOLD) and (onset := slot.locked.onset):
-            message = f"The rotor stands still while the motor draws {current:.2f} A."
-            yield slot.conclude(
-                onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, 0.8 * usual_current, "A")
-            )
-        elif slot.stopped.update(True, elapsed, now, self.hold) and (onset := slot.stopped.onset):
-            slot.priming = None if pumps else Priming()
-            has_just_ended, self.state.has_just_ended = self.state.has_just_ended, False
-            was_told_to_stop = values.get("speed_setpoint", self._stopped_below) < self._stopped_below
-            if has_just_ended and was_told_to_stop and not pumps:  # That is what its program leaves behind.
-                return
-            dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
-            cause = "since its speed was set to 0" if was_told_to_stop else "and nobody has said why"
-            stop = Finding("stop", "pump_stopped", f"The pump stopped, {cause}.", onset.time, "1")
-            yield slot.conclude(onset, dead if pumps else stop)
-
-    def _explain_a_failure_to_start(
-        self, slot: PumpSlot, values: Mapping[str, float], now: Mark, elapsed: float
-    ) -> Iterator[Finding]:
-        """It has never been seen to run. If it is neither told to nor draws current, it has yet to be started."""
-        head = values.get("outlet_pressure", 0.0) - values.get("inlet_pressure", 0.0)
-        pumps = self._judge.pumps(values.get("flow", 0.0), head)
-        set_speed = values.get("speed_setpoint")
-        is_told_to_run = set_speed is not None and set_speed >= self._stopped_below
-        current = abs(values.get("current", 0.0))
-        least = self._judge.least_running_current()
-        strains = not pumps and current > least > 0 and (is_told_to_run or set_speed is None)
-        if slot.locked.update(strains, elapsed, now, self.hold) and (onset := slot.locked.onset):
-            message = f"The rotor has never turned, while the motor draws {current:.2f} A."
-            yield slot.conclude(
-                onset, Finding("failure", "locked_rotor", message, onset.time, "1", current, least, "A")
-            )
-        elif slot.stopped.update(pumps or is_told_to_run, elapsed, now, 2 * self.hold) and (
-            onset := slot.stopped.onset
-        ):
-            dead = Finding("bench_fault", "sensor", "The speed reads nothing, but the pump pumps.", onset.time, "1")
-            message = "The pump is told to run, and has never turned. It may be seized, or its drive may be off."
-            yield slot.conclude(
-                onset, dead if pumps else Finding("bench_fault", "not_turning", message, onset.time, "1")
-            )
+            slot.swings = Swings()
+            slot.block = Block()
+            slot.state = "stopped"
+            yield from self._standstill.judge(slot, values, slot.account.at_most(sample.time), elapsed)
 
     def command(self, command: Command, seconds: float = 0.0) -> None:
         if command == "start":
@@ -275,29 +221,18 @@ class PumpMonitor(Monitor[PumpState]):
     def standing(self) -> Iterator[StandingFault]:
         yield from super().standing()
         state = self.state
-        slot = self._sound_slot() or state.empty
         if state.ceiling.is_over:
             yield StandingFault("warning", "ceiling")
-        if slot.blind.confirmed:
-            yield StandingFault("bench_fault", "no_data")
-        if slot.turning:
-            yield from (StandingFault("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
-        for criterion in (criterion for criterion, low in slot.too_low.items() if low.confirmed):
-            message = f"The pump turns, but its {criterion.removeprefix('min_')} has stayed under {criterion}."
-            yield StandingFault("bench_fault", criterion, has_no_finding=True, message=message)
-            if "decoupling" in slot.signs:
-                yield StandingFault("failure", criterion, has_no_finding=True, message=message)
-        if slot.turning and slot.priming and slot.priming.seconds >= self.hold:
-            yield StandingFault("bench_fault", "priming")
-        if slot.turning and slot.outside.confirmed:
-            yield StandingFault("warning", "outside_curves")
+        yield from _standing_at(self._sound_slot() or state.empty, self.hold)
         for criterion, (kind, found_at, message) in state.unclaimed.items():
             if (state.steady or 0.0) - found_at <= self.hold:
                 yield StandingFault(kind, criterion, has_no_finding=True, message=message)
 
     def view(self, values: dict[str, float]) -> dict[str, Any]:
         shown: dict[str, float | None] = {"head": None, "reference_head": None}
-        state, curves, run = "no data", self._judge.curves, self.state.run
+        state = "no data"
+        curves = self._judge.curves
+        run = self.state.run
         if all(role in values for role in ("inlet_pressure", "outlet_pressure", "flow", "speed")):
             expected = curves and curves.expected(values["flow"], abs(values["speed"]))
             head = values["outlet_pressure"] - values["inlet_pressure"]
@@ -309,3 +244,21 @@ class PumpMonitor(Monitor[PumpState]):
             cycle, step, _ = self._cycle.place(run.seconds)
             view["program"] = {"state": run.state, "hours": run.seconds / 3600, "cycle": cycle + 1, "step": step + 1}
         return view
+
+
+def _standing_at(slot: PumpSlot, hold: float) -> Iterator[StandingFault]:
+    if slot.blind.confirmed:
+        yield StandingFault("bench_fault", "no_data")
+    if slot.turning:
+        yield from (StandingFault("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
+    for criterion, low in slot.too_low.items():
+        if not low.confirmed:
+            continue
+        message = f"The pump turns, but its {criterion.removeprefix('min_')} has stayed under {criterion}."
+        yield StandingFault("bench_fault", criterion, has_no_finding=True, message=message)
+        if "decoupling" in slot.signs:
+            yield StandingFault("failure", criterion, has_no_finding=True, message=message)
+    if slot.turning and slot.priming and slot.priming.seconds >= hold:
+        yield StandingFault("bench_fault", "priming")
+    if slot.turning and slot.outside.confirmed:
+        yield StandingFault("warning", "outside_curves")
