@@ -10,10 +10,12 @@ from config.sections.benches import FatigueBench
 from config.sections.benches.base import SpecimenBench
 from config.station import Station
 from daq.monitors.base import Monitor, State
-from daq.monitors.chamber.monitor import ChamberMonitor, ChamberState
+from daq.monitors.chamber.monitor import ChamberMonitor
+from daq.monitors.chamber.state import ChamberState
 from daq.monitors.fatigue import FatigueMonitor, FatigueState
 from daq.monitors.manual import ManualMonitor, ManualState
-from daq.monitors.pump.monitor import PumpMonitor, PumpState
+from daq.monitors.pump.monitor import PumpMonitor
+from daq.monitors.pump.state import PumpState
 
 _KINDS: dict[str, tuple[Any, type]] = {
     "fatigue": (FatigueMonitor, FatigueState),
@@ -33,7 +35,8 @@ def make_monitor(station: Station, name: str, saved: dict[str, Any] | None = Non
     bench = station.watched()[name]
     is_manual = isinstance(bench, FatigueBench) and bench.is_manual
     monitor_type, state_type = _KINDS["manual" if is_manual else bench.kind]
-    monitor: Monitor[Any] = monitor_type(station, name, bench, _adapter(state_type).validate_python(saved or {}))
+    state = _adapter(state_type).validate_python(saved or {})
+    monitor: Monitor[Any] = monitor_type(station, name, bench, state)
     return monitor
 
 

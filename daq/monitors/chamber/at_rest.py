@@ -39,8 +39,8 @@ class AtRest:
         self.span = span
         self.least_beyond = min(self.least_beyond, beyond)
         is_going_further = beyond > self.least_beyond + bench.tolerance
-        stays_out = (
-            now - self.since > bench.stabilise + self.least_beyond / bench.profile.ramp if bench.profile else False
-        )
+        stays_out = False
+        if bench.profile:
+            stays_out = now - self.since > bench.stabilise + self.least_beyond / bench.profile.ramp
         is_running_away = beyond > 0 and (self.has_crossed or is_going_further or stays_out)
         self.runaway.update(is_running_away, elapsed, Mark(0, 0.0), hold)

@@ -21,6 +21,8 @@ class Transition:
 
 
 class Schedule:
+    """Places a program's time in the chamber's profile."""
+
     def __init__(self, bench: ChamberBench, profile: ChamberProfile) -> None:
         self.profile = profile
         self.is_constant = len({(segment.temperature, segment.humidity) for segment in profile.segments}) == 1
@@ -37,7 +39,8 @@ class Schedule:
     def enter(self, way: Transition, seconds: float, temperature: float) -> None:
         """Notes a new segment. Only the very first may start from any temperature and still be on the profile."""
         cycle, index = self.place(seconds)
-        if (number := cycle * len(self._starts) + index) == way.segment:
+        number = cycle * len(self._starts) + index
+        if number == way.segment:
             return
         origin = self.profile.segments[index - 1].temperature if number else temperature
         ramp = abs(self.profile.segments[index].temperature - origin) / self.profile.ramp
@@ -68,7 +71,10 @@ class Schedule:
 
     def checks(self, after: float, until: float) -> Iterator[tuple[int, float]]:
         """The cycle, from 1, and the hour of each that falls in this time."""
-        last, every = self._bench.cycles, self._bench.check_every
+        last = self._bench.cycles
+        every = self._bench.check_every
         for cycle in range(int(after // DAY) + 1, int(until // DAY) + 2):
-            if cycle <= (last or cycle) and (cycle in (1, last) or (every and cycle % every == 0)):
+            is_in_the_run = not last or cycle <= last
+            has_checks = cycle in (1, last) or (every and cycle % every == 0)
+            if is_in_the_run and has_checks:
                 yield from ((cycle, at / 3600) for at in self.profile.checks if after < (cycle - 1) * DAY + at <= until)

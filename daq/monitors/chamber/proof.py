@@ -16,7 +16,7 @@ Proof = Literal["shown", "awaited", "lacking"]
 
 @dataclass
 class Following:
-    """Times are the program's."""
+    """Whether the temperature is seen to come nearer to its segment's. Times are the program's."""
 
     segment: int = -1
     distance: float = 0.0
