@@ -42,7 +42,7 @@ def channels_to_read(station: Station) -> set[str]:
 
 
 class Controller:
-    """In each round it is told the time, the new frames and the situation, and then chooses one write at most."""
+    """Chooses one write at most in each round, from the time, the new frames and the situation."""
 
     def __init__(self, station: Station, memory: Memory, now: float, speed: float = 1.0) -> None:
         self.memory = memory
@@ -69,7 +69,8 @@ class Controller:
 
     def observe(self, frames: Sequence[Frame], now: float, utc: int) -> None:
         for frame in frames:
-            steady = self.readings.now = frame.steady / 1e6
+            steady = frame.steady / 1e6
+            self.readings.now = steady
             fresh = self.readings.add(frame)
             for bench in self._benches:
                 bench.observe(fresh, steady)
@@ -83,7 +84,8 @@ class Controller:
             self._note_outcome(order, Written("confirmed", f"it has come to read {reading:g}", reading, reading))
         self.events += self.latches.review(progress, utc)
         for bench in self._benches:
-            if paused := bench.review(situation, progress.get(bench.name), self.latches.safe_values.held):
+            paused = bench.review(situation, progress.get(bench.name), self.latches.safe_values.held)
+            if paused:
                 self.events.append(paused)
             if bench.must_see() and bench.blind():
                 self._blind_since.setdefault(bench.name, self.readings.now)
@@ -111,7 +113,8 @@ class Controller:
 
     def _hazard(self, request: Request) -> Hazard | None:
         """Two loops may share a pump's drive. The one in more trouble speaks for it."""
-        hazards = [hazard for bench in self._benches if (hazard := bench.hazard(request.channel, request.source))]
+        found = [bench.hazard(request.channel, request.source) for bench in self._benches]
+        hazards = [hazard for hazard in found if hazard]
         return max(hazards, key=lambda each: (each.is_over_ceiling, each.blind is not None), default=None)
 
     def choose(self, by_hand: Sequence[Request]) -> Request | None:
@@ -144,7 +147,8 @@ class Controller:
         for bench in self._benches:
             if request.channel in bench.driven:
                 paused = bench.sent(request, written.sent, is_confirmed=order.is_confirmed)
-                self.events += [paused] if paused else []
+                if paused:
+                    self.events.append(paused)
 
     def _note_outcome(self, order: Order, written: Written) -> None:
         order.last = written

@@ -100,7 +100,8 @@ class Refusal:
 def decide(request: Request, known: ChannelFacts) -> Refusal | None:
     """None lets it through."""
     for check in CHECKS:
-        if reason := check(request, known):
+        reason = check(request, known)
+        if reason:
             return Refusal(check.__name__, reason)
     return None
 

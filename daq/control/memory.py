@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Phase = Literal["idle", "running", "paused", "ending"]
+"""Of a program, as control sees it. While it is ending, its set points go to what it leaves behind."""
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Anchor:
 
 @dataclass
 class ProgramMemory:
-    """Of one bench."""
+    """Where control has got to with one bench's program."""
 
     command: int = 0
     """The last entry obeyed."""
@@ -60,7 +61,7 @@ class ProgramMemory:
 
 @dataclass
 class Memory:
-    """By bench."""
+    """All that control remembers, by bench."""
 
     programs: dict[str, ProgramMemory] = field(default_factory=dict)
     anchors: dict[str, Anchor] = field(default_factory=dict)

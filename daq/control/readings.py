@@ -15,6 +15,8 @@ _SAME_WITHIN = 0.002
 
 @dataclass
 class _Channel:
+    """What has been read of one channel, and when."""
+
     interval: float
     stale_after: float
     same_within: float
@@ -29,7 +31,7 @@ class _Channel:
 
 
 class Readings:
-    """Values are in their channel's own unit, and times in steady seconds."""
+    """The latest of each channel that control follows. Values are in the channel's unit, times in steady seconds."""
 
     def __init__(self, now: float, speed: float = 1.0) -> None:
         """`speed` is the clock's: the service takes as long to answer as ever, however fast the time runs."""
@@ -67,10 +69,12 @@ class Readings:
 
     def note_write(self, name: str, read_back: float | None) -> None:
         """What was read before no longer holds."""
-        if channel := self._channels.get(name):
+        channel = self._channels.get(name)
+        if channel:
             channel.written_at = self.now
             channel.value = channel.good = channel.sure = read_back
-            channel.good_at = channel.good_at if read_back is None else self.now
+            if read_back is not None:
+                channel.good_at = self.now
 
     def stale_after(self, name: str) -> float:
         return self._channels[name].stale_after

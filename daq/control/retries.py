@@ -34,7 +34,7 @@ class Order:
 
 
 class Orders:
-    """The latest for each channel and source. Times are steady seconds."""
+    """Keeps the latest order for each channel and source, and says when it is due. Times are steady seconds."""
 
     def __init__(self, readings: Readings, speed: float) -> None:
         self._readings = readings
@@ -66,7 +66,8 @@ class Orders:
         old = self._orders.get(key)
         if old and old.request == request and not old.is_confirmed:
             return old
-        order = self._orders[key] = Order(request, wanted_at=now)
+        order = Order(request, wanted_at=now)
+        self._orders[key] = order
         is_a_fight = old and request.source is Source.INTERLOCK and now - old.tried_at < _FIGHT * self._speed
         if old and (is_a_fight or not old.is_confirmed):
             order.in_a_row = old.in_a_row
@@ -99,6 +100,8 @@ class Orders:
 
 @dataclass
 class _Refused:
+    """A refusal that has been recorded, and for how long it has been repeated."""
+
     request: Request
     reason: str
     since: float
@@ -106,7 +109,7 @@ class _Refused:
 
 
 class Refusals:
-    """A program asks again at each poll. The same answer is recorded once, until the channel has been written."""
+    """Says which refusals are news: the same answer is recorded once, until the channel has been written."""
 
     def __init__(self, readings: Readings) -> None:
         self._readings = readings

@@ -37,11 +37,8 @@ class BenchControl(ABC):
             role: conversion(station.channel(channel).unit, ROLE_UNITS[role]) if role in ROLE_UNITS else Conversion()
             for role, channel in self._roles.items()
         }
-        self._limits = {
-            channel: Span(limits.min, limits.max)
-            for channel in self._roles.values()
-            if (limits := station.channel(channel).writable)
-        }
+        writable = {channel: station.channel(channel).writable for channel in self._roles.values()}
+        self._limits = {channel: Span(limits.min, limits.max) for channel, limits in writable.items() if limits}
         self.patience = max(map(readings.stale_after, station.benches[name].judged_roles.values()))
         """For how long it may be blind before that is news."""
         self.driven = station.driven_by(name)
@@ -101,7 +98,7 @@ class BenchControl(ABC):
             return None
         self._obey(situation.commands.get(self.name, Command()))
         self._follow_the_monitor(progress)
-        changed = {c: value for c in self._watched() if (value := self.set_points.follow(c)) is not None}
+        changed = self._changed_at_the_instrument()
         if self.phase == "ending":
             by_hand = {c for c in self.driven if situation.set_by_hand.get(c, 0) > self._memory.ended_under}
             self._go_on_ending(but={*changed, *by_hand, *safe})
@@ -112,9 +109,18 @@ class BenchControl(ABC):
             return self.pause(f"{channel} was set to {value:g} at the instrument, or the instrument restarted.")
         return None
 
+    def _changed_at_the_instrument(self) -> dict[str, float]:
+        changed = {}
+        for channel in self._watched():
+            value = self.set_points.follow(channel)
+            if value is not None:
+                changed[channel] = value
+        return changed
+
     def _obey(self, command: Command) -> None:
         memory = self._memory
-        is_first_look, self._has_looked = not self._has_looked, True
+        is_first_look = not self._has_looked
+        self._has_looked = True
         if command.entry == memory.command:
             return
         has_missed_a_start = command.last_start > memory.command
@@ -186,11 +192,13 @@ class BenchControl(ABC):
     def requests(self, safe: Mapping[str, SafeValue]) -> Iterator[Request]:
         if self._seconds is not None:
             yield from self._running_requests(self._seconds)
-        for channel in self._memory.to_end if self.phase == "ending" else ():
-            yield from self._step_towards(channel, self._ending[channel])
+        if self.phase == "ending":
+            for channel in self._memory.to_end:
+                yield from self._step_towards(channel, self._ending[channel])
 
     def mandate(self, channel: str) -> Mandate:
-        if halted := _HALTED.get(self.phase):
+        halted = _HALTED.get(self.phase)
+        if halted:
             return Mandate(halted=f"the program of {self.name} {halted}")
         if channel not in self._watched():
             return Mandate(halted=f"the program of {self.name} has no value for {channel}")

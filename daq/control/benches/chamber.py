@@ -15,8 +15,10 @@ from daq.monitors.chamber.program import Schedule
 _BEYOND_THE_LIMITS = 30.0
 """Kelvins by which a temperature may lie outside all that the chamber can be set to, or a room can be."""
 _ROOM = (0.0, 40.0)
-_LARGEST_JUMP, _FASTEST_CHANGE = 5.0, 1.0
-"""Between two readings: in kelvins, and in kelvins a second on top of that."""
+_LARGEST_JUMP = 5.0
+"""Kelvins between two readings."""
+_FASTEST_CHANGE = 1.0
+"""Kelvins a second, on top of that."""
 _POSSIBLE_HUMIDITY = Span(-5.0, 110.0)
 _FAR_BEHIND = 15.0
 """Kelvins under the set point at which the chamber, or its probe, is not following."""

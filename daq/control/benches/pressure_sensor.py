@@ -5,9 +5,13 @@ from daq.control.memory import Anchor
 from daq.monitors.pump.blocks import Means
 
 _SAME_SPEED = 0.03
-_FLOW_STEP, _LEAST_FLOW_STEP = 0.06, 0.1
-"""A fall in flow that the pressure must answer: as a share of the flow, and in L/min."""
-_AN_ANSWER, _A_LATE_ANSWER = 1.5, 5.0
+_FLOW_STEP = 0.06
+"""A fall in flow that the pressure must answer, as a share of the flow."""
+_LEAST_FLOW_STEP = 0.1
+"""The same in L/min."""
+_AN_ANSWER = 1.5
+"""In mmHg."""
+_A_LATE_ANSWER = 5.0
 """In mmHg. Noise must not clear a doubt, however long it is waited for."""
 _NEXT_TO_NOTHING = 20.0
 _STEADY_HEAD = 2.0
@@ -18,7 +22,7 @@ _NO_ANSWER = "the outlet pressure does not rise as the flow falls"
 
 
 class PressureSensor:
-    """Goes by the reference curves; and where they do not reach, by what the same pump did a moment ago."""
+    """Checks the head against the reference curves; or where they do not reach, against the pump a moment ago."""
 
     def __init__(
         self,
@@ -51,7 +55,8 @@ class PressureSensor:
         if anchor and not anchor.has_fallen and abs(means.speed - anchor.speed) > _SAME_SPEED * anchor.speed:
             del self._anchors[self._bench]
             anchor = None
-        if (reference := self._reference_head(means)) is not None:
+        reference = self._reference_head(means)
+        if reference is not None:
             self.doubt = self._against_the_curves(means, reference)
         else:
             self.doubt = self._against_the_anchor(means, anchor) if anchor else None

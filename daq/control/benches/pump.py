@@ -27,7 +27,7 @@ _COASTING = 0.5
 
 
 class PumpControl(BenchControl):
-    """The ceiling is watched whatever the program's phase."""
+    """Asks for a pump's speed and its valve's opening. The ceiling is watched whatever the program's phase."""
 
     def __init__(self, station: Station, name: str, memory: Memory, readings: Readings) -> None:
         super().__init__(station, name, memory, readings)
@@ -44,7 +44,8 @@ class PumpControl(BenchControl):
         """Whether the last write to it failed."""
 
     def _values(self) -> dict[str, float]:
-        return {role: value for role in ROLES if (value := self._read(role)) is not None}
+        values = {role: self._read(role) for role in ROLES}
+        return {role: value for role, value in values.items() if value is not None}
 
     def observe(self, fresh: set[str], steady: float) -> None:
         outlet = self._roles["outlet_pressure"]

@@ -9,7 +9,7 @@ _COARSEST_RESOLUTION = 0.01
 
 
 class SetPoints:
-    """By channel, in its own unit."""
+    """Follows where a program has left each channel, in the channel's own unit."""
 
     def __init__(self, points: dict[str, SetPoint], limits: dict[str, Span], readings: Readings) -> None:
         self._points = points
@@ -81,7 +81,8 @@ class SetPoints:
         return f"{channel} reads {reading:g}, where the program left it at {point.reads_as:g}"
 
     def sending(self, channel: str, value: float) -> None:
-        if point := self._points.get(channel):
+        point = self._points.get(channel)
+        if point:
             self._earlier_attempts[channel] = point.attempt
             point.attempt = Attempt(value, self._readings.now)
 

@@ -8,10 +8,13 @@ from daq.monitors.pump.blocks import Means
 
 MOVE_EVERY = 4.0
 LARGEST_MOVE = 0.08
-_FIRST_MOVE, _SMALLEST_MOVE = 0.02, 0.003
-"""Shares of the valve's travel."""
-_NEAR_PRESSURE, _NEAR_FLOW = 1.0, 0.05
-"""Within this of its aim, in mmHg or L/min, the valve is left alone."""
+_FIRST_MOVE = 0.02
+_SMALLEST_MOVE = 0.003
+"""These three are shares of the valve's travel."""
+_NEAR_PRESSURE = 1.0
+"""Within this of its aim, in mmHg, the valve is left alone."""
+_NEAR_FLOW = 0.05
+"""The same in L/min."""
 _CAUTION = 0.5
 _LESSON_LASTS = 8
 """In means. After longer, a change may have had other causes than the move."""
@@ -19,14 +22,15 @@ _LESSON_LASTS = 8
 
 @dataclass(frozen=True)
 class _Move:
+    """The loop as it was before the valve's last move."""
+
     opening: float
-    """Before it."""
     pressure: float
     flow: float
 
 
 class ValveSteering:
-    """Openings are in the valve's own unit, and more is more open."""
+    """Chooses the valve's next opening. Openings are in the valve's own unit, and more is more open."""
 
     def __init__(self, limits: Span, ceiling: float) -> None:
         self._limits = limits

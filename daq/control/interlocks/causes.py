@@ -38,9 +38,13 @@ def sensors_of(station: Station, interlock: Interlock) -> list[str]:
         sensors += _channels_of(check)
     for name in sorted(benches_behind(station, interlock)):
         bench = station.benches[name]
-        own = bench.roles.get("outlet_pressure" if interlock.criterion == "ceiling" else interlock.criterion or "")
-        signs = (check.channel for check in checks_of(station, name) if check.criterion == interlock.criterion)
-        sensors += [own] if own else list(signs) or bench.judged_roles.values()
+        role = "outlet_pressure" if interlock.criterion == "ceiling" else interlock.criterion
+        own = bench.roles.get(role or "")
+        signs = [check.channel for check in checks_of(station, name) if check.criterion == interlock.criterion]
+        if own:
+            sensors.append(own)
+        else:
+            sensors += signs or bench.judged_roles.values()
     return list(dict.fromkeys(sensors))
 
 
@@ -49,7 +53,7 @@ def _channels_of(check: ChannelTest) -> list[str]:
 
 
 class RuleWatch:
-    """One rule, for one interlock."""
+    """Judges one rule on live readings, for one interlock."""
 
     def __init__(self, bench: str | None, check: ChannelTest, readings: Readings) -> None:
         self.bench = bench
@@ -61,11 +65,13 @@ class RuleWatch:
         self._first_read: float | None = None
 
     def observe(self, fresh: set[str], steady: float, *, is_tripped: bool) -> None:
-        check, episode = self.check, self._episode
+        check = self.check
+        episode = self._episode
         channels = _channels_of(check)
         if fresh.isdisjoint(channels):
             return
-        values = {each: value for each in channels if (value := self._readings.latest(each)) is not None}
+        latest = {each: self._readings.latest(each) for each in channels}
+        values = {each: value for each, value in latest.items() if value is not None}
         sample = Sample(0, steady, values, fresh)
         is_enabled = True if is_tripped and self._outlasts_its_enabler(values) else check.is_enabled(sample)
         if is_enabled is False:
@@ -90,14 +96,15 @@ class RuleWatch:
         return is_level and value is not None and value >= self.check.below + self.check.deadband
 
     def _judge(self, value: float, sample: Sample) -> None:
-        check, episode = self.check, self._episode
+        check = self.check
+        episode = self._episode
         if not check.is_met(episode, value, sample):
             episode.since = None
             self.message = None
             return
         if episode.since is None:
             episode.since = episode.anchor[1] if check.frozen and episode.anchor else sample.steady
-        if self.message is None and sample.steady - episode.since >= check.delay - 1e-6:
+        if self.message is None and check.has_lasted(episode, sample.steady):
             self.message = check.describe(episode, value)[0]
 
     @property
@@ -119,12 +126,16 @@ class RuleWatch:
     @property
     def is_known(self) -> bool:
         """Whether it has been watched for long enough to tell."""
-        needs = self.check.over if self.check.rate else self.check.delay if self.check.frozen else 0.0
+        needs = 0.0
+        if self.check.rate:
+            needs = self.check.over
+        elif self.check.frozen:
+            needs = self.check.delay
         return self._first_read is not None and self._readings.now - self._first_read >= needs
 
 
 class InterlockCause:
-    """Of one interlock."""
+    """Watches all that can trip one interlock: its rules, and the monitors' standing faults."""
 
     def __init__(self, station: Station, name: str, readings: Readings) -> None:
         self._name = name
@@ -183,7 +194,8 @@ class InterlockCause:
                 return f"{rule.check.channel} still meets the rule {rule.check.criterion}"
         for bench, fault in self._standing_since:
             return _fault_text(bench, fault)
-        if blind := [sensor for sensor in self.blind() if sensor not in self._logged]:
+        blind = [sensor for sensor in self.blind() if sensor not in self._logged]
+        if blind:
             return f"there is no good reading of {' or '.join(blind)}, so its cause may still stand"
         polled = [rule for rule in self._rules if rule.check.channel not in self._logged]
         if not (self._has_heard_the_monitors and all(rule.is_known for rule in polled)):

@@ -13,7 +13,7 @@ from daq.studies.control_view import InterlockView
 
 
 class Latches:
-    """One holds from the moment at which it trips, although the ledger may not take that until later."""
+    """Trips and holds the interlocks. One holds at once, although the ledger may not take its trip until later."""
 
     def __init__(self, station: Station, readings: Readings) -> None:
         self.safe_values = SafeValues(station, readings)
@@ -54,7 +54,8 @@ class Latches:
         """Those whose cause has just lasted long enough."""
         armed = [name for name in self._causes if not self._is_tripped(name)]
         self._armed = [name for name in armed if utc not in self._situation.bypasses.get(name, ())]
-        trips = [trip for name in self._armed if (trip := self._causes[name].trip())]
+        found = [self._causes[name].trip() for name in self._armed]
+        trips = [trip for trip in found if trip]
         self._unrecorded.update(trip.interlock for trip in trips)
         return trips
 

@@ -9,7 +9,7 @@ from daq.control.requests import Request, Source
 
 
 class SafeValues:
-    """Each is written when its interlock trips or the service starts, and again whenever it reads otherwise."""
+    """Asks for each safe value when its interlock trips or the service starts, and whenever it reads otherwise."""
 
     def __init__(self, station: Station, readings: Readings) -> None:
         self.held: dict[str, SafeValue] = {}
