@@ -31,7 +31,8 @@ class LogRecording:
             seconds = math.nan if reading.seconds is None else reading.seconds
             qualities = bytes([*reading.qualities, math.isnan(seconds)])
             yield reading.time, self._columns, [*reading.values, seconds], qualities
-        if damage := self._log.damage:
+        damage = self._log.damage
+        if damage:
             raise BadInput(f"{self.path}, line {damage.line}: {damage.cause}")
 
 

@@ -77,7 +77,7 @@ def judge(station, bench, run, *, faulty):
     failures = [(f, at) for (_, f), at in zip(replayer.findings, confirmed, strict=True) if f.kind == "failure"]
     # Near its threshold, noise may let a slow fault be confirmed a little before it truly gets there.
     true = [at - run.onset for f, at in failures if faulty and f.position == "1" and at > 0.85 * run.onset]
-    credited = next(each["credited"] for each in replayer.result()["exposure"] if each["bench"] == bench)
+    credited = next(each.credited for each in replayer.result().exposure if each.bench == bench)
     findings = [(f.kind, f.criterion) for _, f in replayer.findings]
     return Outcome(findings, true[0] if true else None, len(failures) - len(true), credited, run.truth)
 

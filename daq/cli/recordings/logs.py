@@ -135,6 +135,7 @@ def _span_text(summary: "LogSummary") -> str:
 
 def _damage_text(file: Path, summary: "LogSummary") -> str:
     lines = [f"{file}, line {damage.line}: {damage.cause}" for damage in summary.damage]
-    if more := summary.damaged_lines - len(summary.damage):
+    more = summary.damaged_lines - len(summary.damage)
+    if more:
         lines.append(f"and {more:,} more damaged line{'' if more == 1 else 's'}")
     return "\n".join(lines)

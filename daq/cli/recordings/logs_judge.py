@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,7 +17,7 @@ from daq.cli.recordings.time_options import DateOrder
 if TYPE_CHECKING:
     from daq.figures.logs import PlottedTest
     from daq.replay.logs.control import Trace
-    from daq.replay.logs.judging import Judged, Outcome
+    from daq.replay.logs.judging import Judged, Outcome, Word
     from daq.replay.logs.signals import Named
     from drivers.files.rows import ReadOptions
 
@@ -31,11 +31,20 @@ class Control(StrEnum):
 
 
 @dataclass(frozen=True)
+class JudgedColumns:
+    """The signals that a test was judged by."""
+
+    cycles: str
+    load: str
+    displacement: str | None
+
+
+@dataclass(frozen=True)
 class JudgedTestRow:
     """One test, as it is printed."""
 
     file: str
-    outcome: str
+    outcome: "Word"
     last_good: int | None
     first_bad: int | None
     last_cycle: int
@@ -44,12 +53,14 @@ class JudgedTestRow:
     """Of earlier runs, where the counter began again within the log."""
     format: str
     control: str
-    columns: dict[str, str | None]
+    columns: JudgedColumns
     notes: list[str]
 
 
 @dataclass(frozen=True)
 class _Test:
+    """One test, in the forms that the table, the life table and the plot need."""
+
     result: JudgedTestRow
     outcome: "Outcome"
     plotted: "PlottedTest"
@@ -151,7 +162,9 @@ def _judge_one(
 
 
 def _result(file: Path, judged: "Judged") -> JudgedTestRow:
-    outcome, peaks, setup = judged.outcome, judged.peaks, judged.setup
+    outcome = judged.outcome
+    peaks = judged.peaks
+    setup = judged.setup
     damage = [f"line {peaks.damage.line} is damaged: {peaks.damage.cause}"] if peaks.damage else []
     return JudgedTestRow(
         file=str(file),
@@ -163,11 +176,7 @@ def _result(file: Path, judged: "Judged") -> JudgedTestRow:
         cycles_before=int(outcome.cycles_before),
         format=peaks.format,
         control=setup.control,
-        columns={
-            "cycles": peaks.counter,
-            "load": setup.load.name,
-            "displacement": setup.displacement.name if setup.displacement else None,
-        },
+        columns=JudgedColumns(peaks.counter, setup.load.name, setup.displacement.name if setup.displacement else None),
         notes=damage + [note for note in peaks.notes if "time" not in note],
     )
 
@@ -178,7 +187,8 @@ def _plotted(file: Path, judged: "Judged") -> "PlottedTest":
     def curve(trace: "Trace") -> PlottedSignal:
         return PlottedSignal(f"{trace.name} ({trace.unit})" if trace.unit else trace.name, trace.values)
 
-    outcome, setup = judged.outcome, judged.setup
+    outcome = judged.outcome
+    setup = judged.setup
     title = f"{file.name}: {outcome.word}, under {setup.control} control"
     curves = [curve(trace) for trace in (setup.load, setup.displacement) if trace]
     return reduced(PlottedTest(title, outcome.word, judged.peaks.cycles, curves, outcome.last_good, outcome.first_bad))
@@ -198,10 +208,11 @@ def _print_results(results: Sequence[JudgedTestRow]) -> None:
     )
     readings: dict[str, list[str]] = {}
     for name, each in zip(names, results, strict=True):
-        signals = "; ".join(filter(None, each.columns.values()))
+        signals = "; ".join(filter(None, astuple(each.columns)))
         readings.setdefault(f"under {each.control} control, by {signals}", []).append(name)
     for reading, alike in readings.items():
-        print(f"{'Judged' if len(readings) == 1 else ', '.join(alike) + ': judged'} {reading}.")
+        subject = "Judged" if len(readings) == 1 else f"{', '.join(alike)}: judged"
+        print(f"{subject} {reading}.")
     for name, each in zip(names, results, strict=True):
         restart = [f"the counter began again, after {each.cycles_before:,} cycles"] if each.cycles_before else []
         for note in restart + each.notes:
@@ -222,6 +233,7 @@ def _write_life_table(output: Path, tests: Sequence[_Test]) -> None:
     outcomes = {name: test.outcome for name, test in zip(names, tests, strict=True)}
     output.write_text(marked_for_spreadsheets(life_table(outcomes)), encoding="utf-8")
     print(f"Wrote the life table to {output}.", file=sys.stderr)
-    if doubts := [name for name, outcome in outcomes.items() if outcome.word == "doubt"]:
+    doubts = [name for name, outcome in outcomes.items() if outcome.word == "doubt"]
+    if doubts:
         advice = "Inspect them, and correct the table"
         print(f"In doubt, and written as unclassified failures: {', '.join(doubts)}. {advice}.", file=sys.stderr)

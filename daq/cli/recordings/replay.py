@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,8 +17,11 @@ from daq.wording import exposure_text, testers_cycles
 if TYPE_CHECKING:
     from config.station import Station
     from config.tables.recordings import Reading, Recording
+    from daq.replay.result import ReplayedExposure, ReplayedFinding, ReplayResult
     from daq.replay.testers_logs import LogRecording
 
+_BEFORE_ALL_TIME = -(2**62)
+_NEVER = 2**62
 
 File = Annotated[
     Path,
@@ -89,11 +93,14 @@ def replay(
         raise BadInput(f"{file}: it holds no channel by which a bench of {path} is judged")
     replayer.finish()
     result = replayer.result()
-    if any(each["unobserved"] > each["credited"] for each in result["exposure"]):
+    if any(each.unobserved > each.credited for each in result.exposure):
         print(
             "Most of some exposure is unobserved. If the recording is sampled slowly, raise max_gap.", file=sys.stderr
         )
-    (print_json if as_json else _print_result)(result)
+    if as_json:
+        print_json(result.as_json())
+    else:
+        _print_result(result)
 
 
 def _covered(station: "Station", recording: "Recording") -> set[str]:
@@ -113,31 +120,40 @@ def _starts(station: "Station", options: list[str]) -> dict[str, int]:
     from daq.clock import read_time
 
     programs = [name for name, bench in station.benches.items() if bench.has_program]
-    starts = {name: -(2**62) for name in programs if station.benches[name].kind == "chamber"}
+    starts = {name: _BEFORE_ALL_TIME for name in programs if station.benches[name].kind == "chamber"}
     for name, _, when in (option.partition("=") for option in options):
         if name not in programs:
             raise BadInput(f"--start: {unknown('bench with a program', name, programs)}")
-        starts[name] = 2**62 if when == "never" else read_time("--start", when) if when else -(2**62)
+        if when == "never":
+            starts[name] = _NEVER
+        elif when:
+            starts[name] = read_time("--start", when)
+        else:
+            starts[name] = _BEFORE_ALL_TIME
     return starts
 
 
-def _finding_text(finding: Any) -> str:
-    cycles = testers_cycles(finding)
-    return f"{finding['message']} It came {cycles}." if cycles else str(finding["message"])
+def _finding_row(finding: "ReplayedFinding") -> tuple[str, ...]:
+    cycles = testers_cycles(asdict(finding))
+    text = f"{finding.message} It came {cycles}." if cycles else finding.message
+    return finding.time[:19], finding.bench or "", finding.position or "", finding.kind, text
 
 
-def _print_result(result: Any) -> None:
-    rows = [
-        (f["time"][:19], f["bench"] or "", f["position"] or "", f["kind"], _finding_text(f)) for f in result["findings"]
-    ]
-    print_table(("Time (UTC)", "Bench", "Position", "Kind", "Finding"), rows)
-    if not rows or result["findings_left_out"]:
-        print(f"{result['findings_left_out']:,} more findings are left out.\n" if rows else "No findings.\n")
-    parts = ("credited", "unobserved", "out_of_condition")
+def _exposure_row(exposure: "ReplayedExposure") -> tuple[str, ...]:
+    parts = exposure.credited, exposure.unobserved, exposure.out_of_condition
+    return exposure.bench, exposure.position, *(exposure_text(part, exposure.unit) for part in parts)
+
+
+def _print_result(result: "ReplayResult") -> None:
     print_table(
-        ("Bench", "Position", ">Credited", ">Unobserved", ">Out of condition"),
-        ((e["bench"], e["position"], *(exposure_text(e[key], e["unit"]) for key in parts)) for e in result["exposure"]),
+        ("Time (UTC)", "Bench", "Position", "Kind", "Finding"), [_finding_row(each) for each in result.findings]
     )
+    if not result.findings:
+        print("No findings.\n")
+    elif result.findings_left_out:
+        print(f"{result.findings_left_out:,} more findings are left out.\n")
+    headings = "Bench", "Position", ">Credited", ">Unobserved", ">Out of condition"
+    print_table(headings, map(_exposure_row, result.exposure))
 
 
 def curve(

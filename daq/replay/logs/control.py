@@ -12,7 +12,9 @@ from drivers.files.cycles import Floats
 
 Control = Literal["force", "displacement"]
 
-_THE_END, _STEADY_FROM_THE_END = 6, 30
+_THE_END = 6
+"""Readings."""
+_STEADY_FROM_THE_END = 30
 """Readings."""
 _CLEARLY = 3
 _IN_STEP = 0.8

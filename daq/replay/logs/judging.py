@@ -22,13 +22,16 @@ from daq.replay.logs.peaks import Peaks
 
 Word = Literal["fracture", "intact", "doubt"]
 
-_BENCH, _POSITION = "tester", "1"
-_RAMP_DOWN_CYCLES, _RAMP_DOWN_SHARE = 50, 0.002
-"""So much at the end of a test may go by without its load."""
+_BENCH = "tester"
+_POSITION = "1"
+_RAMP_DOWN_CYCLES = 50
+_RAMP_DOWN_SHARE = 0.002
+"""So many cycles at the end of a test, or that share of them, may go by without its load."""
 _MOSTLY_AT_FULL_LOAD = 0.2
 """With more than this share of its cycles under a lower load, a test is no plain runout."""
-_BACK_TO, _BACK_FOR = 0.9, 10
-"""A load that is back at this share of its baseline for so many readings was not a broken specimen's."""
+_BACK_TO = 0.9
+_BACK_FOR = 10
+"""A load that is back at that share of its baseline for so many readings was not a broken specimen's."""
 
 
 @dataclass(frozen=True)
@@ -136,15 +139,21 @@ def _outcome(peaks: Peaks, setup: Setup) -> Outcome:
     """With the whole record at hand, a failure that the specimen went on to disprove is only a doubt."""
     run = _run(peaks, setup, 0)
     disproved = None
-    while (failure := _first(run, "failure")) and (back := _where_the_load_is_back(setup, failure)):
+    failure = _first(run, "failure")
+    while failure:
+        back = _where_the_load_is_back(setup, failure)
+        if not back:
+            break
         disproved = disproved or failure
         run = _run(peaks, setup, back)
+        failure = _first(run, "failure")
     if failure:
         return _of_finding("fracture", failure.message + _warning_of(disproved), failure, peaks)
     if disproved:
         reason = f"{disproved.message} But later it carries its load again: it may have been set up anew, or replaced."
         return _of_finding("doubt", reason, disproved, peaks)
-    if stop := _first(run, "stop"):
+    stop = _first(run, "stop")
+    if stop:
         return _of_finding("doubt", stop.message, stop, peaks)
     return _without_a_finding(peaks, run)
 
@@ -165,8 +174,10 @@ def _where_the_load_is_back(setup: Setup, failure: Finding) -> int | None:
     assert failure.first_bad
     loads = np.abs(setup.load.values)
     sound = loads[max(failure.last_good.time - 1, 0)]
-    # A slow fall was last sound just above its limit, which a load must be well clear of to be back.
-    level = _BACK_TO * sound if failure.criterion != "load_drop" else max(_BACK_TO * sound, 1.15 * (failure.limit or 0))
+    level = _BACK_TO * sound
+    if failure.criterion == "load_drop":
+        # A slow fall was last sound just above its limit, which a load must be well clear of to be back.
+        level = max(level, 1.15 * (failure.limit or 0))
     after = failure.first_bad.time
     if len(loads) - after < _BACK_FOR:
         return None
@@ -190,7 +201,8 @@ def _without_a_finding(peaks: Peaks, run: _Run) -> Outcome:
         fault = next((each.message for each in reversed(run.findings) if each.kind == "bench_fault"), None)
         unseen = "It was never seen to carry a steady load." if sound is None else "It ends without its load."
         doubt = f"{unseen} {fault}" if fault else unseen
-        doubt = "The log has too few cycles to judge." if len(peaks.cycles) < 10 else doubt
+        if len(peaks.cycles) < 10:
+            doubt = "The log has too few cycles to judge."
     elif run.last_sound.survived > _MOSTLY_AT_FULL_LOAD * (run.last_sound.exposure + run.last_sound.survived):
         doubt = f"It is whole at the end, but {run.last_sound.survived:,.0f} of its cycles were not at its full load."
     elif peaks.damage:

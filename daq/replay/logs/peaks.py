@@ -83,20 +83,29 @@ def read_peaks(path: Path, options: ReadOptions, named: Named, progress: Callabl
             last_unread_cycle = float(np.fmax.reduce(counts, initial=last_unread_cycle))
     keep(gatherer.flush())
     table = thinner.table()
+    _check_counts(path, table, counter.heading)
+    load, displacements = _oriented_extremes(table, signals, first)
+    own_times = None if np.isnan(table[1]).all() else table[1]
+    return Peaks(
+        reader.format, counter.name, table[0], own_times, load, displacements, damage, reader.notes, last_unread_cycle
+    )
+
+
+def _check_counts(path: Path, table: Floats, heading: str) -> None:
     if not table.size:
-        raise BadInput(f"{path}: column {counter.heading!r} holds no count of cycles")
+        raise BadInput(f"{path}: column {heading!r} holds no count of cycles")
     if np.count_nonzero(np.diff(table[0]) < 0) > max(len(table[0]) / 4, 2):
-        heading = counter.heading
         raise BadInput(f"{path}: {heading!r} does not count upwards; sort the rows, or name the counter with --cycles")
+
+
+def _oriented_extremes(table: Floats, signals: Signals, first: Rows) -> tuple[Extremes, list[Extremes]]:
+    """The load, and the displacements turned so that they grow with it."""
     load, *others = _extremes(table, signals)
     displacements = [
         each.mirrored() if _opposes(signal, signals.load, first) or _creeps_against(each, load) else each
         for each, signal in zip(others, signals.displacements, strict=True)
     ]
-    own_times = None if np.isnan(table[1]).all() else table[1]
-    return Peaks(
-        reader.format, counter.name, table[0], own_times, load, displacements, damage, reader.notes, last_unread_cycle
-    )
+    return load, displacements
 
 
 def _first_rows(path: Path, options: ReadOptions, named: Named) -> tuple[Rows, Signals]:

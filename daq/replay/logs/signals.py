@@ -88,10 +88,15 @@ def find_signals(rows: Rows, named: Named) -> Signals:
     load = _signal_named(columns, signals, named.load, "--load") if named.load else _load(signals, columns[counter])
     if named.displacement:
         return Signals(counter, load, (_signal_named(columns, signals, named.displacement, "--displacement"),))
+    return Signals(counter, load, _displacements(signals, load))
+
+
+def _displacements(signals: list[LoggedSignal], load: LoggedSignal) -> tuple[LoggedSignal, ...]:
+    """One travel and one strain at most."""
     others = [each for each in signals if each != load]
     travels = _among(others, _TRAVEL.search) or [each for each in others if each.unit in _LENGTH_UNITS]
     strains = [each for each in _among(others, _STRAIN.search) if each not in travels[:1]]
-    return Signals(counter, load, (*_beside(travels, load.name)[:1], *strains[:1]))
+    return *_beside(travels, load.name)[:1], *strains[:1]
 
 
 def _named(columns: Sequence[Column], heading: str, option: str) -> int:
@@ -131,7 +136,9 @@ def _signals(columns: Sequence[Column], indices: list[int]) -> list[LoggedSignal
     for (name, unit), parts in families.items():
         if "high" in parts and "low" in parts:
             signals.append(LoggedSignal(name, unit, parts["high"], parts["low"]))
-        elif alone := [parts[each] for each in ("samples", "high", "size", "low") if each in parts]:
+            continue
+        alone = [parts[each] for each in ("samples", "high", "size", "low") if each in parts]
+        if alone:
             signals.append(LoggedSignal(columns[alone[0]].name, unit, alone[0], alone[0]))
     return signals
 

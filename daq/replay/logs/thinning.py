@@ -16,7 +16,7 @@ _WIDTHS = 1.5
 
 
 class Thinner:
-    """Takes tables with a column a cycle: the count, the time, and then the signals."""
+    """Thins tables with a column a cycle, whose rows are the count, the time, and then the signals."""
 
     def __init__(self) -> None:
         self._kept: list[Floats] = []
