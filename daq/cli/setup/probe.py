@@ -1,6 +1,9 @@
+"""`runout probe`: one look at each device, or a live one, for someone who is connecting it."""
+
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import asdict
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,12 +17,17 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from config.station import Station
+    from daq.acquisition.probing import ProbedDevice, ProbedRegister, RegisterReadings
+    from daq.acquisition.probing_logs import ProbedLog
+
+    Probed = ProbedDevice | ProbedLog | ProbedRegister
 
 _REDRAW_EVERY = 0.5
-Found = dict[str, dict[str, Any]]
 
 
 class RegisterTable(StrEnum):
+    """The four tables of a Modbus device."""
+
     HOLDING = "holding"
     INPUT = "input"
     COIL = "coil"
@@ -56,12 +64,17 @@ def probe(
 
 
 class _Prober:
+    """Looks at the chosen devices, and prints what it has found."""
+
     def __init__(self, station: "Station", names: list[str], place: tuple[str, int] | None, as_json: bool) -> None:
         from drivers.instruments import Instruments
 
-        self._station, self._names, self._place, self._as_json = station, names, place, as_json
+        self._station = station
+        self._names = names
+        self._place = place
+        self._as_json = as_json
         self._instruments: Instruments = Instruments(station)
-        self._found: Found = {}
+        self._found: dict[str, Probed] = {}
 
     async def run(self, watch: bool) -> bool:
         import asyncio
@@ -75,38 +88,38 @@ class _Prober:
         finally:
             await self._instruments.close()
         if self._as_json:
-            print_json(self._result())
+            print_json(self._as_document())
         else:
             make_console().print(self._picture())
-        return all(found["ok"] for found in self._found.values())
+        return all(found.ok for found in self._found.values())
 
     def _say_what_is_awaited(self) -> None:
         for name in self._names:
-            if not self._station.is_logged(name) and (wait := self._instruments.drivers[name].stale_after) > 5:
+            if self._station.is_logged(name):
+                continue
+            wait = self._instruments.drivers[name].stale_after
+            if wait > 5:
                 print(f"Waiting up to {wait:g} s for {name} to send.", file=sys.stderr)
 
     async def _look(self, name: str, *, closely: bool) -> None:
         import asyncio
 
-        from daq.acquisition.probing import look, look_at_register, look_closely
+        from daq.acquisition.probing import look, look_and_check, look_at_register
         from daq.acquisition.probing_logs import look_at_log
         from drivers.modbus.driver import ModbusDriver
-        from drivers.quality import ReadError
 
         device = self._station.devices[name]
         driver = self._instruments.drivers.get(name)
-        if self._place is None:
-            if driver is None:
-                self._found[name] = await asyncio.to_thread(look_at_log, self._station, name)
-            else:
-                self._found[name] = await (look_closely if closely else look)(driver, device)
-            return
-        if not isinstance(driver, ModbusDriver):
-            raise BadInput(f"--register: {name} is not a Modbus device")
-        try:
-            self._found[name] = {"ok": True, "problem": None, "register": await look_at_register(driver, *self._place)}
-        except ReadError as error:
-            self._found[name] = {"ok": False, "problem": str(error), "register": None}
+        if self._place is not None:
+            if not isinstance(driver, ModbusDriver):
+                raise BadInput(f"--register: {name} is not a Modbus device")
+            self._found[name] = await look_at_register(driver, *self._place)
+        elif driver is None:
+            self._found[name] = await asyncio.to_thread(look_at_log, self._station, name)
+        elif closely:
+            self._found[name] = await look_and_check(driver, device)
+        else:
+            self._found[name] = await look(driver, device)
 
     async def _watch(self) -> None:
         import asyncio
@@ -122,13 +135,17 @@ class _Prober:
                 await self._look(name, closely=False)
                 await asyncio.sleep(self._rest_after(name, clock() - began))
 
-        stop, console = asyncio.Event(), make_console()
+        stop = asyncio.Event()
+        console = make_console()
         on_signals(stop.set, stop.set)
         tasks = [asyncio.create_task(work) for work in (stop.wait(), *map(follow, self._names))]
         with Live(console=console, auto_refresh=False, redirect_stdout=False) as live:
-            while not (ended := (await asyncio.wait(tasks, timeout=_REDRAW_EVERY, return_when="FIRST_COMPLETED"))[0]):
+            while True:
+                ended, _ = await asyncio.wait(tasks, timeout=_REDRAW_EVERY, return_when="FIRST_COMPLETED")
+                if ended:
+                    break
                 if self._as_json:
-                    print(json.dumps(self._result()), flush=True)
+                    print(json.dumps(self._as_document()), flush=True)
                 elif console.is_terminal:
                     live.update(self._picture(), refresh=True)
                 else:
@@ -151,12 +168,12 @@ class _Prober:
             return device.interval - seconds_taken
         return max(min(device.interval, 1.0), _REDRAW_EVERY)
 
-    def _result(self) -> dict[str, Any]:
-        from dataclasses import asdict
+    def _found_in_order(self) -> dict[str, "Probed"]:
+        return {name: self._found[name] for name in self._names if name in self._found}
 
-        devices = {name: self._found[name] for name in self._names if name in self._found}
+    def _as_document(self) -> dict[str, Any]:
         return {
-            "devices": devices,
+            "devices": {name: asdict(found) for name, found in self._found_in_order().items()},
             "links": {name: asdict(health) for name, health in self._instruments.health.items()},
         }
 
@@ -164,62 +181,66 @@ class _Prober:
         from rich.console import Group
         from rich.text import Text
 
-        parts = (part for name, found in self._result()["devices"].items() for part in self._device(name, found))
+        parts = (part for name, found in self._found_in_order().items() for part in self._show(name, found))
         return Group(*(Text(part) if isinstance(part, str) else part for part in parts))
 
-    def _device(self, name: str, found: dict[str, Any]) -> Iterator["RenderableType"]:
-        if "register" in found:
-            yield from _register(found["register"]) if found["register"] else [f"{name}: {found['problem']}"]
-            return
-        if "files" in found:
-            yield from _logs(name, found)
-            return
+    def _show(self, name: str, found: "Probed") -> Iterator["RenderableType"]:
+        from daq.acquisition.probing import ProbedDevice
+        from daq.acquisition.probing_logs import ProbedLog
+
+        if isinstance(found, ProbedDevice):
+            yield from self._show_device(name, found)
+        elif isinstance(found, ProbedLog):
+            yield from _show_log(name, found)
+        elif found.register:
+            yield from _show_register(found.register)
+        else:
+            yield f"{name}: {found.problem}"
+
+    def _show_device(self, name: str, found: "ProbedDevice") -> Iterator["RenderableType"]:
         link = self._station.devices[name].link
         latency = self._instruments.health[link].latency_s
-        timing = f"{found['seconds'] * 1000:,.0f} ms" + (
-            f"; replies on {link} take {latency * 1000:.1f} ms" if latency else ""
-        )
-        yield f"{name}: {found['problem'] or 'answers'} ({timing})"
-        rows = [
-            (
-                f"{name}.{label}",
-                _shown(c["raw"]),
-                "" if c["value"] is None else figure(c["value"], 6),
-                c["unit"],
-                c["quality"],
-            )
-            for label, c in found["channels"].items()
-        ]
+        timing = f"{found.seconds * 1000:,.0f} ms"
+        if latency:
+            timing += f"; replies on {link} take {latency * 1000:.1f} ms"
+        yield f"{name}: {found.problem or 'answers'} ({timing})"
+        rows = []
+        for label, channel in found.channels.items():
+            value = "" if channel.value is None else figure(channel.value, 6)
+            rows.append((f"{name}.{label}", _raw_text(channel.raw), value, channel.unit, channel.quality))
         yield make_table(("Channel", ">Raw", ">Value", "Unit", "Quality"), rows)
-        for doubt in found["doubts"]:
-            yield f"\n{name}.{doubt['channel']}: {doubt['message']}"
-            yield from _register(doubt["register"]) if doubt["register"] else []
+        for doubt in found.doubts:
+            yield f"\n{name}.{doubt.channel}: {doubt.message}"
+            if doubt.register:
+                yield from _show_register(doubt.register)
         yield ""
 
 
-def _logs(name: str, found: dict[str, Any]) -> Iterator["RenderableType"]:
-    if found["files"]:
-        others = f", the newest of {found['file_count']:,} files" if found["file_count"] > 1 else ""
-        yield f"{name}: the last reading of {found['files'][-1]}{others}"
+def _show_log(name: str, found: "ProbedLog") -> Iterator["RenderableType"]:
+    if found.files:
+        others = f", the newest of {found.file_count:,} files" if found.file_count > 1 else ""
+        yield f"{name}: the last reading of {found.files[-1]}{others}"
     rows = [
-        (label, "" if each["value"] is None else f"{each['value']:.7g}", each["unit"], each["quality"])
-        for label, each in found["channels"].items()
+        (label, "" if each.value is None else f"{each.value:.7g}", each.unit, each.quality)
+        for label, each in found.channels.items()
     ]
     if rows:
         yield make_table(("Channel", ">Value", "Unit", "Quality"), rows)
-    if found["problem"]:
-        yield f"{name}: {found['problem']}"
-    yield from (f"{name}.{doubt['channel']}: {doubt['message']}" for doubt in found["doubts"])
+    if found.problem:
+        yield f"{name}: {found.problem}"
+    yield from (f"{name}.{doubt.channel}: {doubt.message}" for doubt in found.doubts)
     yield ""
 
 
-def _register(found: dict[str, Any]) -> Iterator["RenderableType"]:
-    yield f"From {found['table']} {found['register']} on: {found['data']}"
-    if found["values"]:
-        orders = next(iter(found["values"].values()))
-        rows = [(kind, *map(_shown, by_order.values())) for kind, by_order in found["values"].items()]
+def _show_register(found: "RegisterReadings") -> Iterator["RenderableType"]:
+    yield f"From {found.table} {found.register} on: {found.data}"
+    if found.values:
+        orders = next(iter(found.values.values()))
+        rows = [(kind, *map(_raw_text, by_order.values())) for kind, by_order in found.values.items()]
         yield make_table(("Type", *(f">{order}" for order in orders)), rows)
 
 
-def _shown(raw: float | str | None) -> str:
-    return "" if raw is None else f"{raw:.7g}" if isinstance(raw, float) else str(raw)
+def _raw_text(raw: float | str | None) -> str:
+    if raw is None:
+        return ""
+    return f"{raw:.7g}" if isinstance(raw, float) else str(raw)
