@@ -10,7 +10,8 @@ from config.errors import BadInput
 
 # One of the settings that OWASP gives as equally strong. It takes only 16 MiB.
 _COST = (2**14, 8, 5)
-_SHORTEST, _LONGEST = 10, 200
+_SHORTEST = 10
+_LONGEST = 200
 _ONE_AT_A_TIME = threading.Lock()
 
 

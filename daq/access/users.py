@@ -29,6 +29,8 @@ _SESSION_LASTS = {"viewer": 400 * 24 * _HOUR, "operator": 12 * _HOUR, "owner": 1
 
 @dataclass(frozen=True)
 class User:
+    """A login, with its role."""
+
     name: str
     role: str
 
@@ -37,8 +39,11 @@ class User:
 
 
 class Users:
+    """The file of logins: it adds and changes them, and says whose a password, a session or a token is."""
+
     def __init__(self, folder: Path, *, create: bool = False) -> None:
-        if create and not (path := folder / FORMAT.file_name).exists():
+        path = folder / FORMAT.file_name
+        if create and not path.exists():
             folder.mkdir(parents=True, exist_ok=True)
             path.touch(0o600)
         self._database = open_database(folder, FORMAT, create=create)
@@ -54,7 +59,8 @@ class Users:
         ]
 
     def named(self, name: str) -> User:
-        if not (row := self._database.execute("SELECT name, role FROM users WHERE name = ?", (name,)).fetchone()):
+        row = self._database.execute("SELECT name, role FROM users WHERE name = ?", (name,)).fetchone()
+        if not row:
             raise BadInput(unknown("user", name, (each["name"] for each in self.all())))
         return User(*row)
 
@@ -81,9 +87,8 @@ class Users:
         self._database.execute("DELETE FROM keys WHERE user = ? AND kind = ?", (user.name, kind))
 
     def new_token(self, user: User) -> str:
-        self._database.execute(
-            "INSERT INTO keys VALUES (?, ?, 'token', NULL)", (fingerprint(token := new_secret()), user.name)
-        )
+        token = new_secret()
+        self._database.execute("INSERT INTO keys VALUES (?, ?, 'token', NULL)", (fingerprint(token), user.name))
         return token
 
     def log_in(self, name: str, password: str, now: int) -> tuple[User, str, int] | None:
@@ -91,7 +96,8 @@ class Users:
         row = self._database.execute("SELECT name, role, password FROM users WHERE name = ?", (name,)).fetchone()
         if not matches(password, row and row[2]):
             return None
-        secret, lasts = new_secret(), _SESSION_LASTS[row[1]]
+        secret = new_secret()
+        lasts = _SESSION_LASTS[row[1]]
         with transaction(self._database):
             self._database.execute("DELETE FROM keys WHERE expires < ?", (now,))
             self._database.execute(
