@@ -46,7 +46,7 @@ def bytes_a_reading(folder, values, interval):
     with closing(ReadingLog(folder, create=True)) as log:
         for start in range(0, len(times), 3000):
             rows = zip(times[start : start + 3000], values[start : start + 3000].tolist(), strict=True)
-            log.append([Frame(shape, at, at, row, bytes(len(row))) for at, row in rows])
+            log.add_frames([Frame(shape, at, at, row, bytes(len(row))) for at, row in rows])
             while pack_some(log):
                 pass
         with log.session(write=True) as database:  # The rows not yet packed are a fixed cost, not one of each reading.
@@ -92,7 +92,7 @@ def fill(folder, hours, end):
                     database, 3600 * hour + 1, 3600 * hour + 3600
                 )
         log.number_from(3600 * hours)
-        log.append(
+        log.add_frames(
             [
                 Frame(layout(100), end + n * 10**6, end + n * 10**6, row, bytes(100))
                 for n, row in enumerate(values.tolist())

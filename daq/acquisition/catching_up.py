@@ -121,7 +121,7 @@ def _read_here(station: Station, name: str, clock: Clock) -> str | None:
 
         def store(frames: Sequence[Frame], bookmark: StoredBookmark) -> None:
             require_room(folder)
-            log.append(frames, bookmark)
+            log.add_frames(frames, bookmark)
 
         with RecordKeeper(ledger, clock).reading() as record:
             timeline = resume_timeline(log, ledger, record, clock)

@@ -23,7 +23,7 @@ def _weight(frame: Frame) -> int:
 
 
 class Committer:
-    """It is also where followers get the newest frames, which spares them reading back what was just written."""
+    """Numbers and stores the frames. Followers get the newest from it, and need not read them back."""
 
     def __init__(self, log: ReadingLog) -> None:
         self.gathered: Callable[[], None] = lambda: None
@@ -32,12 +32,15 @@ class Committer:
         self.stored = self._offered = self._numbered = log.head()
         self._log = log
         self._arrivals: deque[Frame] = deque()
-        self.add = self._arrivals.append
         self._at_hand: list[Frame] = []
         self._weight = 0
         self._lock = threading.Lock()
         self._writing = threading.Lock()
         self._is_closed = False
+
+    def queue_frame(self, frame: Frame) -> None:
+        """It is stored by the next `step`. This never waits, so a poller may call it."""
+        self._arrivals.append(frame)
 
     @property
     def waiting(self) -> int:
@@ -57,7 +60,7 @@ class Committer:
             require_room(self._log.folder)
             for number, frame in enumerate(frames, self._numbered + 1):
                 frame.id = number
-            self._log.append(frames, bookmark)
+            self._log.add_frames(frames, bookmark)
             self._keep_at_hand(frames)
             self.stored = self._offered = self._numbered = self._numbered + len(frames)
             self._trim()
@@ -71,9 +74,10 @@ class Committer:
     def _store_arrivals(self) -> None:
         self._gather()
         try:
-            if waiting := self._slice(self.stored, self._numbered):
+            waiting = self._slice(self.stored, self._numbered)
+            if waiting:
                 require_room(self._log.folder)
-                self._log.append(waiting)
+                self._log.add_frames(waiting)
                 self.stored = waiting[-1].id
         finally:
             # Normally only what is on disk is judged. While the disk refuses, a fracture must still be seen.
@@ -84,7 +88,8 @@ class Committer:
     def _gather(self) -> None:
         frames = [self._arrivals.popleft() for _ in range(len(self._arrivals))]
         for frame in frames:
-            frame.id = self._numbered = self._numbered + 1
+            self._numbered += 1
+            frame.id = self._numbered
         self._keep_at_hand(frames)
 
     def _keep_at_hand(self, frames: Sequence[Frame]) -> None:
@@ -98,8 +103,10 @@ class Committer:
             for frame in self._at_hand:
                 if self._weight <= (_KEPT_AT_HAND if frame.id <= self.stored else _MOST_WAITING):
                     break
-                count, self._weight = count + 1, self._weight - _weight(frame)
-                self.dropped += frame.id > self.stored
+                count += 1
+                self._weight -= _weight(frame)
+                if frame.id > self.stored:
+                    self.dropped += 1
             del self._at_hand[:count]
 
     def _slice(self, after: int, until: int) -> list[Frame]:

@@ -21,6 +21,8 @@ _PAGE = 2000
 
 
 class ReadingLog:
+    """One connection to the file of frames: it adds them, and reads them back by id or by time."""
+
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder = folder
         self._database = open_database(folder, FORMAT, create=create)
@@ -48,14 +50,15 @@ class ReadingLog:
     def _damaged(self, cause: object) -> Damaged:
         return Damaged(self.folder / FORMAT.file_name, cause)
 
-    def append(self, frames: Sequence[Frame], bookmark: StoredBookmark | None = None) -> None:
+    def add_frames(self, frames: Sequence[Frame], bookmark: StoredBookmark | None = None) -> None:
         """Numbers those that have no id yet. Frames from a tester's log come with the place reached in it."""
         for layout in {frame.layout for frame in frames} - self._layout_ids.keys():
             self.layout_id(layout)
         with self.session(write=True) as database:
             head = fact(database, "head")
             for frame in frames:
-                head = frame.id = frame.id or head + 1
+                frame.id = frame.id or head + 1
+                head = frame.id
             rows = [to_row(frame, self._layout_ids[frame.layout]) for frame in frames]
             for start in range(0, len(rows), 128):  # Few statements, as each hands the interpreter to another thread.
                 some = rows[start : start + 128]
@@ -72,9 +75,8 @@ class ReadingLog:
             key = (layout.device, json.dumps(list(zip(layout.channels, layout.units, strict=True))))
             with self.session(write=True) as database:
                 found = database.execute("SELECT id FROM layouts WHERE device = ? AND channels = ?", key).fetchone()
-                found = (
-                    found or database.execute("INSERT INTO layouts VALUES (NULL, ?, ?) RETURNING id", key).fetchall()[0]
-                )
+                if found is None:
+                    found = database.execute("INSERT INTO layouts VALUES (NULL, ?, ?) RETURNING id", key).fetchall()[0]
             self._layout_ids[layout] = found[0]
         return self._layout_ids[layout]
 
@@ -156,17 +158,15 @@ class ReadingLog:
             " (SELECT min(last_frame) FROM chunks INDEXED BY chunks_by_frame WHERE last_frame > ?)"
         )
         with self.session() as database:
-            while packed := self._hold(database.execute(query, (cursor,)).fetchall()):
-                ids = np.sort(np.concatenate([chunk.ids[chunk.ids > cursor] for chunk, _ in packed]))[:limit]
-                if ids.size:
-                    parts = (
-                        c.frames(layout, np.flatnonzero((c.ids > cursor) & (c.ids <= ids[-1]))) for c, layout in packed
-                    )
-                    return sorted((frame for part in parts for frame in part), key=attrgetter("id"))
-                cursor = database.execute(
-                    "SELECT min(last_frame) FROM chunks WHERE last_frame > ?", (cursor,)
-                ).fetchone()[0]
-            return self._frames(self.rows("WHERE id > ? ORDER BY id LIMIT ?", cursor, limit))
+            while True:
+                packed = self._hold(database.execute(query, (cursor,)).fetchall())
+                if not packed:
+                    return self._frames(self.rows("WHERE id > ? ORDER BY id LIMIT ?", cursor, limit))
+                frames = _frames_after(packed, cursor, limit)
+                if frames:
+                    return frames
+                end_of_these = "SELECT min(last_frame) FROM chunks WHERE last_frame > ?"
+                cursor = database.execute(end_of_these, (cursor,)).fetchone()[0]
 
     def newest(self, limit: int) -> list[Frame]:
         """The last frame of all is never packed."""
@@ -174,7 +174,8 @@ class ReadingLog:
 
     def between(self, start: int, end: int, devices: Collection[str]) -> Iterator[Frame]:
         """By time, from `start` to before `end`, up to the log's head at the call. Short reads hold no writer up."""
-        layouts, head = [n for n, layout in self.layouts().items() if layout.device in devices], self.head()
+        layouts = [n for n, layout in self.layouts().items() if layout.device in devices]
+        head = self.head()
         among = f"layout IN ({','.join(map(str, layouts))})"
         while start < end:
             with self.session() as database:
@@ -191,3 +192,14 @@ class ReadingLog:
                     parts.append(chunk.frames(layout, rows[np.argsort(chunk.times[rows], kind="stable")]))
             yield from (frame for frame in heapq.merge(*parts, key=attrgetter("time", "id")) if frame.id <= head)
             start = stop
+
+
+def _frames_after(packed: Sequence[tuple[Chunk, Layout]], cursor: int, limit: int) -> list[Frame]:
+    """Of chunks that were packed together, in order of id."""
+    ids = np.sort(np.concatenate([chunk.ids[chunk.ids > cursor] for chunk, _ in packed]))[:limit]
+    if not ids.size:
+        return []
+    frames: list[Frame] = []
+    for chunk, layout in packed:
+        frames += chunk.frames(layout, np.flatnonzero((chunk.ids > cursor) & (chunk.ids <= ids[-1])))
+    return sorted(frames, key=attrgetter("id"))

@@ -86,7 +86,9 @@ class Pipeline:
         stack.push_async_callback(self._instruments.close)
         polling = [
             # In waves, so that the last of many devices does not wait for all the others.
-            asyncio.create_task(poller.run(timeline, self._committer.add, delay=index // _WAVE * _BETWEEN_WAVES))
+            asyncio.create_task(
+                poller.run(timeline, self._committer.queue_frame, delay=index // _WAVE * _BETWEEN_WAVES)
+            )
             for index, poller in enumerate(self.pollers.values())
         ]
         stack.push_async_callback(_cancel, polling)

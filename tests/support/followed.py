@@ -78,7 +78,7 @@ class FollowedLab(Lab):
 
     def keep(self, frames, bookmark):
         with closing(ReadingLog(self.station.data_dir)) as log:
-            log.append(frames, bookmark)
+            log.add_frames(frames, bookmark)
 
     def look(self, after=1.0):
         if self.task is None:

@@ -57,7 +57,7 @@ class Lab:
 
     def store(self):
         with closing(ReadingLog(self.station.data_dir, create=True)) as log:
-            log.append(self._frames)
+            log.add_frames(self._frames)
         self._frames = []
 
     def act(self, action, *arguments, **options):

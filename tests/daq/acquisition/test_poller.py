@@ -78,11 +78,11 @@ def test_frames_wait_while_the_log_cannot_be_written(tmp_path):
     with closing(ReadingLog(tmp_path, create=True)) as log:
         committer, layout = Committer(log), Layout("d", ("c",), ("",))
         log._database.execute("PRAGMA query_only = ON")
-        committer.add(frame(layout, 1, [1]))
+        committer.queue_frame(frame(layout, 1, [1]))
         with pytest.raises(sqlite3.OperationalError):
             committer.step()
         log._database.execute("PRAGMA query_only = OFF")
-        committer.add(frame(layout, 2, [2]))
+        committer.queue_frame(frame(layout, 2, [2]))
         committer.step()
         committer.step()
         assert [each.values for each in log.after(0, 10)] == [(1,), (2,)]
@@ -93,7 +93,7 @@ def test_what_cannot_wait_is_counted_and_the_newest_are_still_offered(tmp_path):
         committer, layout = Committer(log), Layout("d", tuple(map(str, range(990))), ("",) * 990)
         log._database.execute("PRAGMA query_only = ON")
         for second in range(1200):
-            committer.add(frame(layout, second, [1] * 990))
+            committer.queue_frame(frame(layout, second, [1] * 990))
         with pytest.raises(sqlite3.OperationalError):
             committer.step()
         assert (committer.dropped, committer.waiting) == (200, 1000)

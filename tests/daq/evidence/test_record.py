@@ -135,6 +135,6 @@ def test_verify_finds_a_reading_that_was_changed_checksum_and_all(passed, runout
     for file in folder.glob("readings.sqlite*"):
         file.unlink()
     with closing(ReadingLog(folder, create=True)) as log:
-        log.append(frames)
+        log.add_frames(frames)
     result = runout("verify", tmp_path / "station.toml", "--readings")
     assert (result.code, "readings have been changed" in result.out) == (1, True)

@@ -29,7 +29,7 @@ class Forwarding:
 
     def add(self, *rows):
         first = self.log.head()
-        self.log.append([frame(LAYOUT, first + index + 0.000001, row) for index, row in enumerate(rows)])
+        self.log.add_frames([frame(LAYOUT, first + index + 0.000001, row) for index, row in enumerate(rows)])
 
     def drain(self):
         while self.forwarder.step():
@@ -106,7 +106,7 @@ def test_the_route_of_influxdb_2_on_victoria_metrics(spawn, forwarding, tmp_path
     address = f"127.0.0.1:{free_port()}"
     options = (f"-httpListenAddr={address}", f"-storageDataPath={tmp_path}/vm", "-retentionPeriod=100y")
     sending = forwarding(f"http://{address}", V2)
-    sending.log.append([frame(LAYOUT, -1e8 + n, [n + 0.5, None]) for n in range(3)])
+    sending.log.add_frames([frame(LAYOUT, -1e8 + n, [n + 0.5, None]) for n in range(3)])
     with pytest.raises(Unavailable, match=r"cannot reach InfluxDB .*Connection refused"):
         sending.drain()
     spawn(tool("victoria-metrics"), *options)

@@ -60,7 +60,7 @@ def stored(tmp_path_factory):
             second % 10 == 0
         )
     with closing(ReadingLog(tmp_path_factory.mktemp("log"), create=True)) as log:
-        log.append(frames)
+        log.add_frames(frames)
         assert [pack_some(log) for _ in range(5)] == [True] * 4 + [False]
         yield log, frames
 
@@ -86,7 +86,7 @@ def test_a_time_range_comes_in_order_of_time(stored, start, end):
 
 def test_packing_during_a_read_loses_nothing(tmp_path):
     with closing(ReadingLog(tmp_path, create=True)) as log, closing(ReadingLog(tmp_path)) as other:
-        log.append([frame(SLOW, second, [second]) for second in range(12_000)])
+        log.add_frames([frame(SLOW, second, [second]) for second in range(12_000)])
         found = []
         for each in other.between(0, 2**62, ["slow"]):
             found.append(each.values[0])
@@ -115,6 +115,6 @@ def test_a_chart_gives_what_the_readings_give(stored, hours, points):
 def test_a_chart_converts_what_was_stored_in_another_unit(tmp_path):
     with closing(ReadingLog(tmp_path, create=True)) as log:
         for second, (unit, value) in enumerate([("V", 5), ("degF", 212), ("degC", 37)]):
-            log.append([frame(Layout("d", ("c",), (unit,)), second, [value])])
+            log.add_frames([frame(Layout("d", ("c",), (unit,)), second, [value])])
         chart = history(log, "d.c", START, START + 10**7, 10)
     assert (chart["unit"], [point["mean"] for point in chart["points"]]) == ("degC", pytest.approx([100, 37]))

@@ -31,7 +31,7 @@ def metrics(service):
 
 
 async def test_a_commit_that_fails_or_hangs_shows_and_starves_the_watchdog(station, rig, monkeypatch):
-    trouble, released, append = [], threading.Event(), ReadingLog.append
+    trouble, released, append = [], threading.Event(), ReadingLog.add_frames
 
     def troubled(log, frames):
         if "hangs" in trouble:
@@ -40,7 +40,7 @@ async def test_a_commit_that_fails_or_hangs_shows_and_starves_the_watchdog(stati
             raise RuntimeError("no")
         append(log, frames)
 
-    monkeypatch.setattr(ReadingLog, "append", troubled)
+    monkeypatch.setattr(ReadingLog, "add_frames", troubled)
     monkeypatch.setattr(worker, "_STALLED_AFTER", 2.0)
     async with running(station(fatigue(rig.port)), Clock()) as service:
         try:

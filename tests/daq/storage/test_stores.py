@@ -31,7 +31,7 @@ def write_entries(folder, count):
 def test_values_come_back_to_the_bit(tmp_path):
     values = [0.1, -0.0, 5e-324, 1.7976931348623157e308, None]
     with closing(ReadingLog(tmp_path, create=True)) as log:
-        log.append([frame(Layout("d", tuple("abcde"), ("N",) * 5), 1, values)])
+        log.add_frames([frame(Layout("d", tuple("abcde"), ("N",) * 5), 1, values)])
     with closing(ReadingLog(tmp_path)) as log:
         (stored,) = log.after(0, 10)
     assert [repr(value) for _, value, _ in stored.readings()] == list(map(repr, values))
