@@ -57,7 +57,7 @@ def _earns_hours(station: Station, name: str) -> bool:
 
 
 class LogTask:
-    """It shows what a poller shows, so that the status treats the two alike."""
+    """Stores the new rows of one device's log. It shows what a poller shows, so the status treats the two alike."""
 
     restarts = 0
     overruns = 0

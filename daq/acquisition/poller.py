@@ -1,3 +1,5 @@
+"""The task that polls one device, for as long as the service runs."""
+
 import asyncio
 import logging
 import math
@@ -15,6 +17,7 @@ from drivers.quality import Quality, ReadError
 
 _RECENT_FRAMES = 300
 _LOG_EVERY = 60.0
+_LOG_NEW_WORDS_EVERY = 3600.0
 _RESTART_AFTER = 1.0
 _STALLED_AFTER = 20.0
 
@@ -67,7 +70,8 @@ class Poller:
                 await self._clock.sleep_until(self._clock.steady() + max(self._interval, _RESTART_AFTER))
 
     async def _keep_polling(self, timeline: Timeline, deliver: Callable[[Frame], None]) -> None:
-        start, turn = self._clock.steady(), 0
+        start = self._clock.steady()
+        turn = 0
         while True:
             self._emit(await self._driver.poll(), timeline, deliver)
             self.crashed = False
@@ -76,7 +80,8 @@ class Poller:
                 continue
             # A poll that is less than half an interval late is still made.
             due = max(turn + 1, math.ceil((self._clock.steady() - start) / self._interval - 0.5))
-            self.overruns, turn = self.overruns + due - turn - 1, due
+            self.overruns += due - turn - 1
+            turn = due
             await self._clock.sleep_until(start + turn * self._interval)
 
     def _emit(self, poll: Poll, timeline: Timeline, deliver: Callable[[Frame], None]) -> None:
@@ -94,14 +99,17 @@ class Poller:
         return Poll.blank(len(self._layout.channels)).fail_all(ReadError(Quality.DRIVER_ERROR, problem))
 
     def _note_crash(self, error: Exception) -> None:
-        self.restarts, self.crashed = self.restarts + 1, True
+        self.restarts += 1
+        self.crashed = True
         if self.restarts == 1:
             logger.error("device %s", self._layout.device, exc_info=error)
 
     def _report(self, problem: str | None) -> None:
         """A fault that lasts is logged once, or hourly if its words change; one that comes and goes, once a minute."""
-        self.problem, now = problem, asyncio.get_running_loop().time()
-        if problem == self._logged or (problem and now - self._logged_at < _LOG_EVERY * (60 if self._logged else 1)):
+        self.problem = problem
+        now = asyncio.get_running_loop().time()
+        quiet_for = _LOG_NEW_WORDS_EVERY if self._logged else _LOG_EVERY
+        if problem == self._logged or (problem and now - self._logged_at < quiet_for):
             return
         self._logged = problem
         if problem:

@@ -17,6 +17,8 @@ _HEAD = struct.Struct("<III")
 
 @dataclass(frozen=True)
 class Chunk:
+    """Frames of one layout, as arrays."""
+
     ids: Ints
     times: Ints
     steadies: Ints
@@ -26,10 +28,8 @@ class Chunk:
 
     def frames(self, layout: Layout, rows: Ints) -> Iterator[Frame]:
         for some in np.array_split(rows, max(rows.size // 128, 1)):  # A few at a time, to keep memory small.
-            columns = (self.times, self.steadies, self.values, self.ids)
-            for row, (time, steady, values, number) in zip(
-                some, zip(*(c[some].tolist() for c in columns), strict=True), strict=True
-            ):
+            columns = [column[some].tolist() for column in (self.times, self.steadies, self.values, self.ids)]
+            for row, time, steady, values, number in zip(some, *columns, strict=True):
                 yield Frame(layout, time, steady, values, self.qualities[row].tobytes(), number)
 
 
@@ -69,9 +69,11 @@ def unpack_chunk(data: bytes, only: int | None = None) -> Chunk:
     lead, rest = unpack_ints(rest, count)
     times = off_beat + np.arange(count) * pace[0]
     wanted = range(width) if only is None else [only]
-    values, qualities = np.full((count, len(wanted)), np.nan), np.zeros((count, len(wanted)), np.uint8)
+    values = np.full((count, len(wanted)), np.nan)
+    qualities = np.zeros((count, len(wanted)), np.uint8)
     for column, channel in enumerate(wanted):
         qualities[:, column], floats = unpack_ints(view[starts[channel + 1] :], count)
-        if (good := qualities[:, column] == 0).any():
+        good = qualities[:, column] == 0
+        if good.any():
             values[good, column] = unpack_floats(floats, int(good.sum()))
     return Chunk(unpack_ints(rest, count)[0], times, times + lead, values, qualities)

@@ -34,7 +34,8 @@ def pack_ints(numbers: Ints) -> bytes:
 def unpack_ints(data: memoryview, count: int) -> tuple[Ints, memoryview]:
     """Gives the rest of the data too."""
     first, width, size = _INTS.unpack_from(data)
-    end, numbers = _INTS.size + size, np.zeros(count, np.int64)
+    end = _INTS.size + size
+    numbers = np.zeros(count, np.int64)
     if width:
         planes = np.frombuffer(zlib.decompress(data[_INTS.size : end]), np.uint8).reshape(width, count - 1)
         folded = planes[0].astype(np.uint64)
@@ -50,7 +51,8 @@ def pack_floats(values: Floats) -> bytes:
     with np.errstate(all="ignore"):
         size = 4 if np.array_equal(values.astype(np.float32), values) else 8
         distinct = np.unique(values)
-        origin, spacing = float(distinct[0]), _spacing(distinct)
+        origin = float(distinct[0])
+        spacing = _spacing(distinct)
         check = zlib.crc32(values.astype("<f8").tobytes())
         if spacing:
             places, marks = (np.rint((each - origin) / spacing).astype(np.int64) for each in (values, distinct))

@@ -8,12 +8,16 @@ from daq.readings.log import ReadingLog
 
 
 class DeliveryState(NamedTuple):
+    """How many frames a follower still owes, and how many it has had refused."""
+
     backlog: int
     set_aside: int
     set_aside_reason: str | None
 
 
 class Deliveries:
+    """One follower's place in the reading log, with its backlog and the frames that it has set aside."""
+
     def __init__(self, log: ReadingLog, follower: str) -> None:
         self._log = log
         self.follower = follower
@@ -66,8 +70,7 @@ class Deliveries:
         owed = "SELECT total(last_frame - first_frame + 1) FROM owed WHERE follower = ? AND reason IS NULL"
         refused = "SELECT count(*), max(last_frame), reason FROM owed WHERE follower = ? AND reason IS NOT NULL"
         with self._log.session() as database:
-            backlog = int(database.execute(owed, (self.follower,)).fetchone()[0]) + max(
-                self._log.head() - self.cursor, 0
-            )
+            passed_over = int(database.execute(owed, (self.follower,)).fetchone()[0])
+            backlog = passed_over + max(self._log.head() - self.cursor, 0)
             count, _, reason = database.execute(refused, (self.follower,)).fetchone()
         return DeliveryState(backlog, count, reason)

@@ -25,7 +25,8 @@ def csv_text(log: ReadingLog, channels: Collection[str], start: int, end: int) -
     """A frame's rows at a time. No cell needs quoting, and no name can start a spreadsheet formula."""
     yield "time,channel,value,quality\n"
     for frame in log.between(start, end, {channel.partition(".")[0] for channel in channels}):
-        time, device = iso(frame.time), frame.layout.device
+        time = iso(frame.time)
+        device = frame.layout.device
         yield "".join(
             f"{time},{device}.{name},{'' if value is None else repr(value).removesuffix('.0')},{quality}\n"
             for name, value, quality in frame.readings()

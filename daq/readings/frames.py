@@ -1,3 +1,5 @@
+"""What one poll of one device gives, and what the reading log stores."""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

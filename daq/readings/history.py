@@ -12,6 +12,7 @@ from daq.readings import rollups
 from daq.readings.chunks import Chunk
 from daq.readings.columns import Ints
 from daq.readings.format import rows_as_chunk
+from daq.readings.frames import Layout
 from daq.readings.log import ReadingLog
 
 Part = tuple[Ints, rollups.Summaries]
@@ -19,7 +20,7 @@ Unpacked = dict[int, Chunk | None]
 
 
 class Summaries(NamedTuple):
-    """Where nothing was polled there is none, and where all was bad its count is 0."""
+    """A channel in equal stretches of time. One without a poll is left out; one all bad has a count of 0."""
 
     unit: str
     width: int
@@ -39,32 +40,52 @@ def history(log: ReadingLog, reference: str, start: int, end: int, points: int) 
 
 def stretches(log: ReadingLog, reference: str, start: int, end: int, points: int, unpacked: Unpacked) -> Summaries:
     """`unpacked` spares a second channel of the same device the reading of its newest frames."""
-    device, _, name = reference.partition(".")
+    name = reference.partition(".")[2]
     with log.session():
-        layouts = {n: each for n, each in log.layouts().items() if each.device == device and name in each.channels}
-        if not layouts:
-            known = {f"{each.device}.{channel}" for each in log.layouts().values() for channel in each.channels}
-            raise BadInput(unknown("channel", reference, sorted(known)))
+        layouts = _layouts_with(log, reference)
         units = {number: layout.units[layout.channels.index(name)] for number, layout in layouts.items()}
-        unit, width = units[max(units)], -(-(end - start) // points)
-        level = max((seconds for seconds in rollups.LEVELS if seconds * 10**6 <= 2 * width), default=0)
-        if not level and start <= log.fact("pruned until") and _has_lost_readings(log, list(layouts), start, end):
-            level = rollups.LEVELS[0]
+        unit = units[max(units)]
+        width = _divided_up(end - start, points)
+        level = _roll_up_level(log, list(layouts), start, end, width)
         if level:
-            width = -(-width // (level * 10**6)) * level * 10**6
-            start, end = start // width * width, -(-end // width) * width
+            width = _divided_up(width, level * 10**6) * level * 10**6
+            start = start // width * width
+            end = _divided_up(end, width) * width
         parts = [
             _converted(part, units[number], unit)
             for number, layout in layouts.items()
             for part in _parts(log, number, layout.channels.index(name), level, start, end, unpacked)
         ]
     times = np.concatenate([np.empty(0, np.int64), *(times for times, _ in parts)])
-    if not (inside := (times >= start) & (times < end)).any():
+    inside = (times >= start) & (times < end)
+    if not inside.any():
         return Summaries(unit, width, times[:0], rollups.singly(np.empty(0)))
     buckets, found = rollups.combine(
         (times[inside] - start) // width, np.concatenate([each for _, each in parts])[inside]
     )
     return Summaries(unit, width, start + buckets * width, found)
+
+
+def _divided_up(number: int, by: int) -> int:
+    """Rounded up, and exact however large."""
+    return -(-number // by)
+
+
+def _layouts_with(log: ReadingLog, reference: str) -> dict[int, Layout]:
+    device, _, name = reference.partition(".")
+    layouts = {n: each for n, each in log.layouts().items() if each.device == device and name in each.channels}
+    if not layouts:
+        known = {f"{each.device}.{channel}" for each in log.layouts().values() for channel in each.channels}
+        raise BadInput(unknown("channel", reference, sorted(known)))
+    return layouts
+
+
+def _roll_up_level(log: ReadingLog, layouts: list[int], start: int, end: int, width: int) -> int:
+    """The seconds of the roll-ups that suit this width; 0 for the raw readings, if those are all still there."""
+    level = max((seconds for seconds in rollups.LEVELS if seconds * 10**6 <= 2 * width), default=0)
+    if not level and start <= log.fact("pruned until") and _has_lost_readings(log, layouts, start, end):
+        return rollups.LEVELS[0]
+    return level
 
 
 def _has_lost_readings(log: ReadingLog, layouts: list[int], start: int, end: int) -> bool:
@@ -94,7 +115,8 @@ def _parts(
     if layout not in unpacked:
         rows = log.rows("INDEXED BY frames_by_time WHERE time >= ? AND time < ? AND layout = ?", start, end, layout)
         unpacked[layout] = rows_as_chunk(rows) if rows else None
-    if newest := unpacked[layout]:
+    newest = unpacked[layout]
+    if newest:
         yield newest.times, rollups.singly(newest.values[:, channel])
 
 

@@ -3,6 +3,7 @@
 import sqlite3
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Final
 
 from daq.readings import rollups
 from daq.readings.chunks import Chunk, pack_chunk
@@ -15,10 +16,16 @@ _MOST_READINGS = 1_000_000
 _LONGEST = 3600 * 10**6
 _LEFT_ALONE = 5 * 10**6
 """The newest frames stay rows, where followers read them cheaply."""
+_ID: Final = 0
+_LAYOUT: Final = 1
+_STEADY: Final = 3
+"""These three are places in a row."""
 
 
 @dataclass(frozen=True)
 class Packed:
+    """A chunk with its roll-ups, made ready outside the transaction that stores it."""
+
     layout: int
     columns: tuple[int, int, int, int, bytes]
     minutes: tuple[Ints, rollups.Summaries]
@@ -37,21 +44,24 @@ class Packed:
 
 def pack_some(log: ReadingLog) -> bool:
     """False unless enough frames had gathered."""
-    oldest, newest = log.rows("ORDER BY id LIMIT 1"), log.rows("ORDER BY id DESC LIMIT 1")
+    oldest = log.rows("ORDER BY id LIMIT 1")
+    newest = log.rows("ORDER BY id DESC LIMIT 1")
     if not oldest:
         return False
-    first, began, settled = oldest[0][0], oldest[0][3], newest[0][3] - _LEFT_ALONE
+    first = oldest[0][_ID]
+    began = oldest[0][_STEADY]
+    settled = newest[0][_STEADY] - _LEFT_ALONE
     widest = max(len(layout.channels) for layout in log.layouts().values())
     last = first + min(_MOST_FRAMES, _MOST_READINGS // widest) - 1
     beyond = log.rows("WHERE id > ? ORDER BY id LIMIT 1", last)
-    if began + _LONGEST > settled and not (beyond and beyond[0][3] <= settled):
+    if began + _LONGEST > settled and not (beyond and beyond[0][_STEADY] <= settled):
         return False
     by_layout: defaultdict[int, list[Row]] = defaultdict(list)
-    for row in log.rows("WHERE id <= ? AND id < ? ORDER BY id", last, newest[0][0]):
-        if row[3] > began + _LONGEST:
+    for row in log.rows("WHERE id <= ? AND id < ? ORDER BY id", last, newest[0][_ID]):
+        if row[_STEADY] > began + _LONGEST:
             break
-        by_layout[row[1]].append(row)
-        last = row[0]
+        by_layout[row[_LAYOUT]].append(row)
+        last = row[_ID]
     packed = [Packed.of(layout, rows_as_chunk(by_layout.pop(layout))) for layout in list(by_layout)]
     with log.session(write=True) as database:
         for each in packed:

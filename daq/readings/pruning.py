@@ -15,6 +15,8 @@ _SENT = (
 
 
 class Candidate(NamedTuple):
+    """A chunk that may be pruned."""
+
     id: int
     layout: int
     start_time: int
@@ -31,6 +33,9 @@ class KeptSpan:
     devices: Sequence[str]
     start: int
     end: int
+
+    def covers_part_of(self, chunk: Candidate, device: str) -> bool:
+        return device in self.devices and self.start <= chunk.end_time and chunk.start_time <= self.end
 
 
 def used_bytes(log: ReadingLog) -> int:
@@ -57,17 +62,19 @@ def prune(log: ReadingLog, chunks: Sequence[Candidate], windows: Callable[[], li
     """Removes these, or marks them as kept. False if there were none."""
     if not chunks:
         return False
-    protected, layouts = windows(), log.layouts()
+    protected = windows()
+    layouts = log.layouts()
     with log.session(write=True) as database:
         for chunk in chunks:
             device = layouts[chunk.layout].device
-            if any(w.start <= chunk.end_time and chunk.start_time <= w.end and device in w.devices for w in protected):
+            if any(span.covers_part_of(chunk, device) for span in protected):
                 database.execute("UPDATE chunks SET kept = 1 WHERE id = ?", (chunk.id,))
                 continue
             database.execute("DELETE FROM chunks WHERE id = ?", (chunk.id,))
             raise_fact(database, "pruned until", chunk.end_time)
-            for counter in ("pruned", "pruned unsent")[: 1 + unsent]:
-                raise_fact(database, counter, fact(database, counter) + chunk.frames)
+            raise_fact(database, "pruned", fact(database, "pruned") + chunk.frames)
+            if unsent:
+                raise_fact(database, "pruned unsent", fact(database, "pruned unsent") + chunk.frames)
     give_back_space(log)
     return True
 

@@ -28,7 +28,8 @@ def combine(buckets: Ints, summaries: Summaries) -> tuple[Ints, Summaries]:
     """One row for each bucket. With no good reading, its count is 0 and the rest NaN."""
     if (np.diff(buckets) < 0).any():
         order = np.argsort(buckets, kind="stable")
-        buckets, summaries = buckets[order], summaries[order]
+        buckets = buckets[order]
+        summaries = summaries[order]
     starts = np.flatnonzero(np.diff(buckets, prepend=buckets[0] - 1))
     counts = summaries["count"].astype(np.int64)
     combined = np.empty((starts.size, *summaries.shape[1:]), EXACT)
@@ -49,7 +50,8 @@ def add_minutes(database: sqlite3.Connection, layout: int, minutes: Ints, summar
     query = "SELECT bucket, data FROM rollups WHERE layout = ? AND seconds = ? AND bucket BETWEEN ? AND ?"
     for seconds in LEVELS:
         buckets, merged = combine(minutes // (seconds // LEVELS[0]), summaries)
-        if rows := database.execute(query, (layout, seconds, int(buckets[0]), int(buckets[-1]))).fetchall():
+        rows = database.execute(query, (layout, seconds, int(buckets[0]), int(buckets[-1]))).fetchall()
+        if rows:
             before = np.frombuffer(b"".join(data for _, data in rows), STORED).reshape(len(rows), -1).astype(EXACT)
             buckets, merged = combine(
                 np.append([bucket for bucket, _ in rows], buckets), np.concatenate([before, merged])

@@ -10,7 +10,7 @@ from daq.readings.frames import Frame, Layout
 
 @dataclass
 class Seal:
-    """It is the body of a `readings` entry, and the open one is part of the monitors' state."""
+    """The hash of a stretch of frames: the body of a `readings` entry, or while open, part of the monitors' state."""
 
     after: int
     """The id of the frame before its first."""

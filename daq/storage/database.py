@@ -12,6 +12,8 @@ from daq.errors import Unavailable
 
 @dataclass(frozen=True)
 class Format:
+    """One kind of SQLite file: its name, its mark, and its tables."""
+
     file_name: str
     application_id: int
     migrations: Sequence[Sequence[str]]
@@ -23,7 +25,7 @@ class Format:
 
 
 class Damaged(Unavailable):
-    """Making one leaves a mark beside the file, by which the service knows to salvage it."""
+    """A damaged file. Making one leaves a mark beside the file, by which the service knows to salvage it."""
 
     def __init__(self, path: Path, cause: object) -> None:
         super().__init__(f"{path} is damaged ({cause}). The service salvages it by itself, and keeps the damaged file")

@@ -11,7 +11,7 @@ _BALLAST = "ballast"
 
 
 class DiskFull(Unavailable):
-    pass
+    """There is no room for more readings."""
 
 
 def free_bytes(folder: Path) -> int:
@@ -29,7 +29,8 @@ def ledger_share(folder: Path) -> int:
 
 def require_room(folder: Path) -> None:
     """Where another program has taken even the ledger's share, the ballast is dropped to give some back."""
-    free, share = free_bytes(folder), ledger_share(folder)
+    free = free_bytes(folder)
+    share = ledger_share(folder)
     if free < share // 4:
         (folder / _BALLAST).unlink(missing_ok=True)
     if free < share:
