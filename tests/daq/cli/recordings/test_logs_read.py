@@ -96,7 +96,7 @@ def test_heavy_libraries_are_loaded_only_when_needed(tmp_path):
     path = tmp_path / "test.csv"
     path.write_bytes(benchlink(points(2000)).data)
     script = (
-        "import pathlib, sys, daq.cli.logs\n"
+        "import pathlib, sys, daq.cli.recordings.logs\n"
         "heavy = {'numpy', 'pyarrow', 'nptdms', 'pint', 'pandas'}\n"
         "print(sorted(heavy & set(sys.modules)))\n"
         "from drivers.files.reader import LogReader\n"
