@@ -132,8 +132,7 @@ class FatigueMonitor(Monitor[FatigueState]):
         yield from self._tester.faults(motion)
         if motion.advance.event:  # The end of a run may have shown a failure.
             slots = self._sound()
-        if self._chooses_by_pace and self.state.counter.period and not self.state.counter.granule:
-            slots = self._follow_trends(slots)
+        slots = self._follow_trends_if_slow(slots)
         self._look_at_the_bench(slots, sample)
         is_judged_at_rest = not motion.moved and self._standing_counts(slots, sample, motion, has_just_stopped)
         yield from self._judge_positions(slots, sample, motion, is_judged_at_rest)
@@ -214,8 +213,11 @@ class FatigueMonitor(Monitor[FatigueState]):
         if criterion == "counter_reset":  # The run before it has ended.
             yield from explain_standstill(slots)
 
-    def _follow_trends(self, slots: Sound) -> Sound:
+    def _follow_trends_if_slow(self, slots: Sound) -> Sound:
         """With slow cycles a baseline would stand after a handful, while the specimen still hardens or softens."""
+        counter = self.state.counter
+        if not self._chooses_by_pace or not counter.period or counter.granule:
+            return slots
         for _, slot in slots:
             if slot.course is None and not slot.baseline.stands:
                 slot.baseline = Baseline()
