@@ -1,5 +1,6 @@
 """A slow creep towards a limit, which is worth a warning before it is a failure."""
 
+import math
 from dataclasses import dataclass
 
 _FROM = 0.3
@@ -23,9 +24,10 @@ class Drift:
     def update(self, share: float, elapsed: float, smoothing: float) -> float | None:
         """The hours left, once for each drift. A step is none."""
         self.seconds += elapsed
-        clipped = min(max(share, -_FURTHEST), _FURTHEST)
+        if abs(share) > _FURTHEST:
+            share = math.copysign(_FURTHEST, share)
         smoothed_over = min(self.seconds, smoothing) + 1e-9 if elapsed < smoothing else elapsed
-        self.level += (clipped - self.level) * elapsed / smoothed_over
+        self.level += (share - self.level) * elapsed / smoothed_over
         if self.level < _FROM or self.seconds < smoothing:
             self.low_at = self.seconds
             self.low_level = self.level
