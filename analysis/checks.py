@@ -1,3 +1,5 @@
+"""Checks of arguments. Each message begins with the argument's name."""
+
 import math
 
 
@@ -5,6 +7,13 @@ def check_probability(**values: float) -> None:
     for name, value in values.items():
         if not 0 < value < 1:
             raise ValueError(f"{name} must lie between 0 and 1, not {value!r}")
+
+
+def check_confidence(confidence: float) -> None:
+    """For a one-sided bound, which at 0.5 or less would lie on the wrong side of its estimate."""
+    check_probability(confidence=confidence)
+    if confidence <= 0.5:
+        raise ValueError(f"confidence must be above 0.5, not {confidence!r}")
 
 
 def check_positive(**values: float) -> None:

@@ -28,7 +28,8 @@ def temperature_humidity_factor(
             raise ValueError(f"{name} must be a percentage from 1 to 100, such as 85, not {humidity!r}")
     thermal = _thermal(activation_energy, use_temperature, test_temperature)
     damp = humidity_exponent * math.log(test_humidity / use_humidity)
-    return _factor("activation_energy" if abs(thermal) > abs(damp) else "humidity_exponent", thermal + damp)
+    to_blame = "activation_energy" if abs(thermal) > abs(damp) else "humidity_exponent"
+    return _factor(to_blame, thermal + damp)
 
 
 def inverse_power_factor(exponent: float, use_stress: float, test_stress: float) -> float:
@@ -42,7 +43,8 @@ def _thermal(activation_energy: float, use_temperature: float, test_temperature:
     for name, temperature in (("use_temperature", use_temperature), ("test_temperature", test_temperature)):
         if not -ZERO_CELSIUS < temperature < math.inf:
             raise ValueError(f"{name} must be above absolute zero, not {temperature!r} degC")
-    use, test = use_temperature + ZERO_CELSIUS, test_temperature + ZERO_CELSIUS
+    use = use_temperature + ZERO_CELSIUS
+    test = test_temperature + ZERO_CELSIUS
     return activation_energy / BOLTZMANN * (1 / use - 1 / test)
 
 

@@ -1,3 +1,5 @@
+"""Censored lives, as every fit and bound takes them."""
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -31,9 +33,8 @@ class LifeData:
         starts = _column("time_from", time_from, np.nan, times.size)
         _require("time", times, np.isfinite(times) & (times > 0), "must be finite and above 0")
         _require("failed", flags, (flags == 0) | (flags == 1), "must be true or false")
-        _require(
-            "count", counts, np.isfinite(counts) & (counts >= 1) & (counts == np.floor(counts)), "must be 1, 2, ..."
-        )
+        is_whole = np.isfinite(counts) & (counts == np.floor(counts))
+        _require("count", counts, is_whole & (counts >= 1), "must be 1, 2, ...")
         _require("time_from", starts, np.isnan(starts) | (flags == 1), "is given for a survivor")
         _require("time_from", starts, np.isnan(starts) | ((starts >= 0) & (starts <= times)), "must lie from 0 to time")
         # Each life lies between these two: equal for an exact failure, and without an upper end for a survivor.

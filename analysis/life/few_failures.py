@@ -18,7 +18,10 @@ def first_failure_bound(data: LifeData, reliability: float = 0.9, confidence: fl
     lower, upper, count = limits(data)
     order = np.argsort(-lower)
     enough = np.searchsorted(count[order].cumsum(), attribute_samples(reliability, confidence))
-    return float(lower[upper < np.inf].min(initial=lower[order[enough]])) if enough < len(order) else 0.0
+    if enough >= len(order):
+        return 0.0
+    reached_by_enough = lower[order[enough]]
+    return float(lower[upper < np.inf].min(initial=reached_by_enough))
 
 
 def binomial_bound(data: LifeData, time: float, confidence: float = 0.95) -> float:
@@ -27,7 +30,8 @@ def binomial_bound(data: LifeData, time: float, confidence: float = 0.95) -> flo
     if not time > 0:
         raise ValueError(f"time must be above 0, not {time!r}")
     lower, upper, count = limits(data)
-    reached, failed = count[lower >= time].sum(), count[(lower < time) & (upper < np.inf)].sum()
+    reached = count[lower >= time].sum()
+    failed = count[(lower < time) & (upper < np.inf)].sum()
     return reliability_shown(int(reached + failed), int(failed), confidence) if reached else 0.0
 
 
@@ -37,7 +41,8 @@ def assumed_shape_bound(data: LifeData, shape: float, reliability: float = 0.9, 
     if not 0.1 <= shape <= 1000:
         raise ValueError(f"shape must lie from 0.1 to 1000, not {shape!r}")
     lower, _, count = limits(data)
-    if not (longest := float(lower.max(initial=0))):
+    longest = float(lower.max(initial=0))
+    if not longest:
         return 0.0
     mean = mean_life_bound(float(count @ (lower / longest) ** shape), data.failures, confidence)  # Of time ** shape.
     return longest * math.pow(-math.log(reliability) * mean, 1 / shape)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Literal
+from typing import Literal, get_args
 
 from analysis.life.data import LifeData, NoFitError, limits
 from analysis.life.families import family_named
@@ -52,8 +52,10 @@ class LifeFit:
 
 def fit_life(data: LifeData, distribution: Distribution = "weibull") -> LifeFit:
     """Raises NoFitError where the likelihood has no maximum."""
-    family, (lower, upper, _) = family_named(distribution), limits(data)
-    if not upper.size or (first_failure := upper.min()) == math.inf:
+    family = family_named(distribution)
+    lower, upper, _ = limits(data)
+    first_failure = upper.min(initial=math.inf)
+    if first_failure == math.inf:
         raise NoFitError("no specimen has failed")
     if family.has_shape and lower.max() <= first_failure:
         raise NoFitError("no specimen has outlived a failure, so the scatter of lives is unknown")
@@ -75,7 +77,7 @@ def fit_life(data: LifeData, distribution: Distribution = "weibull") -> LifeFit:
 def compare_fits(data: LifeData) -> list[LifeFit]:
     """Each distribution that has a fit, the lowest AIC first."""
     fits = []
-    for name in ("weibull", "lognormal", "exponential"):
+    for name in get_args(Distribution):
         with suppress(NoFitError):
             fits.append(fit_life(data, name))
     return sorted(fits, key=lambda fit: fit.aic)

@@ -6,6 +6,7 @@ first of x is 1. Arrays are samples by rows, after an axis for the columns of x 
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,20 +22,42 @@ Place = Callable[[Floats, Rows], Derivatives]
 
 
 def fixed(z: Floats | float) -> Place:
-    return lambda b, rows: (z[rows] if isinstance(z, np.ndarray) else np.full(b.shape, z), 0 * b, 0 * b)
+    """A z that does not depend on b: one for all samples, or one for each."""
+
+    def place(b: Floats, rows: Rows) -> Derivatives:
+        value = z[rows] if isinstance(z, np.ndarray) else np.full(b.shape, z)
+        return value, 0 * b, 0 * b
+
+    return place
+
+
+@dataclass(frozen=True)
+class _IntervalRows:
+    """Failures known only to lie between two times, with the columns at each end."""
+
+    first: Floats
+    last: Floats
+    has_start: Floats
+    """0 for a failure that had come before the first look, and otherwise 1."""
+    count: Floats
 
 
 class Likelihood:
+    """The log-likelihood of some samples. Called with a point for each, it gives values, gradients and Hessians."""
+
     def __init__(
         self, family: Family, y: Floats, failed: Floats, count: Floats | float = 1.0, x: Sequence[Floats] = ()
     ) -> None:
         """Of exact and right-censored rows. `x` is without its column of ones. All broadcast to the shape of `y`."""
-        self.family, self.centre, self.samples = family, 0.0, len(y)
+        self.family = family
+        self.centre = 0.0
+        self.samples = len(y)
         self._columns = _columns(y, x)
-        self._failed, self._count = failed + 0 * y, count + 0 * y
+        self._failed = failed + 0 * y
+        self._count = count + 0 * y
         self._exact = (self._failed * self._count).sum(axis=1)
         self._constant: Floats | float = 0.0
-        self._intervals: tuple[Floats, Floats, Floats, Floats] | None = None
+        self._intervals: _IntervalRows | None = None
 
     @classmethod
     def of(cls, family: Family, data: LifeData, x: Sequence[Floats] = ()) -> "Likelihood":
@@ -42,34 +65,46 @@ class Likelihood:
         lower, upper, count = limits(data)
         failed = upper < np.inf
         width = np.where(failed, upper - lower, 0.0)
-        latest = float((middle := lower + width / 2).max())
-        y, wide = np.log(middle / latest), width > _NARROW * middle
-        per_time = np.log(np.where(width > 0, width, 1.0) / middle)
+        middle = lower + width / 2
+        latest = float(middle.max())
+        y = np.log(middle / latest)
+        wide = width > _NARROW * middle
         if wide.any():
             rest = ~wide
-            self = cls(family, y[None, rest], failed[rest].astype(float), count[rest], [each[rest] for each in x])
+            likelihood = cls(family, y[None, rest], failed[rest].astype(float), count[rest], [each[rest] for each in x])
             has_start = lower[wide] > 0
-            ends = (np.where(has_start, lower[wide], upper[wide]), upper[wide])
-            first, last = (_columns(np.log(end / latest)[None], [each[wide] for each in x]) for end in ends)
-            self._intervals = first, last, has_start.astype(float), count[wide]
+            start = np.where(has_start, lower[wide], upper[wide])
+            x_wide = [each[wide] for each in x]
+            likelihood._intervals = _IntervalRows(
+                first=_columns(np.log(start / latest)[None], x_wide),
+                last=_columns(np.log(upper[wide] / latest)[None], x_wide),
+                has_start=has_start.astype(float),
+                count=count[wide],
+            )
         else:
-            self = cls(family, y[None], failed.astype(float), count, x)
-        self.centre, self._constant = float(np.log(latest)), float((count * (failed > wide)) @ per_time)
-        return self
+            likelihood = cls(family, y[None], failed.astype(float), count, x)
+        per_time = np.log(np.where(width > 0, width, 1.0) / middle)
+        likelihood.centre = float(np.log(latest))
+        likelihood._constant = float((count * (failed & ~wide)) @ per_time)
+        return likelihood
 
     def __call__(self, point: Floats, rows: Rows = slice(None)) -> Derivatives:
-        columns, count, exact, b = self._columns[:, rows], self._count[rows], self._exact[rows], point[:, -1]
+        columns = self._columns[:, rows]
+        count = self._count[rows]
+        exact = self._exact[rows]
+        b = point[:, -1]
         terms, slope, bend = self.family.terms(np.einsum("ksr,sk->sr", columns, point), self._failed[rows])
         weighted = columns * count
         value = np.einsum("sr,sr->s", terms, count) + (exact * np.log(b) + self._constant)
         gradient = np.einsum("ksr,sr->sk", weighted, slope)
         hessian = np.einsum("ksr,jsr->skj", weighted * bend, columns)
-        gradient[:, -1] += (pull := exact / b)
+        pull = exact / b
+        gradient[:, -1] += pull
         hessian[:, -1, -1] -= pull / b
         if self._intervals is None:
             return value, gradient, hessian
-        more = _between(self.family, point, *self._intervals)
-        return value + more[0], gradient + more[1], hessian + more[2]
+        more_value, more_gradient, more_hessian = _between(self.family, point, self._intervals)
+        return value + more_value, gradient + more_gradient, hessian + more_hessian
 
     def fit(self, start: Floats | None = None, tolerance: float = 1e-10) -> Maxima:
         start = self._guess() if start is None else start
@@ -85,27 +120,33 @@ class Likelihood:
 
     def profile(self, y: Floats, place: Place, x: Floats, start: Floats, tolerance: float = 1e-10) -> Maxima:
         """The best fits in which, at conditions `x` (samples by columns, without the ones), `y` lies at `place`."""
-        free = start.shape[1] - 1 - (not self.family.has_shape)
+        # The constraint fixes the first parameter, so only the rest are searched.
+        free = start.shape[1] - (1 if self.family.has_shape else 2)
 
         def whole(rest: Floats, rows: Rows) -> tuple[Floats, Floats, Floats]:
-            rest = rest if self.family.has_shape else _with_unit_shape(rest)
-            z, slope, bend = place(b := rest[:, -1], rows)
+            """The point, the gradient of its first parameter by the rest, and the bend of `place`."""
+            if not self.family.has_shape:
+                rest = _with_unit_shape(rest)
+            b = rest[:, -1]
+            z, slope, bend = place(b, rows)
             first = b * y[rows] - z - (x[rows] * rest[:, :-1]).sum(axis=1)
             return np.column_stack([first, rest]), np.column_stack([-x[rows], y[rows] - slope]), bend
 
         def objective(rest: Floats, rows: Rows) -> Derivatives:
             point, lean, bend = whole(rest, rows)
             value, g, h = self(point, rows)
+            gradient = g[:, 1:] + g[:, :1] * lean
             mixed = lean[:, :, None] * h[:, None, 0, 1:]
             hessian = h[:, 1:, 1:] + mixed + mixed.swapaxes(1, 2) + h[:, :1, :1] * lean[:, :, None] * lean[:, None]
             curved = hessian[:, -1, -1] - g[:, 0] * bend
             hessian[:, -1, -1] = np.where(curved < 0.1 * hessian[:, -1, -1], curved, hessian[:, -1, -1])
-            return value, (g[:, 1:] + g[:, :1] * lean)[:, :free], hessian[:, :free, :free]
+            return value, gradient[:, :free], hessian[:, :free, :free]
 
         with np.errstate(all="ignore"):
             rest = start[:, 1:].copy()
             if self.family.has_shape:  # A flatter start, where the constraint would throw the data far into a tail.
-                rest /= np.maximum(np.abs(whole(rest, slice(None))[0][:, :1] - start[:, :1]) / 3, 1)
+                shift = whole(rest, slice(None))[0][:, :1] - start[:, :1]
+                rest /= np.maximum(np.abs(shift) / 3, 1)
             best = maximise(objective, rest[:, :free], tolerance)
             return best._replace(point=whole(best.point, slice(None))[0])
 
@@ -119,24 +160,30 @@ class Likelihood:
         return result
 
     def _guess(self) -> Floats:
-        y, count, failures = self._columns[-1], self._count, self._failed * self._count
+        y = self._columns[-1]
+        count = self._count
+        failures = self._failed * self._count
         if self._intervals:
-            y = np.hstack([y, self._intervals[1][-1]])
-            count, failures = (np.hstack([each, self._intervals[3][None]]) for each in (count, failures))
-        latest, failed = np.where(count > 0, y, -np.inf).max(axis=1), failures.sum(axis=1)
+            y = np.hstack([y, self._intervals.last[-1]])
+            count = np.hstack([count, self._intervals.count[None]])
+            failures = np.hstack([failures, self._intervals.count[None]])
+        latest = np.where(count > 0, y, -np.inf).max(axis=1)
+        failed = failures.sum(axis=1)
         start = np.zeros((len(y), len(self._columns)))
         with np.errstate(all="ignore"):
             share = failed / (count.sum(axis=1) + 0.5)
             spread = latest - (failures * y).sum(axis=1) / failed
             b = np.where(spread > 0, (1 + share * share) / spread, 1.0) if self.family.has_shape else 1.0
-            start[:, 0], start[:, -1] = b * latest - self.family.quantile(share), b
+            start[:, 0] = b * latest - self.family.quantile(share)
+            start[:, -1] = b
         return start
 
 
 def _columns(y: Floats, x: Sequence[Floats]) -> Floats:
     """Such that z is their product with a point."""
     columns = np.empty((len(x) + 2, *y.shape))
-    columns[0], columns[-1] = -1.0, y
+    columns[0] = -1.0
+    columns[-1] = y
     for at, each in enumerate(x, 1):
         columns[at] = -each
     return columns
@@ -146,20 +193,15 @@ def _with_unit_shape(a: Floats) -> Floats:
     return np.column_stack([a, np.ones(len(a))])
 
 
-def _between(
-    family: Family, point: Floats, first: Floats, last: Floats, has_start: Floats, count: Floats
-) -> Derivatives:
+def _between(family: Family, point: Floats, rows: _IntervalRows) -> Derivatives:
     """Of failures known only to lie in an interval. Any number of points may be tried on the one sample."""
-    first, last = first[:, 0], last[:, 0]
-    z1, z2 = np.minimum(point @ first, 600.0), np.minimum(point @ last, 600.0)
-    alive = family.log_survival(z1) * has_start
-    chance = alive + np.log(-np.expm1(family.log_survival(z2) - alive))
-    (f1, score1, _), (f2, score2, _) = (family.terms(z, np.ones(1)) for z in (z1, z2))
-    f1, f2 = np.where(has_start, np.exp(f1 - chance), 0.0), np.exp(f2 - chance)
-    slopes = f2[:, None] * last - f1[:, None] * first
+    first = rows.first[:, 0]
+    last = rows.last[:, 0]
+    ends = family.interval_terms(point @ first, point @ last, rows.has_start)
+    slopes = ends.last_density[:, None] * last - ends.first_density[:, None] * first
     hessian = (
-        np.einsum("sr,kr,jr->skj", count * f2 * score2, last, last)
-        - np.einsum("sr,kr,jr->skj", count * f1 * score1, first, first)
-        - np.einsum("skr,sjr->skj", slopes * count, slopes)
+        np.einsum("sr,kr,jr->skj", rows.count * ends.last_density * ends.last_score, last, last)
+        - np.einsum("sr,kr,jr->skj", rows.count * ends.first_density * ends.first_score, first, first)
+        - np.einsum("skr,sjr->skj", slopes * rows.count, slopes)
     )
-    return chance @ count, slopes @ count, hessian
+    return ends.log_chance @ rows.count, slopes @ rows.count, hessian

@@ -23,6 +23,18 @@ CONDITIONS = {
     "temperature-humidity": ("temperature_c", "humidity"),
     "inverse-power": ("stress",),
 }
+_VALID = {"temperature_c": (-ZERO_CELSIUS, 1e4), "humidity": (0, 100), "stress": (0, 1e300)}
+
+
+@dataclass(frozen=True)
+class _Scaling:
+    """Where the transformed conditions of the failures lie. The fit is made in (condition - middle) / span."""
+
+    middle: Floats
+    span: Floats
+    least: Floats
+    """Once scaled, as is `most`."""
+    most: Floats
 
 
 @dataclass(frozen=True)
@@ -35,11 +47,14 @@ class RegressionFit:
     standard_errors: Mapping[str, float]
     log_likelihood: float
     _model: Model = field(repr=False, compare=False)
-    _ranges: Floats = field(repr=False, compare=False)
+    _ranges: _Scaling = field(repr=False, compare=False)
 
     @property
     def aic(self) -> float:
-        return 2 * (len(self._model.point) - (not self._model.family.has_shape)) - 2 * self.log_likelihood
+        fitted = len(self._model.point)
+        if not self._model.family.has_shape:
+            fitted -= 1
+        return 2 * fitted - 2 * self.log_likelihood
 
     def reliable_life(
         self, at: Conditions, reliability: float = 0.9, confidence: float = 0.95, *, bound: Bound | None = None
@@ -64,22 +79,25 @@ class RegressionFit:
     def is_extrapolated(self, at: Conditions) -> bool:
         """Whether any condition lies outside those at which specimens failed."""
         x = np.array(self._x(at))
-        return bool(((x < self._ranges[2] - 1e-9) | (x > self._ranges[3] + 1e-9)).any())
+        return bool(((x < self._ranges.least - 1e-9) | (x > self._ranges.most + 1e-9)).any())
 
     def _x(self, at: Conditions) -> list[float]:
-        return [float(each) for each in (_transformed(self.relation, at, ()) - self._ranges[0]) / self._ranges[1]]
+        scaled = (_transformed(self.relation, at, ()) - self._ranges.middle) / self._ranges.span
+        return [float(each) for each in scaled]
 
 
 def fit_regression(
     data: LifeData, relation: Relation, conditions: Mapping[str, ArrayLike], distribution: Distribution = "weibull"
 ) -> RegressionFit:
     """`conditions` has each row's `temperature_c`, that and its `humidity` in percent, or its `stress`."""
-    family, failed = family_named(distribution), limits(data)[1] < np.inf
+    family = family_named(distribution)
+    failed = limits(data)[1] < np.inf
     raw = _transformed(relation, conditions, failed.shape)
     if not failed.any():
         raise NoFitError("no specimen has failed")
     names = " and ".join(CONDITIONS[relation]).replace("_c", "")
-    middle, span = raw[:, failed].mean(axis=1), np.ptp(raw[:, failed], axis=1)
+    middle = raw[:, failed].mean(axis=1)
+    span = np.ptp(raw[:, failed], axis=1)
     x = (raw - middle[:, None]) / np.where(span, span, 1)[:, None]
     if not span.all() or np.linalg.matrix_rank(x[:, failed], tol=1e-8) < len(x):
         raise NoFitError(f"specimens have failed at too few levels of {names} to tell the effect of each")
@@ -87,17 +105,31 @@ def fit_regression(
     b = model.point[-1]
     if not model.found or not 0.01 < b < 1e6 or not _is_determined(model):
         raise NoFitError("one line passes through every failure, or none is the likeliest, so the scatter is unknown")
-    covariance, scaled = model.likelihood.covariance(model.point[None])[0], model.point[:-1] / b
-    back = np.diag([1, *(1 / span)])
-    back[0, 1:] = -middle / span
-    jacobian = np.zeros(covariance.shape)
-    jacobian[:-1], jacobian[-1, -1] = back @ np.column_stack([np.eye(len(scaled)), -scaled]) / b, -1 / b**2
-    values, errors = np.append(back @ scaled, 1 / b), np.sqrt(np.abs(np.diag(jacobian @ covariance @ jacobian.T)))
+    scaling = _Scaling(middle, span, least=x[:, failed].min(axis=1), most=x[:, failed].max(axis=1))
+    values, errors = _in_the_datas_units(model, scaling)
+    return RegressionFit(relation, distribution, _by_name(values), _by_name(errors), model.value, model, scaling)
+
+
+def _in_the_datas_units(model: Model, scaling: _Scaling) -> tuple[Floats, Floats]:
+    """The intercept, the slopes and sigma; and their standard errors, by the delta method."""
+    b = model.point[-1]
+    scaled = model.point[:-1] / b
+    unscale = np.diag([1, *(1 / scaling.span)])
+    unscale[0, 1:] = -scaling.middle / scaling.span
+    values = np.append(unscale @ scaled, 1 / b)
     values[0] += model.likelihood.centre
-    keys = ["intercept", *("slope", "humidity_slope")[: len(x)], "sigma"]
-    named = [MappingProxyType(dict(zip(keys, map(float, each), strict=True))) for each in (values, errors)]
-    ranges = np.array([middle, span, x[:, failed].min(axis=1), x[:, failed].max(axis=1)])
-    return RegressionFit(relation, distribution, named[0], named[1], model.value, model, ranges)
+
+    covariance = model.likelihood.covariance(model.point[None])[0]
+    jacobian = np.zeros(covariance.shape)
+    jacobian[:-1] = unscale @ np.column_stack([np.eye(len(scaled)), -scaled]) / b
+    jacobian[-1, -1] = -1 / b**2
+    errors = np.sqrt(np.abs(np.diag(jacobian @ covariance @ jacobian.T)))
+    return values, errors
+
+
+def _by_name(values: Floats) -> Mapping[str, float]:
+    slopes = ("slope", "humidity_slope")[: len(values) - 2]
+    return MappingProxyType(dict(zip(["intercept", *slopes, "sigma"], values.tolist(), strict=True)))
 
 
 def _is_determined(model: Model) -> bool:
@@ -119,8 +151,12 @@ def _transformed(relation: str, conditions: Mapping[str, ArrayLike], shape: tupl
         values = np.array(conditions[name], dtype=np.float64)
         if values.shape != shape:
             raise ValueError(f"{name} has {values.size} values, but needs {math.prod(shape)}")
-        least, most = {"temperature_c": (-ZERO_CELSIUS, 1e4), "humidity": (0, 100), "stress": (0, 1e300)}[name]
-        if (wrong := values[~((values > least) & (values <= most))]).size:
+        least, most = _VALID[name]
+        wrong = values[~((values > least) & (values <= most))]
+        if wrong.size:
             raise ValueError(f"{name} must be above {least:g} and at most {most:g}, not {wrong[0]:g}")
-        columns.append(1 / (BOLTZMANN * (values + ZERO_CELSIUS)) if name == "temperature_c" else np.log(values))
+        if name == "temperature_c":
+            columns.append(1 / (BOLTZMANN * (values + ZERO_CELSIUS)))
+        else:
+            columns.append(np.log(values))
     return np.array(columns)

@@ -14,23 +14,30 @@ Surface = Callable[[Floats, Numbers], tuple[Floats, Floats, Floats]]
 
 def climb(surface: Surface, start: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
     """Levenberg-Marquardt steps. Gives the points, values and gradients; the value is -inf where none is finite."""
-    rows, point = np.arange(len(start)), np.clip(start, low, high)
+    rows = np.arange(len(start))
+    point = np.clip(start, low, high)
     value, gradient, hessian = _evaluate(surface, point, rows)
     damping = np.ones(len(start))
     rows = rows[np.isfinite(value)]
     for _ in range(400):
         free = ~held(point[rows], gradient[rows], low, high)
         curvature, axes = np.linalg.eigh(hessian[rows] * free[:, :, None] * free[:, None, :])
-        pull, curvature = np.einsum("bij,bi->bj", axes, gradient[rows] * free), np.abs(curvature)
-        going = ((pull**2 / (curvature + 1e-4)).sum(axis=1) > 1e-9) & (damping[rows] < 1e12)
+        pull = np.einsum("bij,bi->bj", axes, gradient[rows] * free)
+        curvature = np.abs(curvature)
+        gain = (pull**2 / (curvature + 1e-4)).sum(axis=1)
+        going = (gain > 1e-9) & (damping[rows] < 1e12)
         step = np.einsum("bij,bj->bi", axes, pull / (curvature + damping[rows, None]))[going]
-        if not (rows := rows[going]).size:
+        rows = rows[going]
+        if not rows.size:
             break
-        there = np.clip(point[rows] + step * free[going], low, high)
-        found = _evaluate(surface, there, rows)
-        better = found[0] > value[rows]
-        for kept, new in zip((point, value, gradient, hessian), (there, *found), strict=True):
-            kept[rows[better]] = new[better]
+        trial = np.clip(point[rows] + step * free[going], low, high)
+        trial_value, trial_gradient, trial_hessian = _evaluate(surface, trial, rows)
+        better = trial_value > value[rows]
+        moved = rows[better]
+        point[moved] = trial[better]
+        value[moved] = trial_value[better]
+        gradient[moved] = trial_gradient[better]
+        hessian[moved] = trial_hessian[better]
         damping[rows] = np.maximum(damping[rows] * np.where(better, 1 / 3, 5), 1e-6)
     return point, value, gradient
 
