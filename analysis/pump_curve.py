@@ -12,17 +12,22 @@ FLOW_MARGIN = 0.1
 
 
 class Expected(NamedTuple):
+    """What a good pump gives and draws at one flow and speed."""
+
     head: float
     current: float | None
 
 
-class _Curve:
+class _CurveAtSpeed:
+    """The reference curve at one speed, as cubic pieces in flow."""
+
     def __init__(self, speed: float, rows: Sequence[Sequence[float]]) -> None:
         from scipy.interpolate import PchipInterpolator
 
         self.speed = speed
         self._flows = [row[1] for row in rows]
-        self.most_flow, self.most_head = self._flows[-1], max(row[2] for row in rows)
+        self.most_flow = self._flows[-1]
+        self.most_head = max(row[2] for row in rows)
         # Plain lists, by piece and column: calling SciPy for each reading would cost ten times as much.
         pieces = PchipInterpolator(self._flows, [row[2:] for row in rows]).c.transpose(1, 2, 0)
         self._pieces: list[list[list[float]]] = [piece.tolist() for piece in pieces]
@@ -40,11 +45,14 @@ class _Curve:
 
 
 class PumpCurves:
-    """From rows of speed, flow, head and perhaps current. Interpolation in flow keeps the curve's shape."""
+    """A pump's reference curves, from rows of speed, flow, head and perhaps current.
+
+    Interpolation in flow keeps each curve's shape.
+    """
 
     def __init__(self, rows: Sequence[Sequence[float]]) -> None:
         ordered = sorted(map(tuple, rows))
-        self._curves = [_Curve(speed, list(group)) for speed, group in groupby(ordered, key=lambda row: row[0])]
+        self._curves = [_CurveAtSpeed(speed, list(group)) for speed, group in groupby(ordered, key=lambda row: row[0])]
         self.speeds = [curve.speed for curve in self._curves]
 
     def limits(self, speed: float) -> tuple[float, float]:
@@ -57,10 +65,17 @@ class PumpCurves:
         if not self.speeds[0] * (1 - SPEED_MARGIN) <= speed <= self.speeds[-1] * (1 + SPEED_MARGIN):
             return None
         above = bisect_right(self.speeds, speed)
-        slower, faster = self._curves[max(above - 1, 0)], self._curves[min(above, len(self._curves) - 1)]
-        low, high = slower.at(flow, speed), None if slower is faster else faster.at(flow, speed)
-        if low and high:
-            weight = (speed - slower.speed) / (faster.speed - slower.speed)
-            low = [a + weight * (b - a) for a, b in zip(low, high, strict=True)]
-        values = low or high
-        return Expected(values[0], values[1] if len(values) > 1 else None) if values else None
+        slower = self._curves[max(above - 1, 0)]
+        faster = self._curves[min(above, len(self._curves) - 1)]
+        values = slower.at(flow, speed)
+        if faster is not slower:
+            from_faster = faster.at(flow, speed)
+            if values and from_faster:
+                weight = (speed - slower.speed) / (faster.speed - slower.speed)
+                values = [a + weight * (b - a) for a, b in zip(values, from_faster, strict=True)]
+            else:
+                values = values or from_faster
+        if not values:
+            return None
+        current = values[1] if len(values) > 1 else None
+        return Expected(values[0], current)

@@ -25,7 +25,9 @@ def gate_rate(kind: Literal["or", "and"], rates: Sequence[float], mission: float
     if all_fail < 0.5:
         return -math.log1p(-all_fail) / mission
     # Near certainty, sum the chances that each input is the first in the list to survive, relative to the best.
-    least, before, survives = min(rates), 1.0, 0.0
+    least = min(rates)
+    before = 1.0
+    survives = 0.0
     for rate in rates:
         survives += before * math.exp((least - rate) * mission)
         before *= -math.expm1(-rate * mission)
@@ -45,6 +47,8 @@ def bow_tie(rate: float, barriers: Sequence[float]) -> list[float]:
 
 @dataclass(frozen=True)
 class Improvement:
+    """How the rates of a new design's outcomes compare with those of the old."""
+
     ratio_of_sums: float
     """New over old. For whole bow ties it equals the ratio of the top events' rates."""
     sum_of_ratios: float
@@ -86,4 +90,8 @@ class Acceptability:
         """A rate on a boundary belongs to the worse side."""
         check_positive(rate=rate)
         lower, upper = self.boundaries(critical_failures)
-        return "acceptable" if rate < lower else "ALARP" if rate < upper else "unacceptable"
+        if rate < lower:
+            return "acceptable"
+        if rate < upper:
+            return "ALARP"
+        return "unacceptable"

@@ -20,7 +20,10 @@ _STANDARD = {
 
 @dataclass(frozen=True)
 class ExponentialPlan:
-    """Lives are multiples of the lowest acceptable mean life. The risks are the true ones, not the nominal."""
+    """A test of fixed total time, at a constant failure rate.
+
+    Lives are multiples of the lowest acceptable mean life. The risks are the true ones, not the nominal.
+    """
 
     ratio: float
     """The mean life that should pass."""

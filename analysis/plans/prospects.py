@@ -27,20 +27,23 @@ def chance_for_each(
 
     if allowed < 0:
         return 0.0
-    ages, failures = np.clip([*survived, *failed], 0, 1), np.clip(failed, 1e-9, 1)
+    ages = np.clip([*survived, *failed], 0, 1)
+    failures = np.clip(failed, 1e-9, 1)
     left, counts = np.unique(np.round(np.clip(to_run, 0, 1), 4), return_counts=True)
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     # Squaring crowds the nodes towards low hazards, where all the chance of a long run without failure lies.
-    shares, weights = ((nodes + 1) / 2) ** 2, weights * (nodes + 1) / 2
-    evidence, chances = [], []
+    shares = ((nodes + 1) / 2) ** 2
+    weights = weights * (nodes + 1) / 2
+    log_evidence = []
+    chances = []
     for shape in shapes:
         exposure = 1 + float((ages**shape).sum())
-        evidence.append(
-            (math.log(shape) + (shape - 1) * np.log(failures)).sum() - (1 + len(failed)) * math.log(exposure)
-        )
+        log_densities = math.log(shape) + (shape - 1) * np.log(failures)
+        log_evidence.append(log_densities.sum() - (1 + len(failed)) * math.log(exposure))
         hazards = gammaincinv(1 + len(failed), shares) / exposure
-        chances.append(weights @ _at_most(allowed, -np.expm1(-np.outer(1 - left**shape, hazards)), counts.tolist()))
-    return min(float(softmax(evidence) @ np.array(chances)), 1.0)
+        risks = -np.expm1(-np.outer(1 - left**shape, hazards))
+        chances.append(weights @ _at_most(allowed, risks, counts.tolist()))
+    return min(float(softmax(log_evidence) @ np.array(chances)), 1.0)
 
 
 def _at_most(allowed: int, risks: Floats, counts: Sequence[int]) -> Floats:
@@ -50,12 +53,12 @@ def _at_most(allowed: int, risks: Floats, counts: Sequence[int]) -> Floats:
     tally = np.zeros((allowed + 1, risks.shape[1]))
     tally[0] = 1
     for risk, count in zip(risks, counts, strict=True):
-        before, tally = tally, np.zeros_like(tally)
+        before = tally
+        tally = np.zeros_like(tally)
         for more in range(min(count, allowed) + 1):
             ways = gammaln(count + 1) - gammaln(more + 1) - gammaln(count - more + 1)
-            tally[more:] += before[: allowed + 1 - more] * np.exp(
-                ways + xlogy(more, risk) + xlog1py(count - more, -risk)
-            )
+            chance = np.exp(ways + xlogy(more, risk) + xlog1py(count - more, -risk))
+            tally[more:] += before[: allowed + 1 - more] * chance
     return np.asarray(tally.sum(axis=0))
 
 
@@ -63,9 +66,10 @@ def chance_for_total(exposure: float, failures: int, total: float, allowed: int)
     """That at most `allowed` more fail by `total`, at a constant rate. Times are multiples of a mean life."""
     from scipy.special import betainc
 
-    return (
-        float(betainc(1 + failures, allowed + 1, (1 + exposure) / (1 + max(total, exposure)))) if allowed >= 0 else 0.0
-    )
+    if allowed < 0:
+        return 0.0
+    share_done = (1 + exposure) / (1 + max(total, exposure))
+    return float(betainc(1 + failures, allowed + 1, share_done))
 
 
 def finish_trials(
@@ -81,7 +85,9 @@ def finish_trials(
     life; `truth` is fitted in those too. `claim` is the reliability and the confidence.
     """
     stress, time, failed, goes_on = map(np.array, zip(*specimens, strict=True))
-    curve, x, u = curve_of(truth), np.log(stress), np.log(np.maximum(time, 1e-30))
+    curve = curve_of(truth)
+    x = np.log(stress)
+    u = np.log(np.maximum(time, 1e-30))
     spent = curve.share(curve.point, x, u)
     drawn = curve.log_life(x, spent + (1 - spent) * np.random.default_rng(0).random((trials, len(x))))
     ends = np.where(goes_on, np.maximum(drawn, u), np.where(failed, u, np.inf))

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from statistics import NormalDist
 
-from analysis.checks import check_probability
+from analysis.checks import check_confidence, check_probability
 from analysis.plans.attribute import attribute_pass_probability
 
 _MOST_FAILURES = 10_000
@@ -45,7 +45,8 @@ def exact_plan(reliability: float, limit: float, confidence: float, consumer_ris
         return bool(betainc(survivors(failures), failures + 1, reliability) >= confidence - 1e-7)
 
     # With fractional samples the search is monotonic. Whole samples can only need more failures than that.
-    for failures in range(bisect_left(range(_MOST_FAILURES + 1), True, key=could_do), _MOST_FAILURES + 1):
+    fewest = bisect_left(range(_MOST_FAILURES + 1), True, key=could_do)
+    for failures in range(fewest, _MOST_FAILURES + 1):
         samples = failures + max(1, math.floor(survivors(failures)))
         while attribute_pass_probability(samples, failures, limit) > consumer_risk * (1 + 1e-12):
             samples += 1
@@ -60,7 +61,6 @@ def _check(reliability: float, limit: float, confidence: float, consumer_risk: f
         raise ValueError(f"reliability must be at most 0.999999, not {reliability!r}")
     if limit >= reliability:
         raise ValueError(f"limit must be under the reliability of {reliability!r}, not {limit!r}")
-    if confidence <= 0.5:
-        raise ValueError(f"confidence must be above 0.5, not {confidence!r}")
+    check_confidence(confidence)
     if consumer_risk > 0.5:
         raise ValueError(f"consumer_risk must be at most 0.5, not {consumer_risk!r}")

@@ -16,7 +16,7 @@ from analysis.plans.single_use import (
 
 @dataclass(frozen=True, kw_only=True)
 class SingleUseCosts:
-    """In any one currency."""
+    """What testing costs, and what failures in the field do, in any one currency."""
 
     part_cost: float = 0
     tests_per_hour: float = 1
@@ -48,6 +48,8 @@ class SingleUseCosts:
 
 @dataclass(frozen=True)
 class SingleUseChoice:
+    """One test of single-use devices, with its true risks and its costs."""
+
     samples: int
     allowed_failures: int
     producer_risk: float
@@ -90,6 +92,11 @@ def single_use_choice(
         samples = approximate_samples(reliability, limit, confidence, consumer_risk)
         failures = min(samples - 1, int(samples * (1 - lowest_passing_share(samples, reliability, confidence))))
         passes = partial(approximate_pass_probability, samples, reliability, confidence)
-    good, bad = (attribute_pass_probability(samples, failures, true) for true in (reliability, limit))
-    loss = expected_loss(reliability, passes, costs)
-    return SingleUseChoice(samples, failures, 1 - good, bad, costs.test_cost(samples), loss)
+    return SingleUseChoice(
+        samples=samples,
+        allowed_failures=failures,
+        producer_risk=1 - attribute_pass_probability(samples, failures, reliability),
+        consumer_risk=attribute_pass_probability(samples, failures, limit),
+        test_cost=costs.test_cost(samples),
+        expected_loss=expected_loss(reliability, passes, costs),
+    )

@@ -6,17 +6,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.checks import check_probability
+from analysis.checks import check_confidence, check_probability
 from analysis.life.data import Floats
 from analysis.plans.attribute import reliability_shown
 from analysis.plans.variables_guidelines import guideline_warnings
-from analysis.strain_life.fitting import StrainLifeFit, check_confidence, curve_of, log_positive
+from analysis.strain_life.fitting import StrainLifeFit, curve_of, log_positive
 from analysis.strain_life.trials import strength_bounds
 
-MOST_SPECIMENS, MOST_TRIALS = 1000, 100_000
+MOST_SPECIMENS = 1000
+MOST_TRIALS = 100_000
 _MOST_LIVES = {"basquin": 10_000_000, "coffin-manson": 1_000_000}
 _BATCH = {"basquin": 40_000, "coffin-manson": 10_000}
-"""Lives."""
+"""The lives that are drawn and fitted at once."""
 
 
 @dataclass(frozen=True)
@@ -68,28 +69,41 @@ def simulate_variables_plan(
     check_probability(reliability=reliability)
     check_confidence(confidence)
     duration = life if duration is None else duration
-    for name, value in (("use_stress", use_stress), ("life", life), ("duration", duration), ("a level", list(plan))):
-        log_positive(name, value)
+    log_positive("use_stress", use_stress)
+    log_positive("life", life)
+    log_positive("duration", duration)
+    log_positive("a level", list(plan))
     _check_sizes(pilot.model, plan, trials, positions, survivors, seed)
     if duration < life:
         raise ValueError("duration is shorter than life, so no specimen could be seen to reach it")
-    levels, curve, random = sorted(plan), curve_of(pilot), np.random.default_rng(seed)
+    levels = sorted(plan)
+    curve = curve_of(pilot)
     least, most = np.exp([curve.x.min(), curve.x.max()])
     if levels[0] < least / 10 or levels[-1] > most * 10:
         raise ValueError(f"levels must lie within a factor of 10 of the pilot's, {least:g} to {most:g}; check the unit")
+    needed = _usual_survivors(plan, use_stress) if survivors is None else survivors
+
     stress = np.repeat(np.array(levels, dtype=float), [int(plan[level]) for level in levels])
-    needed = next((int(plan[level]) for level in levels if level >= use_stress), 1) if survivors is None else survivors
-    x, end, batch, parts = np.log(stress), math.log(duration / life), _BATCH[pilot.model] // len(stress), []
-    for done in range(0, trials, batch):
-        u = curve.log_life(x, random.random((min(batch, trials - done), len(x)))) - math.log(life)
-        failed, u = (u < end).astype(float), np.clip(u, -300, end)
-        bounds = strength_bounds(pilot.model, curve.family, x, u, failed, reliability, confidence)
-        reached = ((u >= 0) & (stress >= use_stress)).sum(axis=1)
-        parts.append((np.exp(bounds), reached, life * _last_off(np.exp(u), positions)))
+    x = np.log(stress)
+    end = math.log(duration / life)
+    random = np.random.default_rng(seed)
+    batch = _BATCH[pilot.model] // len(stress)
+    bounds = np.empty(trials)
+    reached = np.empty(trials)
+    times = np.empty(trials)
+    for first in range(0, trials, batch):
+        last = min(first + batch, trials)
+        u = curve.log_life(x, random.random((last - first, len(x)))) - math.log(life)
+        failed = (u < end).astype(float)
+        u = np.clip(u, -300, end)
+        bounds[first:last] = np.exp(strength_bounds(pilot.model, curve.family, x, u, failed, reliability, confidence))
+        reached[first:last] = ((u >= 0) & (stress >= use_stress)).sum(axis=1)
+        times[first:last] = life * _last_off(np.exp(u), positions)
         if progress:
-            progress(done + len(u))
-    bounds, reached, times = (np.concatenate(each) for each in zip(*parts, strict=True))
-    passes, fitted = int(((bounds > use_stress) & (reached >= needed)).sum()), bounds[~np.isnan(bounds)]
+            progress(last)
+
+    passes = int(((bounds > use_stress) & (reached >= needed)).sum())
+    fitted = bounds[~np.isnan(bounds)]
     shares = curve.share(curve.point, np.log(levels), np.full(len(levels), math.log(duration)))
     return VariablesOutcome(
         trials=trials,
@@ -106,26 +120,38 @@ def simulate_variables_plan(
     )
 
 
+def _usual_survivors(plan: Mapping[float, int], use_stress: float) -> int:
+    """As many as the lowest level at or above the use stress holds."""
+    for level in sorted(plan):
+        if level >= use_stress:
+            return int(plan[level])
+    return 1
+
+
 def _check_sizes(
     model: str, plan: Mapping[float, int], trials: int, positions: int | None, survivors: int | None, seed: int
 ) -> None:
     if model not in _BATCH:
         raise ValueError(f"plans are simulated from a 'basquin' or 'coffin-manson' fit, not {model!r}")
     specimens = sum(plan.values())
-    for name, value, least, most in (
-        *(("the specimens at a level", count, 1, MOST_SPECIMENS) for count in plan.values()),
-        ("the specimens in a plan", specimens, 1, MOST_SPECIMENS),
-        ("trials", trials, 1, min(MOST_TRIALS, _MOST_LIVES[model] // max(specimens, 1))),
-        ("positions", positions, 1, 1_000_000),
-        ("survivors", survivors, 0, specimens),
-        ("seed", seed, 0, 2**64),
-    ):
-        if value is not None and not (isinstance(value, int | np.integer) and least <= value <= most):
-            raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+    for count in plan.values():
+        _check_whole("the specimens at a level", count, 1, MOST_SPECIMENS)
+    _check_whole("the specimens in a plan", specimens, 1, MOST_SPECIMENS)
+    _check_whole("trials", trials, 1, min(MOST_TRIALS, _MOST_LIVES[model] // specimens))
+    _check_whole("positions", positions, 1, 1_000_000)
+    _check_whole("survivors", survivors, 0, specimens)
+    _check_whole("seed", seed, 0, 2**64)
+
+
+def _check_whole(name: str, value: int | None, least: int, most: int) -> None:
+    if value is not None and not (isinstance(value, int | np.integer) and least <= value <= most):
+        raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
 
 
 def _last_off(times: Floats, positions: int | None) -> Floats:
-    busy, trials = times[:, :positions].copy(), np.arange(len(times))
+    """For each trial, when the last specimen comes off, if each takes the next free position."""
+    busy = times[:, :positions].copy()
+    trials = np.arange(len(times))
     for each in times[:, busy.shape[1] :].T:
         busy[trials, busy.argmin(axis=1)] += each
     return np.asarray(busy.max(axis=1))
@@ -133,4 +159,5 @@ def _last_off(times: Floats, positions: int | None) -> Floats:
 
 def _exact_interval(passes: int, trials: int) -> tuple[float, float]:
     lower = reliability_shown(trials, trials - passes, 0.975) if passes else 0.0
-    return lower, 1 - reliability_shown(trials, passes, 0.975) if passes < trials else 1.0
+    upper = 1 - reliability_shown(trials, passes, 0.975) if passes < trials else 1.0
+    return lower, upper

@@ -9,7 +9,7 @@ from analysis.plans.attribute import attribute_pass_probability
 
 @dataclass(frozen=True)
 class WeibullPlan:
-    """Lives are multiples of the lowest acceptable mean life."""
+    """A test that runs each specimen for a fixed time. Lives are multiples of the lowest acceptable mean life."""
 
     shape: float
     samples: int
@@ -35,4 +35,5 @@ def weibull_plan(shape: float, consumer_risk: float, samples: int, failures: int
     failing = float(betainccinv(failures + 1, samples - failures, consumer_risk))
     if not 0 < failing < 1:
         raise ValueError(f"consumer_risk {consumer_risk!r} cannot be met with {samples} specimens")
-    return WeibullPlan(shape, samples, failures, (-math.log1p(-failing)) ** (1 / shape) / math.gamma(1 + 1 / shape))
+    time_multiple = (-math.log1p(-failing)) ** (1 / shape) / math.gamma(1 + 1 / shape)
+    return WeibullPlan(shape, samples, failures, time_multiple)

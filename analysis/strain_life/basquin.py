@@ -17,14 +17,20 @@ from analysis.strain_life.strength_search import REACH
 
 
 class Basquin(Curve):
+    """The straight line of a regression on ln(stress), with bounds on the strength that it gives."""
+
     def __init__(self, family: Family, data: LifeData, x: Floats, regression: RegressionFit) -> None:
         super().__init__(family, data, x)
-        self.regression, self.parameters = regression, dict(regression.parameters)
-        intercept, slope, sigma = (self.parameters[name] for name in ("intercept", "slope", "sigma"))
-        if slope > -1e-6:
+        self.regression = regression
+        self.parameters = dict(regression.parameters)
+        self.intercept = regression.parameters["intercept"]
+        self.slope = regression.parameters["slope"]
+        self.sigma = regression.parameters["sigma"]
+        if self.slope > -1e-6:
             raise NoFitError("lives do not shorten as the stress rises")
         self._likelihood = Likelihood.of(family, data, [x - self.x_centre])
-        self.point = np.array([intercept + slope * self.x_centre - self._likelihood.centre, slope, 1]) / sigma
+        at_centre = self.intercept + self.slope * self.x_centre - self._likelihood.centre
+        self.point = np.array([at_centre, self.slope, 1]) / self.sigma
         self.covariance = self._likelihood.covariance(self.point[None])[0]
         self.log_likelihood = regression.log_likelihood
 
@@ -47,14 +53,16 @@ class Basquin(Curve):
         high = self.lowest_strength(u, share, confidence)
         if high == -math.inf or spare(high) >= -1e-6:
             return high
-        step = 2 * spare(high) / self.parameters["slope"]
+        step = 2 * spare(high) / self.slope
         while step < REACH and spare(high - step) < 0:
             step *= 3
         return float(brentq(spare, high - step, high, xtol=1e-5)) if step < REACH else -math.inf
 
     def strength_at_drop(self, u: float, share: float, drop: float) -> float:
         """The lowest log strength among the lines whose log-likelihood is within `drop` of the best."""
-        y, z, value = u - self._likelihood.centre, self.family.z_at(1 - share), np.array([self.log_likelihood])
+        y = u - self._likelihood.centre
+        z = self.family.z_at(1 - share)
+        value = np.array([self.log_likelihood])
         lowest = lowest_strengths(self._likelihood, self.point[None], value, y, z, (2 * drop) ** 0.5)
         return float(lowest[0]) + self.x_centre
 
@@ -66,7 +74,8 @@ def lowest_strengths(
     estimate = (point[:, 2] * y - z - point[:, 0]) / point[:, 1]
     along = np.column_stack([np.ones(len(point)), estimate, np.full(len(point), -y)]) / point[:, 1:2]
     error = np.sqrt(np.abs(np.einsum("sk,skj,sj->s", along, likelihood.covariance(point), along)))
-    x, start = estimate.copy(), point.copy()
+    x = estimate.copy()
+    start = point.copy()
 
     def signed_root(distance: Floats, rows: Rows) -> Floats:
         x[rows] = estimate[rows] - distance
@@ -81,4 +90,6 @@ def fit_lines(family: Family, x: Floats, y: Floats, failed: Floats) -> tuple[Flo
     """Of samples by specimens: the points, their values, and which samples have a fit."""
     best = Likelihood(family, y, failed, 1.0, [x]).fit()
     b = best.point[:, 2]
-    return best.point, best.value, best.found & (b > 0.01) & (b < 1e6) & (best.point[:, 1] < -1e-6 * b)
+    has_scatter = (b > 0.01) & (b < 1e6)
+    falls_with_stress = best.point[:, 1] < -1e-6 * b
+    return best.point, best.value, best.found & has_scatter & falls_with_stress

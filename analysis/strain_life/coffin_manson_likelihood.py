@@ -23,13 +23,15 @@ class Intervals:
     count: Floats
 
 
-class Position:
-    """z at each x and u, for each point."""
+class Residuals:
+    """z at each x and u, for each point, with its gradient by the point."""
 
     def __init__(self, point: Floats, x: Floats, u: Floats) -> None:
         m, d, p, q, s = point.T[:, :, None]
-        self._scale, u = np.exp(-s), u + 0 * m
-        both = np.logaddexp(0, odds := d - (q - p) * u)
+        self._scale = np.exp(-s)
+        u = u + 0 * m
+        odds = d - (q - p) * u  # The log of the plastic term over the elastic one.
+        both = np.logaddexp(0, odds)
         self.z: Floats = (x - m + p * u - both) * self._scale
         self.plastic: Floats = np.exp(odds - both)
         self.mix: Floats = self.plastic * (1 - self.plastic)
@@ -39,7 +41,8 @@ class Position:
 
     def chain(self, slope: Floats, bend: Floats) -> tuple[Floats, Floats]:
         """The gradient and Hessian of a sum over rows of functions of z that have these two derivatives."""
-        gradient, hessian = (self.gradient @ slope[:, :, None])[:, :, 0], _outer(self.gradient, bend)
+        gradient = (self.gradient @ slope[:, :, None])[:, :, 0]
+        hessian = _outer(self.gradient, bend)
         hessian[:, 1:4, 1:4] -= _outer(self.odds_gradient, slope * self.mix * self._scale)
         hessian[:, 4, :] -= gradient
         hessian[:, :4, 4] -= gradient[:, :4]
@@ -48,7 +51,7 @@ class Position:
 
 @dataclass(frozen=True)
 class CurveLikelihood:
-    """Exact failures count by the density of u."""
+    """The log-likelihood of some samples under Coffin-Manson curves. Exact failures count by the density of u."""
 
     family: Family
     x: Floats
@@ -58,22 +61,23 @@ class CurveLikelihood:
     intervals: Intervals | None = None
 
     def __call__(self, point: Floats, samples: Numbers) -> Derivatives:
-        at, failed = Position(point, self.x, self.u[samples]), self.failed[samples]
+        at = Residuals(point, self.x, self.u[samples])
+        failed = self.failed[samples]
         terms, slope, bend = self.family.terms(at.z, failed)
         gradient, hessian = at.chain(slope * self.count, bend * self.count)
         exact = failed * self.count
-        steep = _steepness(point, at, exact)
-        value = terms @ self.count + steep[0] - exact.sum(axis=1) * point[:, 4]
-        gradient[:, 1:4] += steep[1]
+        steep_value, steep_gradient, steep_hessian = _steepness(point, at, exact)
+        value = terms @ self.count + steep_value - exact.sum(axis=1) * point[:, 4]
+        gradient[:, 1:4] += steep_gradient
         gradient[:, 4] -= exact.sum(axis=1)
-        hessian[:, 1:4, 1:4] += steep[2]
+        hessian[:, 1:4, 1:4] += steep_hessian
         if self.intervals is None:
             return value, gradient, hessian
-        more = _between(self.family, point, self.intervals)
-        return value + more[0], gradient + more[1], hessian + more[2]
+        more_value, more_gradient, more_hessian = _between(self.family, point, self.intervals)
+        return value + more_value, gradient + more_gradient, hessian + more_hessian
 
 
-def _steepness(point: Floats, at: Position, weight: Floats) -> Derivatives:
+def _steepness(point: Floats, at: Residuals, weight: Floats) -> Derivatives:
     """Of the sum of ln(-dx/du), which turns a density of strength into one of life, by d, p and q."""
     gap = point[:, 3:4] - point[:, 2:3]
     steepness = np.where(weight > 0, point[:, 2:3] + gap * at.plastic, 1.0)
@@ -88,16 +92,16 @@ def _steepness(point: Floats, at: Position, weight: Floats) -> Derivatives:
 
 
 def _between(family: Family, point: Floats, rows: Intervals) -> Derivatives:
-    first, last = Position(point, rows.x, rows.first), Position(point, rows.x, rows.last)
-    z1, z2 = np.minimum(first.z, 600.0), np.minimum(last.z, 600.0)
-    alive = family.log_survival(z1) * rows.has_start
-    chance = alive + np.log(-np.expm1(family.log_survival(z2) - alive))
-    (f1, score1, _), (f2, score2, _) = (family.terms(z, np.ones(1)) for z in (z1, z2))
-    f1, f2 = np.where(rows.has_start, -np.exp(f1 - chance), 0.0), np.exp(f2 - chance)
-    g1, h1 = first.chain(f1 * rows.count, f1 * score1 * rows.count)
-    g2, h2 = last.chain(f2 * rows.count, f2 * score2 * rows.count)
-    slopes = first.gradient * f1[:, None] + last.gradient * f2[:, None]
-    return chance @ rows.count, g1 + g2, h1 + h2 - _outer(slopes, rows.count + 0 * f1)
+    first = Residuals(point, rows.x, rows.first)
+    last = Residuals(point, rows.x, rows.last)
+    ends = family.interval_terms(first.z, last.z, rows.has_start)
+    by_first = -ends.first_density
+    by_last = ends.last_density
+    first_gradient, first_hessian = first.chain(by_first * rows.count, by_first * ends.first_score * rows.count)
+    last_gradient, last_hessian = last.chain(by_last * rows.count, by_last * ends.last_score * rows.count)
+    slopes = first.gradient * by_first[:, None] + last.gradient * by_last[:, None]
+    hessian = first_hessian + last_hessian - _outer(slopes, rows.count + 0 * by_first)
+    return ends.log_chance @ rows.count, first_gradient + last_gradient, hessian
 
 
 def _outer(vectors: Floats, weight: Floats) -> Floats:

@@ -25,11 +25,14 @@ class Curve(ABC):
     note = ""
 
     def __init__(self, family: Family, data: LifeData, x: Floats) -> None:
-        self.family, self.data, self.x = family, data, x
+        self.family = family
+        self.data = data
+        self.x = x
         lower, upper, _ = limits(data)
         self.failed = upper < np.inf
         self.u = np.log(np.where(self.failed, upper, lower))
-        self.x_centre, self.u_centre = float(x[self.failed].mean()), float(self.u[self.failed].mean())
+        self.x_centre = float(x[self.failed].mean())
+        self.u_centre = float(self.u[self.failed].mean())
 
     @abstractmethod
     def share(self, point: Floats, x: Floats, u: Floats) -> Floats:
@@ -71,7 +74,8 @@ def _bisect(rising: Callable[[Floats], Floats], level: Floats, least: float, mos
     """Infinite where the level is not crossed between the two ends."""
     low, high = np.full(level.shape, least), np.full(level.shape, most)
     for _ in range(46):
-        under = rising(middle := (low + high) / 2) < level
+        middle = (low + high) / 2
+        under = rising(middle) < level
         low, high = np.where(under, middle, low), np.where(under, high, middle)
     return np.where(low == least, -np.inf, np.where(high == most, np.inf, (low + high) / 2))
 

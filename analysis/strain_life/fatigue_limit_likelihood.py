@@ -5,6 +5,7 @@ integrand is smooth. Panels end at quantiles of both z and z', so that either ma
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.life.data import Floats
 from analysis.life.families import Family
@@ -18,25 +19,27 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 def integrate(family: Family, point: Floats, x: Floats, u: Floats, *, density: bool) -> tuple[Floats, Floats]:
     """The density of u or the share failed by u, for each row, and its gradient as parameters by rows."""
     b0, b1, log_sigma, mu, log_spread = point
-    sigma, spread, x, u = np.exp(log_sigma), np.exp(log_spread), x[:, None], u[:, None]
+    sigma = np.exp(log_sigma)
+    spread = np.exp(log_spread)
+    x = x[:, None]
+    u = u[:, None]
     t, weight = _quadrature(family, point, x, u)
     excess = x - np.logaddexp(0, t)
-    z, z_limit = np.minimum((u - b0 - b1 * excess) / sigma, 50), np.minimum((excess + t - mu) / spread, 50)
-    (life, score, _), (limit, limit_score, _) = (family.terms(each, np.ones(1)) for each in (z, z_limit))
+    z = np.minimum((u - b0 - b1 * excess) / sigma, 50)
+    z_limit = np.minimum((excess + t - mu) / spread, 50)
+    life, score, _ = family.terms(z, np.ones(1))
+    limit, limit_score, _ = family.terms(z_limit, np.ones(1))
     weight = weight * np.exp(limit + excess - x) / spread
     if density:
         part = weight * np.exp(life) / sigma
         by_z = part * score
+        by_log_sigma = by_z * z + part
     else:
-        part, by_z = weight * failed_share(family, z), weight * np.exp(life)
+        part = weight * failed_share(family, z)
+        by_z = weight * np.exp(life)
+        by_log_sigma = by_z * z
     by_limit = part * limit_score
-    slopes = [
-        by_z / sigma,
-        by_z * excess / sigma,
-        by_z * z + part * density,
-        by_limit / spread,
-        by_limit * z_limit + part,
-    ]
+    slopes = [by_z / sigma, by_z * excess / sigma, by_log_sigma, by_limit / spread, by_limit * z_limit + part]
     return part.sum(axis=1), -np.array([each.sum(axis=1) for each in slopes])
 
 
@@ -45,12 +48,19 @@ def log_likelihood(
 ) -> tuple[float, Floats]:
     """And its gradient. Each u lies from `first` to `last`, which may be equal or infinite."""
     exact = first == last
-    chance, gradient = 1.0 * (last == np.inf), np.zeros((5, len(x)))
-    for rows, u, sign, density in ((exact, last, 1, True), (~exact, last, 1, False), (~exact, first, -1, False)):
-        if (rows := rows & np.isfinite(u)).any():
+    chance = (last == np.inf).astype(float)
+    gradient = np.zeros((5, len(x)))
+
+    def add(rows: NDArray[np.bool_], u: Floats, sign: int, *, density: bool) -> None:
+        rows = rows & np.isfinite(u)
+        if rows.any():
             value, slopes = integrate(family, point, x[rows], u[rows], density=density)
             chance[rows] += sign * value
             gradient[:, rows] += sign * slopes
+
+    add(exact, last, 1, density=True)
+    add(~exact, last, 1, density=False)
+    add(~exact, first, -1, density=False)
     possible = chance > 1e-200
     chance = np.where(possible, chance, 1e-200)
     return float(count @ np.log(chance)), (gradient * possible / chance) @ count
@@ -61,7 +71,8 @@ def _quadrature(family: Family, point: Floats, x: Floats, u: Floats) -> tuple[Fl
 
     b0, b1, log_sigma, mu, log_spread = point
     z = family.quantile(ndtr(_PROBITS))
-    of_life, of_limit = (u - b0 - np.exp(log_sigma) * z) / b1 - x, mu + np.exp(log_spread) * z - x
+    of_life = (u - b0 - np.exp(log_sigma) * z) / b1 - x
+    of_limit = mu + np.exp(log_spread) * z - x
     ends = np.sort(np.hstack([-_logit(of_life), _logit(of_limit), _FIXED_ENDS + 0 * x]), axis=1)[:, :, None]
     half = np.diff(ends, axis=1) / 2
     return (ends[:, :-1] + half * (1 + _NODES)).reshape(len(x), -1), (half * _WEIGHTS).reshape(len(x), -1)

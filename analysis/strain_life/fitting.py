@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.checks import check_probability
+from analysis.checks import check_confidence, check_probability
 from analysis.life.data import Floats, LifeData, NoFitError
 from analysis.life.families import family_named
 from analysis.life.model import CALIBRATED_UP_TO, Bound, LifeBound
@@ -52,21 +52,12 @@ class StrainLifeFit:
         Unless told, it is calibrated for Basquin's line with up to 50 failures, and else by the likelihood ratio.
         """
         check_confidence(confidence)
-        curve, estimate = self._curve, float(self.curve([life], reliability)[0])
+        estimate = float(self.curve([life], reliability)[0])
         if not 0 < estimate < math.inf:
             raise ValueError("this strength is over 1,000 times away from any tested; the data say nothing so far out")
-        if bound is None and isinstance(curve, Basquin) and self._failures <= CALIBRATED_UP_TO and confidence <= 0.999:
-            bound = "calibrated"
-        if bound == "wald":
-            by_point, by_x = curve.slopes(curve.point, math.log(estimate), math.log(life))
-            lower = estimate * math.exp(-NormalDist().inv_cdf(confidence) * curve.error(by_point) / max(by_x, 1e-300))
-        elif bound in (None, "likelihood"):
-            lower = math.exp(curve.lowest_strength(math.log(life), 1 - reliability, confidence))
-        elif bound == "calibrated" and isinstance(curve, Basquin):
-            lower = math.exp(curve.calibrated_strength(math.log(life), 1 - reliability, confidence))
-        else:
-            raise ValueError(f"bound must be 'likelihood', 'wald' or, for Basquin's line, 'calibrated'; not {bound!r}")
-        return LifeBound(estimate, lower if lower > estimate / 1000 else 0.0, bound or "likelihood")
+        method = self._usual_bound(confidence) if bound is None else bound
+        lower = self._lowest_strength(estimate, math.log(life), 1 - reliability, confidence, method)
+        return LifeBound(estimate, lower if lower > estimate / 1000 else 0.0, method)
 
     def curve(self, lives: ArrayLike, reliability: float = 0.5) -> Floats:
         """The estimated strength at each life; 0 or infinite where it is over 1,000 times away from any tested."""
@@ -86,29 +77,55 @@ class StrainLifeFit:
         from scipy.special import ndtr, stdtrit
 
         check_probability(coverage=coverage)
-        curve, failures = self._curve, self._curve.data.failures
-        if (freedom := failures - len(self.parameters) + 1) < 1:
+        curve = self._curve
+        failures = self._curve.data.failures
+        freedom = failures - len(self.parameters) + 1
+        if freedom < 1:
             raise NoFitError("too few specimens have failed to predict a life")
-        x, u = float(log_positive("stress", stress)), math.log(self.life(stress) or 1e-300)
-        u = u if isinstance(curve, Basquin) and u < math.inf else min(u, float(curve.u.max()))
-        share = float(curve.share(curve.point, np.array([x]), np.array([u]))[0])
-        probit = NormalDist().inv_cdf(min(max(share, 1e-300), 1 - 1e-9))
-        leverage = (curve.error(curve.slopes(curve.point, x, u)[0]) / NormalDist().pdf(probit)) ** 2
-        if probit < -3:  # So far under the curve that a life has no median; take the error at the edge of the data.
-            leverage = min(leverage, 1.0)
+        x = float(log_positive("stress", stress))
+        u = math.log(self.life(stress) or 1e-300)
+        if not isinstance(curve, Basquin) or u == math.inf:
+            u = min(u, float(curve.u.max()))
+        leverage = self._leverage(x, u)
         reach = stdtrit(freedom, (1 + coverage) / 2) * math.sqrt((1 + leverage) * failures / freedom)
+        if not reach < 7:
+            return 0.0, math.inf
         shares = np.array(ndtr([-reach, reach]), dtype=float)
-        first, last = np.exp(curve.log_life(np.full(2, x), shares)) if reach < 7 else (0, math.inf)
+        first, last = np.exp(curve.log_life(np.full(2, x), shares))
         return float(first), float(last)
 
     def is_extrapolated(self, *, life: float | None = None, stress: float | None = None) -> bool:
         """Whether the life lies outside the times, or the stress outside the levels, at which specimens were tested."""
-        given = (("life", life, self._curve.u), ("stress", stress, self._curve.x))
-        return any(
-            not seen.min() - 1e-9 <= log_positive(name, value) <= seen.max() + 1e-9
-            for name, value, seen in given
-            if value is not None
-        )
+        if life is not None and _lies_outside(log_positive("life", life), self._curve.u):
+            return True
+        return stress is not None and _lies_outside(log_positive("stress", stress), self._curve.x)
+
+    def _usual_bound(self, confidence: float) -> Bound:
+        if isinstance(self._curve, Basquin) and self._failures <= CALIBRATED_UP_TO and confidence <= 0.999:
+            return "calibrated"
+        return "likelihood"
+
+    def _lowest_strength(self, estimate: float, u: float, share: float, confidence: float, bound: Bound) -> float:
+        curve = self._curve
+        if bound == "wald":
+            by_point, by_x = curve.slopes(curve.point, math.log(estimate), u)
+            return estimate * math.exp(-NormalDist().inv_cdf(confidence) * curve.error(by_point) / max(by_x, 1e-300))
+        if bound == "likelihood":
+            return math.exp(curve.lowest_strength(u, share, confidence))
+        if bound == "calibrated" and isinstance(curve, Basquin):
+            return math.exp(curve.calibrated_strength(u, share, confidence))
+        raise ValueError(f"bound must be 'likelihood', 'wald' or, for Basquin's line, 'calibrated'; not {bound!r}")
+
+    def _leverage(self, x: float, u: float) -> float:
+        """The variance of the fit at this place, over that of one specimen's life."""
+        curve = self._curve
+        share = float(curve.share(curve.point, np.array([x]), np.array([u]))[0])
+        probit = NormalDist().inv_cdf(min(max(share, 1e-300), 1 - 1e-9))
+        by_point, _ = curve.slopes(curve.point, x, u)
+        leverage = (curve.error(by_point) / NormalDist().pdf(probit)) ** 2
+        if probit < -3:  # So far under the curve that a life has no median; take the error at the edge of the data.
+            return min(leverage, 1.0)
+        return leverage
 
 
 def fit_strain_life(
@@ -131,17 +148,17 @@ def fit_strain_life(
     )
 
 
+def _lies_outside(value: Floats, tested: Floats) -> bool:
+    return not tested.min() - 1e-9 <= value <= tested.max() + 1e-9
+
+
 def curve_of(fit: StrainLifeFit) -> Curve:
     return fit._curve
 
 
-def check_confidence(confidence: float) -> None:
-    if not 0.5 < confidence < 1:
-        raise ValueError(f"confidence must lie between 0.5 and 1, not {confidence!r}")
-
-
 def log_positive(name: str, given: ArrayLike) -> Floats:
     values = np.array(given, dtype=np.float64)
-    if (wrong := values[~(np.isfinite(values) & (values > 0))]).size:
+    wrong = values[~(np.isfinite(values) & (values > 0))]
+    if wrong.size:
         raise ValueError(f"{name} must be finite and above 0, not {wrong[0]:g}")
     return np.log(values)

@@ -18,7 +18,8 @@ Profile = Callable[[Floats, Numbers], tuple[Floats, Floats]]
 def search_down(profile: Profile, estimate: Floats, first_step: Floats, confidence: float) -> Floats:
     """Newton steps on the root of the deviance, kept inside a bracket. Gives -inf where the data set no bound."""
     target = NormalDist().inv_cdf(confidence)
-    near, far = np.zeros_like(estimate), np.full_like(estimate, np.inf)
+    near = np.zeros_like(estimate)
+    far = np.full_like(estimate, np.inf)
     distance = np.clip(first_step, 1e-6, 0.5)
     rows = np.flatnonzero(np.isfinite(estimate))
     for _ in range(80):
@@ -27,7 +28,9 @@ def search_down(profile: Profile, estimate: Floats, first_step: Floats, confiden
         here = distance[rows]
         drop, slope = profile(estimate[rows] - here, rows)
         root = np.sqrt(2 * np.maximum(drop, 0))
-        near[rows], far[rows] = np.where(root < target, (here, far[rows]), (near[rows], here))
+        is_short = root < target
+        near[rows] = np.where(is_short, here, near[rows])
+        far[rows] = np.where(is_short, far[rows], here)
         with np.errstate(all="ignore"):
             newton = here + (root - target) * root / slope
         inside = (newton > near[rows]) & (newton < np.minimum(far[rows], 3 * here))
