@@ -1,3 +1,5 @@
+"""Hosts and ports."""
+
 import ipaddress
 import re
 from dataclasses import dataclass
@@ -7,6 +9,8 @@ _ENDPOINT = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|((?:[A-Za-z0-9_-]{1,63}\.)*[A-Z
 
 @dataclass(frozen=True)
 class Endpoint:
+    """A host and a port."""
+
     host: str
     port: int
 

@@ -6,9 +6,17 @@ from pydantic import AfterValidator
 
 
 def read_probability(value: float) -> float:
-    if not 0 < value <= 0.999999:
+    return _read_share(value, 0, "a probability above 0")
+
+
+def read_share_above(value: float, least: float) -> float:
+    return _read_share(value, least, f"above {least:g}")
+
+
+def _read_share(value: float, least: float, wanted: str) -> float:
+    if not least < value <= 0.999999:
         hint = f"for {value:g}% write {value / 100:g}" if 1 < value < 100 else "write it as in 0.95"
-        raise ValueError(f"{value:g} is not a probability above 0 and at most 0.999999; {hint}")
+        raise ValueError(f"{value:g} is not {wanted} and at most 0.999999; {hint}")
     return value
 
 

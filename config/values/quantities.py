@@ -17,6 +17,8 @@ _AS_TEXT = WithJsonSchema({"type": "string", "pattern": rf"^\s*{_NUMBER}\s*[^0-9
 
 @dataclass(frozen=True)
 class Quantity:
+    """A number with its unit, as it was written."""
+
     value: float
     unit: str
 
@@ -32,6 +34,22 @@ def _split(text: object, example: str) -> Quantity:
     if not 0 < float(match[1]) < math.inf:
         raise ValueError(f"{text!r} must be greater than zero")
     return Quantity(float(match[1]), match[2])
+
+
+def _number_and_unit(text: str) -> tuple[float, str]:
+    """The unit is empty for a bare number, and the number is NaN for text that is neither."""
+    if re.fullmatch(rf"\s*{_NUMBER}\s*", text):
+        return float(text.strip()), ""
+    match = _QUANTITY.fullmatch(text)
+    if match is None:
+        return math.nan, ""
+    return float(match[1]), match[2]
+
+
+def example_size(unit: str, per: str | None) -> str:
+    """For messages."""
+    size = f"5 {unit or 1}"
+    return f"{size}/min" if per else size
 
 
 def _in_unit(unit: str, example: str, least: str = "", most: str = "") -> Callable[[object], float]:
@@ -82,14 +100,14 @@ def read_life(text: object) -> Quantity:
 
 def read_exposure(text: str, unit: str) -> float:
     """Zero or more cycles or hours: a bare number in `unit`, or one with a unit of that kind."""
-    match = re.fullmatch(rf"\s*({_NUMBER})\s*", text[:100]) or _QUANTITY.fullmatch(text[:100])
-    if match is None or not 0 <= float(match[1]) < 1e30:
-        raise ValueError(
-            f'{text[:40]!r} is not an exposure; write it as in "{"5e6" if unit == "cycles" else 120} {unit}"'
-        )
-    if match.lastindex == 1 or not float(match[1]):
-        return abs(float(match[1]))
-    if (life := read_life(text)).unit != unit:
+    value, own_unit = _number_and_unit(text[:100])
+    if not 0 <= value < 1e30:
+        example = "5e6" if unit == "cycles" else "120"
+        raise ValueError(f'{text[:40]!r} is not an exposure; write it as in "{example} {unit}"')
+    if not own_unit or value == 0:
+        return abs(value)
+    life = read_life(text)
+    if life.unit != unit:
         raise ValueError(f"the study counts life in {unit}, and {text!r} does not")
     return life.value
 
@@ -111,29 +129,28 @@ Life = Annotated[Quantity, PlainValidator(read_life), _AS_TEXT]
 
 def read_value(text: str, unit: str) -> float:
     """A bare number, which is in `unit`, or one with a unit of its own."""
-    match = re.fullmatch(rf"\s*({_NUMBER})\s*", text) or _QUANTITY.fullmatch(text)
-    if match is None or not math.isfinite(value := float(match[1])):
+    value, own_unit = _number_and_unit(text)
+    if not math.isfinite(value):
         raise ValueError(f'{text!r} is not a number; write it as in 25, -1.5 or "77 degF"')
-    if match.lastindex == 1:
+    if not own_unit:
         return value
     if not unit:
         raise ValueError("the channel has no unit; give a bare number")
-    factor, offset = conversion(match[2], unit)
+    factor, offset = conversion(own_unit, unit)
     return round(value * factor + offset, 9) if offset else float(f"{value * factor:.14g}")
 
 
 def read_difference(text: str, unit: str, per: str) -> float:
     """A size of zero or more, in `unit`, or in that over `per`: 2 K is 2 degC."""
-    match = re.fullmatch(rf"\s*({_NUMBER})\s*", text[:100]) or _QUANTITY.fullmatch(text[:100])
-    if (
-        match is None
-        or not 0 <= float(match[1]) < math.inf
-        or (match.lastindex == 1 and (unit or per) and float(match[1]))
-    ):
-        raise ValueError(f'{text!r} is not a size with its unit; write it as in "5 {unit or 1}{"/min" * bool(per)}"')
-    if match.lastindex == 1:
-        return float(match[1])
-    return Quantity(float(match[1]), match[2]).to(f"({unit})/{per}" if unit and per else f"1/{per}" if per else unit)
+    value, own_unit = _number_and_unit(text[:100])
+    lacks_its_unit = (unit or per) and not own_unit and value != 0
+    if not 0 <= value < math.inf or lacks_its_unit:
+        raise ValueError(f'{text!r} is not a size with its unit; write it as in "{example_size(unit, per)}"')
+    if not own_unit:
+        return value
+    if per:
+        unit = f"({unit})/{per}" if unit else f"1/{per}"
+    return Quantity(value, own_unit).to(unit)
 
 
 class Cycles(float):

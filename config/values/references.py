@@ -6,7 +6,7 @@ from pydantic import AfterValidator, ValidationInfo, WithJsonSchema
 
 from config.errors import unknown
 from config.sections.base import WrittenFile, source_of
-from config.values.quantities import read_difference, read_value
+from config.values.quantities import example_size, read_difference, read_value
 from config.values.units import conversion, parse_unit
 
 NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
@@ -16,12 +16,14 @@ def declared_unit(reference: str, source: WrittenFile) -> str | None:
     """None where the channel has an error of its own, which is reported there."""
     device, _, channel = reference.partition(".")
     unit = source.table("devices", device, "channels", channel).get("unit", "")
-    if device in source.unreadable_devices:
+    if device in source.unreadable_devices or not isinstance(unit, str):
         return None
-    try:
-        return unit if isinstance(unit, str) and (not unit or parse_unit(unit) is not None) else None
-    except ValueError:
-        return None
+    if unit:
+        try:
+            parse_unit(unit)
+        except ValueError:
+            return None
+    return unit
 
 
 def check_unit(reference: str, wanted: str, source: WrittenFile) -> None:
@@ -37,7 +39,8 @@ def check_unit(reference: str, wanted: str, source: WrittenFile) -> None:
 def check_settable(reference: str, value: float, unit: str, source: WrittenFile) -> None:
     """A channel that is not writable at all is left to the caller."""
     device, _, channel = reference.partition(".")
-    limits, own = source.table("devices", device, "channels", channel, "writable"), declared_unit(reference, source)
+    limits = source.table("devices", device, "channels", channel, "writable")
+    own = declared_unit(reference, source)
     low, high = limits.get("min"), limits.get("max")
     if own is not None and isinstance(low, int | float) and isinstance(high, int | float):
         factor, offset = conversion(unit, own)
@@ -55,12 +58,10 @@ def in_channel_unit(value: object, reference: object, info: ValidationInfo, per:
     unit = declared_unit(reference, source_of(info)) if isinstance(reference, str) else None
     if unit is None:
         return 1.0  # The channel has an error of its own.
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | str)
-        or ((unit or per) and not isinstance(value, str))
-    ):
-        raise ValueError(f'{value!r} is not a number with its unit; write it as in "5 {unit or 1}{"/min" * bool(per)}"')
+    is_a_number = isinstance(value, int | float) and not isinstance(value, bool)
+    may_be_bare = not (unit or per)
+    if not (isinstance(value, str) or (is_a_number and may_be_bare)):
+        raise ValueError(f'{value!r} is not a number with its unit; write it as in "{example_size(unit, per)}"')
     return read_value(str(value), unit) if per is None else read_difference(str(value), unit, per)
 
 
@@ -84,7 +85,8 @@ def check_channel(reference: str, info: ValidationInfo) -> str:
 
 
 def _bench(name: str, info: ValidationInfo) -> str:
-    if name not in (benches := source_of(info).table("benches")):
+    benches = source_of(info).table("benches")
+    if name not in benches:
         raise ValueError(unknown("bench", name, benches))
     return name
 

@@ -20,6 +20,8 @@ _SECRET_KEYS = re.compile(r"pass|token|secret|key|auth|sig", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class SecretUrl:
+    """A URL with a mark in place of each secret, which is read only when the URL is used."""
+
     text: str
     folder: Path
 
@@ -44,27 +46,25 @@ def without_secrets(text: str, hidden: list[str]) -> str:
     return text
 
 
+def _is_a_secret(key: str, value: str) -> bool:
+    return bool(_SECRET_KEYS.search(key)) and value.strip().lower() not in ("", "bearer")
+
+
 def _url(text: object, info: ValidationInfo) -> SecretUrl:
     """No message repeats the text, which may hold a secret."""
     advice = 'write ${NAME} for an environment variable, or ${file:PATH}, as in "${TEAMS_URL}"'
     if not isinstance(text, str) or not text.isprintable() or not (_MARK.match(text) or re.match(r"\w+://\S", text)):
         raise ValueError('this is not a URL; write it as in "mailto://smtp.lab?from=pc1@lab.org&to=owner@lab.org"')
-    if "${" in (bare := _MARK.sub("", text)):
+    bare = _MARK.sub("", text)
+    if "${" in bare:
         raise ValueError(f"a mark is not well formed; {advice}")
     try:
         parts = urlsplit(bare)
     except ValueError:
         raise ValueError("this URL is not well formed") from None
-    in_query = any(
-        _SECRET_KEYS.search(key) and value.strip().lower() not in ("", "bearer")
-        for key, value in parse_qsl(parts.query)
-    )
-    if (
-        parts.password
-        or in_query
-        or _TOKEN.search(parts.path)
-        or (bare == text and not _OPEN_SCHEMES.fullmatch(parts.scheme))
-    ):
+    in_query = any(_is_a_secret(key, value) for key, value in parse_qsl(parts.query))
+    is_itself_a_secret = bare == text and not _OPEN_SCHEMES.fullmatch(parts.scheme)
+    if parts.password or in_query or _TOKEN.search(parts.path) or is_itself_a_secret:
         raise ValueError(f"keep passwords and tokens out of this file; in their place {advice}")
     return SecretUrl(text, source_of(info).folder)
 

@@ -10,7 +10,8 @@ from config.loading.files import read_bytes
 def read_secret(what: str, variable: str, file: Path | None) -> str:
     """Empty where neither is named."""
     if variable:
-        if not (secret := os.environ.get(variable, "").strip()):
+        secret = os.environ.get(variable, "").strip()
+        if not secret:
             raise BadInput(f"the environment variable {variable} is not set; put {what} in it")
     elif file:
         secret = read_bytes(file, 1, f"put {what} in it").decode("utf-8-sig", errors="replace").strip()

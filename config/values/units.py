@@ -31,6 +31,8 @@ _KINDS = {
 
 
 class Conversion(NamedTuple):
+    """From one unit to another: value * factor + offset."""
+
     factor: float = 1.0
     offset: float = 0.0
 
@@ -60,16 +62,24 @@ def conversion(source: str, target: str) -> Conversion:
     """Raises ValueError if the two do not measure the same thing."""
     if source == target:
         return Conversion()
-    have, want = parse_unit(source), parse_unit(target)
+    have = parse_unit(source)
+    want = parse_unit(target)
     if have.dimensionality != want.dimensionality:
         raise ValueError(_mismatch(source, target))
     if have.dimensionality == parse_unit("Hz").dimensionality:
-        # Pint takes 1 Hz for a radian a second; on a rotor it is a turn a second.
-        have, want = (
-            u if "radian" in str(_registry().get_root_units(u)[1]) else u * parse_unit("turn") for u in (have, want)
-        )
-    zero, one = (float(_registry().convert(value, have, want)) for value in (0.0, 1.0))
+        have = _counting_turns(have)
+        want = _counting_turns(want)
+    zero = float(_registry().convert(0.0, have, want))
+    one = float(_registry().convert(1.0, have, want))
     return Conversion(float(f"{one - zero:.12g}") if zero else one, zero)
+
+
+def _counting_turns(frequency: "Unit") -> "Unit":
+    """Pint takes 1 Hz for a radian a second; on a rotor it is a turn a second."""
+    if "radian" in str(_registry().get_root_units(frequency)[1]):
+        return frequency
+    turns: Unit = frequency * parse_unit("turn")
+    return turns
 
 
 def size_in(unit: "Unit", other: "Unit") -> float:
