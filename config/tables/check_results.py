@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from config.errors import BadInput
-from config.tables.reader import plain, read_table
+from config.tables.reader import Row, plain, read_table
 
 _COLUMNS = {
     "specimen": ("specimen id", "id", "sample", "样机编号"),
@@ -19,6 +19,8 @@ _VERDICTS |= dict.fromkeys(("fail", "failed", "nok", "no", "false", "不合格")
 
 @dataclass(frozen=True)
 class CheckResult:
+    """One item of a functional check, and whether it passed."""
+
     item: str
     requirement: str
     result: str
@@ -38,18 +40,23 @@ def read_result(text: str) -> CheckResult:
 
 
 def read_results(path: Path) -> list[CheckResult]:
-    rows, results = read_table(path, _COLUMNS, ["item", "verdict"]), []
+    rows = read_table(path, _COLUMNS, ["item", "verdict"])
     if not rows:
         raise BadInput(f"{path}: there are no rows under the header")
     by_specimen = any(row.text("specimen") for row in rows)
-    for row in rows:
-        if (word := plain(row.text("verdict"))) not in _VERDICTS:
-            raise row.error("verdict", f"{row.text('verdict')[:40]!r} is neither pass nor fail")
-        for column in ("item", "specimen")[: 1 + by_specimen]:
-            if not row.text(column):
-                raise row.error(column, "this cell is empty")
-        texts = {column: " ".join(row.text(column).split()) for column in ("item", "requirement", "result")}
-        if odd := next((column for column, text in texts.items() if len(text) > 1000 or not text.isprintable()), None):
-            raise row.error(odd, "this is not plain text of at most 1,000 characters")
-        results.append(CheckResult(**texts, passed=_VERDICTS[word], specimen=row.text("specimen")))
-    return results
+    required = ["item", "specimen"] if by_specimen else ["item"]
+    return [_result_in(row, required) for row in rows]
+
+
+def _result_in(row: Row, required: list[str]) -> CheckResult:
+    verdict = plain(row.text("verdict"))
+    if verdict not in _VERDICTS:
+        raise row.error("verdict", f"{row.text('verdict')[:40]!r} is neither pass nor fail")
+    for column in required:
+        if not row.text(column):
+            raise row.error(column, "this cell is empty")
+    texts = {column: " ".join(row.text(column).split()) for column in ("item", "requirement", "result")}
+    for column, text in texts.items():
+        if len(text) > 1000 or not text.isprintable():
+            raise row.error(column, "this is not plain text of at most 1,000 characters")
+    return CheckResult(**texts, passed=_VERDICTS[verdict], specimen=row.text("specimen"))

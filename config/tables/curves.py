@@ -21,6 +21,8 @@ _LEAST_SPEED = 50.0
 
 @dataclass(frozen=True)
 class CurveTable:
+    """The points of a pump's reference curves."""
+
     rows: tuple[tuple[float, ...], ...]
     """Speed, flow, head and perhaps current, in order of speed and then flow."""
 
@@ -42,7 +44,8 @@ def read_curve(path: Path) -> CurveTable:
             raise row.error("speed_rpm", f"{speed:g} rpm is too slow for a pump; write it with no thousands mark")
         if per_speed[speed] < 2:
             raise row.error("speed_rpm", f"the only point at {speed:g} rpm; each speed needs two flows or more")
-        if (first := seen.setdefault((speed, flow), row.number)) != row.number:
+        first = seen.setdefault((speed, flow), row.number)
+        if first != row.number:
             raise row.error("flow_lpm", f"row {first} has {flow:g} L/min at {speed:g} rpm too; keep one")
         if rest[1:] and rest[1] <= 0:
             raise row.error("current_a", f"a running pump draws more than {rest[1]:g} A")

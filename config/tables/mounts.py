@@ -23,11 +23,12 @@ def read_mounts(path: Path) -> list[tuple[int, dict[str, Any]]]:
     if not rows:
         raise BadInput(f"{path}: there are no rows under the header")
     split = [_without_units(row) for row in rows]
-    mark, mounts = decimal_mark([row for row, _ in split], list(_NUMBERS)), []
+    mark = decimal_mark([row for row, _ in split], list(_NUMBERS))
+    mounts = []
     for row, unit in split:
         if not row.text("specimen"):
             raise row.error("specimen", "this cell is empty")
-        cells: dict[str, Any] = {key: text for key in _TEXTS if (text := row.text(key))}
+        cells: dict[str, Any] = {key: row.text(key) for key in _TEXTS if row.text(key)}
         cells |= {key: read_number(row, key, mark) for key in _NUMBERS if row.text(key)}
         if "earlier" in cells:
             cells["earlier"] = f"{cells['earlier']!r} {unit}"
@@ -37,9 +38,13 @@ def read_mounts(path: Path) -> list[tuple[int, dict[str, Any]]]:
 
 def _without_units(row: Row) -> tuple[Row, str]:
     """Gives the unit of its earlier exposure. A level in percent is taken as its number."""
-    cells, unit = dict(row.cells), ""
-    if isinstance(level := cells.get("level"), str):
+    cells = dict(row.cells)
+    unit = ""
+    level = cells.get("level")
+    if isinstance(level, str):
         cells["level"] = level.removesuffix("%").strip()
-    if isinstance(earlier := cells.get("earlier"), str) and (match := _WITH_UNIT.fullmatch(earlier)):
+    earlier = cells.get("earlier")
+    match = _WITH_UNIT.fullmatch(earlier) if isinstance(earlier, str) else None
+    if match:
         cells["earlier"], unit = match.groups()
     return replace(row, cells=cells), unit

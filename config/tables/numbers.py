@@ -25,9 +25,12 @@ def _tidy(text: str) -> str:
 
 
 def decimal_mark(rows: Sequence[Row], columns: Sequence[str]) -> str:
-    typed = [
-        (row, name, _tidy(cell)) for row in rows for name in columns if isinstance(cell := row.cells.get(name), str)
-    ]
+    typed = []
+    for row in rows:
+        for column in columns:
+            cell = row.cells.get(column)
+            if isinstance(cell, str):
+                typed.append((row, column, _tidy(cell)))
     for _, _, text in typed:
         marks = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
         if len(marks) == 1:
@@ -47,10 +50,11 @@ def read_number(row: Row, column: str, mark: str) -> float:
     if not text:
         raise row.error(column, "this cell is empty; fill it in or remove the row")
     if _FORMS[mark].fullmatch(text) and re.match(r"[-+]?[.,]?\d", text):
-        value = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+        thousands_mark = "," if mark == "." else "."
+        value = float(text.replace(thousands_mark, "").replace(",", "."))
         if math.isfinite(value):
             return value
-    like_the_rest = (
-        f" with {mark!r} as its decimal mark, as in the other cells" if re.fullmatch(r"[-+.,\d]+", text) else ""
-    )
-    raise row.error(column, f"{cell[:40]!r} is not a number{like_the_rest}")
+    cause = f"{cell[:40]!r} is not a number"
+    if re.fullmatch(r"[-+.,\d]+", text):
+        cause += f" with {mark!r} as its decimal mark, as in the other cells"
+    raise row.error(column, cause)

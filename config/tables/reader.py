@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +24,8 @@ Grid = list[tuple[int, list[Cell]]]
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a table: its cells by our name for their column, and its place for messages."""
+
     path: Path
     number: int
     cells: Mapping[str, Cell]
@@ -56,21 +58,39 @@ def read_table(
     data = read_bytes(path, _LIMIT_MIB)
     spellings = {plain(each): name for name, others in columns.items() for each in (name, *others)}
     best: list[str] = []
-    text, guessed = (None, False) if data.startswith(SPREADSHEET_MARKS) else _decode(path, data)
-    grids = (("", sheet) for sheet in sheets(path, data)) if text is None else _splittings(path, text)
+    grids, guessed = _grids(path, data)
     for separator, grid in grids:
         for index, (number, cells) in enumerate(grid[:HEADER_WITHIN]):
-            names = [spellings.get(plain(str(cell)), "") for cell in cells]
-            if bracketed_units:
-                names = [name or _without_unit(str(cell), spellings) for name, cell in zip(names, cells, strict=True)]
-                names = _prefer_own_names(names, cells)
+            names = _column_names(cells, spellings, bracketed_units)
             if set(required) <= set(names):
-                if twice := next((name for name in names if name and names.count(name) > 1), None):
-                    raise BadInput(f"{path}, row {number}: two columns hold {twice}; keep one")
+                _refuse_repeats(path, number, names)
                 return list(_rows(path, names, grid[index + 1 :], guessed, separator == ";"))
             best = max(best, [name for name in names if name], key=len)
     missing = ", ".join(name for name in required if name not in best)
     raise BadInput(f"{path}: no column is headed {missing}; the header row needs {', '.join(required)}")
+
+
+def _grids(path: Path, data: bytes) -> tuple[Iterable[tuple[str, Grid]], bool]:
+    """Each way to read the file as a grid, with its separator; and whether its encoding had to be guessed."""
+    if data.startswith(SPREADSHEET_MARKS):
+        return [("", sheet) for sheet in sheets(path, data)], False
+    text, guessed = _decode(path, data)
+    return _splittings(path, text), guessed
+
+
+def _column_names(cells: Sequence[Cell], spellings: Mapping[str, str], bracketed_units: bool) -> list[str]:
+    """If this row were the header. A column that is not wanted has the empty name."""
+    names = [spellings.get(plain(str(cell)), "") for cell in cells]
+    if not bracketed_units:
+        return names
+    names = [name or _without_unit(str(cell), spellings) for name, cell in zip(names, cells, strict=True)]
+    return _prefer_own_names(names, cells)
+
+
+def _refuse_repeats(path: Path, number: int, names: list[str]) -> None:
+    for name in names:
+        if name and names.count(name) > 1:
+            raise BadInput(f"{path}, row {number}: two columns hold {name}; keep one")
 
 
 def _without_unit(heading: str, spellings: Mapping[str, str]) -> str:

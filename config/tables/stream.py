@@ -16,6 +16,8 @@ _SPREADSHEET_LIMIT_MIB = 64
 
 
 class TableStream:
+    """A CSV file or a spreadsheet, whose rows can be read again and again without holding them all."""
+
     def __init__(self, path: Path, is_header: Callable[[Sequence[str]], bool]) -> None:
         """`header` is empty if no row is one."""
         self.path = path
@@ -31,15 +33,19 @@ class TableStream:
                 if self._find(is_header):
                     return
             return
-        for self._encoding in _encodings(head):
-            for self.separator in SEPARATORS:
+        for encoding in _encodings(head):
+            self._encoding = encoding
+            for separator in SEPARATORS:
+                self.separator = separator
                 if self._find(is_header):
                     return
 
     def _find(self, is_header: Callable[[Sequence[str]], bool]) -> bool:
         for number, cells in enumerate(islice(self._all_rows(), HEADER_WITHIN), 1):
-            if is_header(names := [cell.strip() for cell in cells]):
-                self.header, self.header_row = names, number
+            names = [cell.strip() for cell in cells]
+            if is_header(names):
+                self.header = names
+                self.header_row = number
                 return True
         return False
 
@@ -65,8 +71,9 @@ class TableStream:
 
 def _encodings(head: bytes) -> list[str]:
     """The numbers are the same in any code page, so the right one is that in which the header is found."""
+    encoding = unicode_encoding(head)
     try:
-        codecs.getincrementaldecoder(encoding := unicode_encoding(head))().decode(head)
+        codecs.getincrementaldecoder(encoding)().decode(head)
     except UnicodeDecodeError:
         return ["gb18030", "cp1252"] if "时间".encode("gb18030") in head else ["cp1252", "gb18030"]
     return [encoding]

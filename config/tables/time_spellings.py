@@ -12,7 +12,8 @@ DayOrder = Literal["dmy", "mdy"]
 Reader = Callable[[str], int]
 """To microseconds of UTC. Raises ValueError."""
 
-_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _SPELLED = re.compile(
     r"(?:[a-z]{3,9},\s*)?(\d{1,4}|[a-z]{3,9})[-/. 年]+(\d{1,2}|[a-z]{3,9})[-/., 月]+(\d{1,4})日?[,t\s]+"
@@ -32,27 +33,32 @@ def time_reader(
         return lambda cell: round(float(cell.replace(",", ".")) * scale)
     if _CLOCK.fullmatch(first):
         return _elapsed
-    placed = _Placer(zone)
+    to_utc = _LocalClock(zone)
     try:
         datetime.fromisoformat(first)
     except ValueError:
-        if (match := _SPELLED.fullmatch(first.lower())) is None:
+        match = _SPELLED.fullmatch(first.lower())
+        if match is None:
             raise
     else:
-        return lambda cell: placed(datetime.fromisoformat(cell))
+        return lambda cell: to_utc(datetime.fromisoformat(cell))
     if len(match[1]) <= 2 and match[1].isdigit() and match[2].isdigit():
         order = order or ("dmy" if first[len(match[1])] == "." else _order_in(column(), first))
-    return lambda cell: placed(_spelled(cell, order))
+    return lambda cell: to_utc(_spelled(cell, order))
 
 
 def _seconds_in(first: float) -> float:
     if 30_000 < first < 70_000:
         raise BadInput(f"{first:g} could be seconds or a spreadsheet's days; head the column 'time (s)' or 'time (d)'")
-    return 1e-9 if first > 1e17 else 1e-6 if first > 1e14 else 1e-3 if first > 1e11 else 1.0
+    for least, seconds in ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3)):
+        if first > least:
+            return seconds
+    return 1.0
 
 
 def _elapsed(cell: str) -> int:
-    if (match := _CLOCK.fullmatch(cell)) is None:
+    match = _CLOCK.fullmatch(cell)
+    if match is None:
         raise ValueError(cell)
     return round((int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))) * 1e6)
 
@@ -65,24 +71,53 @@ def _order_in(cells: Iterable[str], first: str) -> DayOrder:
 
 
 def _spelled(cell: str, order: DayOrder | None) -> datetime:
-    if (match := _SPELLED.fullmatch(cell.lower())) is None:
+    match = _SPELLED.fullmatch(cell.lower())
+    if match is None:
         raise ValueError(cell)
-    a, b, c, half, hour, minute, second, fraction, english_half, offset = match.groups()
-    year, month, day = (
-        (a, b, c) if a.isdigit() and len(a) == 4 else (c, a, b) if order == "mdy" or a.isalpha() else (c, b, a)
-    )
-    half = half or english_half
-    hours = int(hour) % 12 + 12 * (half in ("pm", "下午")) if half else int(hour)
-    zone = datetime.fromisoformat(f"2000-01-01T00:00{offset if offset[0] in '+-' else 'Z'}").tzinfo if offset else None
-    number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+    first, second, third, chinese_half, hour, minute, seconds, fraction, english_half, offset = match.groups()
+    year, month, day = _date_in(first, second, third, order)
+    hours = _hour_of_the_day(int(hour), chinese_half or english_half)
     microseconds = int((fraction or "").ljust(6, "0")[:6])
-    return datetime(
-        int(year) + 2000 * (len(year) <= 2), number, int(day), hours, int(minute), int(second or 0), microseconds, zone
-    )
+    return datetime(year, month, day, hours, int(minute), int(seconds or 0), microseconds, _zone_of(offset))
 
 
-class _Placer:
-    """When summer time ends, an hour comes twice. The second is the one that does not go back."""
+def _date_in(first: str, second: str, third: str, order: DayOrder | None) -> tuple[int, int, int]:
+    if first.isdigit() and len(first) == 4:
+        year = first
+        month = second
+        day = third
+    elif order == "mdy" or first.isalpha():
+        month = first
+        day = second
+        year = third
+    else:
+        day = first
+        month = second
+        year = third
+    century = 2000 if len(year) <= 2 else 0
+    month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+    return century + int(year), month_number, int(day)
+
+
+def _hour_of_the_day(hour: int, half: str | None) -> int:
+    if not half:
+        return hour
+    return hour % 12 + 12 if half in ("pm", "下午") else hour % 12
+
+
+def _zone_of(offset: str | None) -> tzinfo | None:
+    if not offset:
+        return None
+    if offset[0] not in "+-":
+        return UTC
+    return datetime.fromisoformat(f"2000-01-01T00:00{offset}").tzinfo
+
+
+class _LocalClock:
+    """Turns a column's local times into UTC.
+
+    When summer time ends, an hour comes twice. The second is the one that does not go back.
+    """
 
     def __init__(self, zone: tzinfo) -> None:
         self._zone = zone
