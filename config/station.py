@@ -1,3 +1,5 @@
+"""The whole station file, and what follows from its sections together."""
+
 import json
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,8 @@ from config.sections.web import Web
 
 
 class Identity(Section):
+    """This PC's name, and where it keeps its data."""
+
     name: Name
     """Tags this PC's data in InfluxDB, so no two PCs may share it."""
     data_dir: FilePath = Field("data", validate_default=True)
@@ -58,26 +62,26 @@ class Station(Section):
 
     def as_written(self) -> dict[str, Any]:
         """The settings with their profiles filled in, and the curves that they refer to."""
-        curves = {
-            name: b.reference_curve.rows
-            for name, b in self.benches.items()
-            if isinstance(b, PumpBench) and b.reference_curve
-        }
-        return {"settings": self._document, "curves": {name: [list(r) for r in rows] for name, rows in curves.items()}}
+        curves = {}
+        for name, bench in self.benches.items():
+            if isinstance(bench, PumpBench) and bench.reference_curve:
+                curves[name] = [list(row) for row in bench.reference_curve.rows]
+        return {"settings": self._document, "curves": curves}
 
     def for_the_ledger(self) -> dict[str, Any]:
         """As written, but without the addresses of alerts, in which a secret may have been overlooked."""
         settings = dict(self._document)
         if self.people:
-            settings["people"] = {n: t | {"channels": list(t["channels"])} for n, t in settings["people"].items()}
+            people = settings["people"]
+            settings["people"] = {name: table | {"channels": list(table["channels"])} for name, table in people.items()}
         if self.alarms.heartbeat_url:
             settings["alarms"] = settings["alarms"] | {"heartbeat_url": True}
         return self.as_written() | {"settings": settings}
 
     def for_alerting(self) -> dict[str, Any]:
         """The least from which a station can be made that raises an alarm, with the folder of its paths."""
-        keys = ("station", "people", "alarms")
-        return {"folder": str(self._folder), "settings": {k: v for k, v in self._document.items() if k in keys}}
+        settings = {key: table for key, table in self._document.items() if key in ("station", "people", "alarms")}
+        return {"folder": str(self._folder), "settings": settings}
 
     @property
     def supervisors(self) -> list[str]:
@@ -109,8 +113,10 @@ class Station(Section):
 
     def watched(self) -> dict[str, BenchBase]:
         """The benches, and under the empty name one for the rules that name none."""
-        loose = any(rule.bench is None for rule in self.rules.values())
-        return {**self.benches, **({"": NoBench.model_construct(settle=0.0)} if loose else {})}
+        watched: dict[str, BenchBase] = dict(self.benches)
+        if any(rule.bench is None for rule in self.rules.values()):
+            watched[""] = NoBench.model_construct(settle=0.0)
+        return watched
 
     def interval_of(self, bench: str) -> float:
         """The poll interval of the slowest device by which the bench is judged."""

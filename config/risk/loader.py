@@ -21,7 +21,8 @@ def load_risk(path: Path) -> RiskFile:
     except ValidationError as failure:
         problems = problems_in(failure, source)
     else:
-        if not (problems := list(_problems(risk))):
+        problems = list(_problems(risk))
+        if not problems:
             return risk
     remarks = sorted((file.remark(each.key, each.message) for each in problems), key=lambda remark: remark.line)
     raise BadInput("\n".join(map(str, remarks)))

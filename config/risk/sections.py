@@ -36,23 +36,31 @@ PerHour = Annotated[float, PlainValidator(_per_hour)]
 
 
 class BasicEvent(Section):
+    """One way to fail: its rate, or the failures seen in a tested time."""
+
     rate: PerHour | None = None
     failures: int | None = Field(None, ge=0, le=1_000_000)
     exposure: Hours | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if {self.failures is None, self.exposure is None} != {self.rate is not None}:
+        is_given = self.rate is not None and self.failures is None and self.exposure is None
+        is_tested = self.rate is None and self.failures is not None and self.exposure is not None
+        if not (is_given or is_tested):
             raise ValueError("give either rate, or both failures and exposure")
         return self
 
 
 class TreeGate(Section):
+    """A gate of the fault tree, fed by events or by other gates."""
+
     kind: Literal["or", "and"]
     inputs: list[str] = Field(min_length=1)
 
 
 class Barrier(Section):
+    """Something that may stop a failure from doing further harm, with its chance of success."""
+
     success: Probability
     outcome: str = ""
     """What happens if this barrier is the one that holds."""
@@ -65,6 +73,8 @@ class Barrier(Section):
 
 
 class Design(Section):
+    """One design: its fault tree, and the barriers of its bow tie."""
+
     events: dict[Name, BasicEvent] = Field(min_length=1)
     gates: dict[Name, TreeGate] = Field(default_factory=dict)
     barriers: list[Barrier] = Field([], max_length=10)
@@ -73,6 +83,8 @@ class Design(Section):
 
 
 class Boundaries(Section):
+    """The failure rates that part the acceptable, ALARP and unacceptable regions."""
+
     acceptable: PerHour
     unacceptable: PerHour
     slope: float = Field(1, ge=0, le=5)
@@ -85,6 +97,8 @@ class Boundaries(Section):
 
 
 class RiskFile(Section):
+    """A risk file: designs to compare, oldest first."""
+
     confidence: Probability = 0.95
     mission: Hours | None = None
     acceptability: Boundaries | None = None

@@ -9,6 +9,8 @@ from config.values.quantities import Celsius, Share
 
 
 class _Thermal(Section):
+    """The terms of any model in which heat shortens life."""
+
     activation_energy: float = Field(ge=0.01, le=3)
     """In eV."""
     use_temperature: Annotated[Celsius, Field(ge=-100, le=300)]
@@ -16,10 +18,14 @@ class _Thermal(Section):
 
 
 class Arrhenius(_Thermal):
+    """A higher temperature shortens life, by an activation energy."""
+
     kind: Literal["arrhenius"]
 
 
 class TemperatureHumidity(_Thermal):
+    """A higher temperature and a higher humidity both shorten life (Peck's model)."""
+
     kind: Literal["temperature-humidity"]
     humidity_exponent: float = Field(ge=0.01, le=10)
     use_humidity: Share
@@ -27,6 +33,8 @@ class TemperatureHumidity(_Thermal):
 
 
 class InversePower(Section):
+    """Life falls as a power of the stress."""
+
     kind: Literal["inverse-power"]
     exponent: float = Field(ge=0.01, le=50)
     use_stress: float = Field(gt=0)

@@ -28,10 +28,15 @@ class WrittenFile:
     """Those whose profile is at fault, so that nothing is known of their channels."""
 
     def table(self, *path: str) -> dict[str, Any]:
+        """The table at this path, or an empty one. A list's items count from 1."""
         node: object = self.document
         for key in path:
-            items = dict(enumerate(node, 1)) if isinstance(node, list) and key.isdecimal() else {}
-            node = node.get(key) if isinstance(node, dict) else items and items.get(int(key))
+            if isinstance(node, dict):
+                node = node.get(key)
+            elif isinstance(node, list) and key.isdecimal() and 1 <= int(key) <= len(node):
+                node = node[int(key) - 1]
+            else:
+                return {}
         return node if isinstance(node, dict) else {}
 
 
@@ -41,6 +46,8 @@ def source_of(info: ValidationInfo) -> WrittenFile:
 
 
 class Section(BaseModel):
+    """A table of a TOML file. Unknown keys are refused, and values are never coerced."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
@@ -73,6 +80,11 @@ def _part_name(text: str) -> str:
     return _name(text)
 
 
+def number_as_text(value: object) -> object:
+    """For a name that may be written as a whole number, without quotes."""
+    return str(value) if type(value) is int else value
+
+
 def _path(text: object, info: ValidationInfo) -> Path:
     if not isinstance(text, str) or not text or not text.isprintable():
         raise ValueError(f"{text!r} is not a path; write it in quotes, with forward slashes")
@@ -89,7 +101,7 @@ def _exists(path: Path) -> Path:
 
 
 Name = Annotated[str, AfterValidator(_name)]
-Names = list[Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name, str | int)]]
+Names = list[Annotated[Name, BeforeValidator(number_as_text, str | int)]]
 PartName = Annotated[str, AfterValidator(_part_name)]
 FilePath = Annotated[Path, PlainValidator(_path), WithJsonSchema({"type": "string"})]
 ExistingFile = Annotated[FilePath, AfterValidator(_exists)]

@@ -1,3 +1,5 @@
+"""A link: the socket, serial port or log through which devices are read."""
+
 import re
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -17,6 +19,7 @@ FAMILIES = {"modbus-tcp": "modbus", "modbus-rtu": "modbus", "modbus-ascii": "mod
 FILE = "file"
 
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
+_MEANT_AS_A_HOST = re.compile(r"[^/]*:\d*|[\d.]+|.*://.*")
 _SERIAL_KEYS = ("baud", "data_bits", "parity", "stop_bits", "echo")
 _MQTT_KEYS = ("username", "password_env", "password_file", "tls", "ca_file")
 
@@ -57,25 +60,23 @@ def _log_address(text: object, station_folder: Path) -> Path:
 
 
 def _address(text: object, info: ValidationInfo) -> Endpoint | Path | str:
-    protocol, endpoint = info.data.get("protocol"), parse_endpoint(text)
+    protocol = info.data.get("protocol")
     if is_file_protocol(protocol):
         return _log_address(text, source_of(info).folder)
     if protocol not in FAMILIES and isinstance(text, str):
         return text
+    endpoint = parse_endpoint(text)
     if endpoint and endpoint.port:
         return endpoint
     if protocol in ("modbus-tcp", "mqtt"):
-        raise ValueError(
-            f'{text!r} is not a host and port; write it as in "127.0.0.1:{1883 if protocol == "mqtt" else 502}"'
-        )
-    if (
-        not isinstance(text, str)
-        or not text
-        or not text.isprintable()
-        or re.fullmatch(r"[^/]*:\d*|[\d.]+|.*://.*", text)
-    ):
+        usual_port = 1883 if protocol == "mqtt" else 502
+        raise ValueError(f'{text!r} is not a host and port; write it as in "127.0.0.1:{usual_port}"')
+    return _serial_port(text, source_of(info))
+
+
+def _serial_port(text: object, source: WrittenFile) -> str:
+    if not isinstance(text, str) or not text or not text.isprintable() or _MEANT_AS_A_HOST.fullmatch(text):
         raise ValueError(f'{text!r} is not a serial port or a host and port; write it as in "/dev/ttyUSB0"')
-    source = source_of(info)
     sharers = [name for name in source.table("links") if source.table("links", name).get("address") == text]
     if len(sharers) > 1:
         raise ValueError(f"links {' and '.join(sharers)} share this port; keep one, and put all its devices on it")
@@ -114,7 +115,8 @@ class Link(Section):
     @field_validator(*_SERIAL_KEYS, *_MQTT_KEYS, "options")
     @classmethod
     def _suits_the_protocol(cls, value: object, info: ValidationInfo) -> object:
-        protocol, key = info.data.get("protocol"), info.field_name
+        protocol = info.data.get("protocol")
+        key = info.field_name
         if protocol is None:
             return value
         if key in _SERIAL_KEYS and protocol not in ("modbus-rtu", "modbus-ascii", "text"):
@@ -157,7 +159,8 @@ class Link(Section):
         """On the serial line, which may lie behind a device server. 0 where none is known."""
         if not self.is_serial and "baud" not in self.model_fields_set:
             return 0.0
-        return (1 + self.data_bits + (self.parity != "none") + self.stop_bits) / self.baud
+        parity_bits = 0 if self.parity == "none" else 1
+        return (1 + self.data_bits + parity_bits + self.stop_bits) / self.baud
 
     def password(self) -> str:
         return read_secret("the broker's password", self.password_env, self.password_file)

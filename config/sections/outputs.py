@@ -82,7 +82,9 @@ class InfluxDb(Section):
             raise ValueError("add database (InfluxDB 1.x), or bucket, org and token_env (2.x and 3)")
         if self.ca_file and not self.url.startswith("https"):
             raise ValueError("ca_file is for TLS; let the url start with https, or remove it")
-        if (old := self.model_fields_set & _ONLY_V1) and (new := self.model_fields_set & _ONLY_V2):
+        old = self.model_fields_set & _ONLY_V1
+        new = self.model_fields_set & _ONLY_V2
+        if old and new:
             raise ValueError(f"{min(old)} is for InfluxDB 1.x and {min(new)} for 2.x and 3; keep one set of keys")
         if (self.password_env and self.password_file) or (self.token_env and self.token_file):
             raise ValueError("the secret comes from both a variable and a file; keep one")
@@ -92,5 +94,6 @@ class InfluxDb(Section):
 
     def secret(self) -> str:
         """The password or token; empty where the file names none."""
-        variable, file = self.password_env or self.token_env, self.password_file or self.token_file
+        variable = self.password_env or self.token_env
+        file = self.password_file or self.token_file
         return read_secret("InfluxDB's secret", variable, file)

@@ -13,7 +13,8 @@ from config.values.secret_urls import UrlWithSecrets
 
 
 def _person(name: str, info: ValidationInfo) -> str:
-    if name not in (people := source_of(info).table("people")):
+    people = source_of(info).table("people")
+    if name not in people:
         raise ValueError(f"{unknown('person', name, people)}. Each has a table such as [people.{name or 'NAME'}]")
     return name
 
@@ -21,18 +22,25 @@ def _person(name: str, info: ValidationInfo) -> str:
 def _time_of_day(value: object) -> time:
     if isinstance(value, time):
         return value
-    if not (isinstance(value, str) and (match := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::00)?", value))):
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::00)?", value) if isinstance(value, str) else None
+    if match is None:
         raise ValueError(f'{value!r} is not a time of day; write it as in "07:30"')
     return time(int(match[1]), int(match[2]))
 
 
+def _one_or_many(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
 People = Annotated[
     list[Annotated[str, AfterValidator(_person)]],
-    BeforeValidator(lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=str | list[str]),
+    BeforeValidator(_one_or_many, json_schema_input_type=str | list[str]),
 ]
 
 
 class Person(Section):
+    """Someone who is told of alarms, and the channels that reach them."""
+
     channels: dict[Name, UrlWithSecrets] = Field(min_length=1, max_length=10)
     """By a name of your choice, an Apprise URL."""
     digest: Annotated[time, PlainValidator(_time_of_day), WithJsonSchema({"type": "string"})] | None = None
@@ -40,6 +48,8 @@ class Person(Section):
 
 
 class Alarms(Section):
+    """When a condition becomes an alarm, and who hears if nobody answers it."""
+
     supervisor: People = Field([])
     """Gets what has no owner, and what is escalated. Unless told, everyone."""
     escalate_to: People = Field([])

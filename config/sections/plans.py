@@ -13,17 +13,24 @@ from config.values.levels import read_levels
 from config.values.probabilities import Probability, Ratio, Risk
 from config.values.quantities import Life, Quantity
 
-_MOST_SPECIMENS, _MOST_PILOT_ROWS = 1000, 2000
+_MOST_SPECIMENS = 1000
+_MOST_PILOT_ROWS = 2000
 _AS_TEXT = WithJsonSchema({"type": "string"})
 
 
 class PlanBase(Section):
+    """What every kind of plan can do."""
+
     def terms(self) -> dict[str, Any]:
         """The plan as the ledger keeps it: plain numbers, and the unit of its life."""
         terms: dict[str, Any] = {}
         for key, value in self:
-            terms |= {key: value.value, "unit": value.unit} if isinstance(value, Quantity) else {key: value}
-        return {key: value for key, value in terms.items() if value is not None}
+            if isinstance(value, Quantity):
+                terms[key] = value.value
+                terms["unit"] = value.unit
+            elif value is not None:
+                terms[key] = value
+        return terms
 
 
 class AttributePlan(PlanBase):

@@ -1,3 +1,5 @@
+"""How long raw readings are kept."""
+
 from typing import Annotated
 
 from pydantic import AfterValidator

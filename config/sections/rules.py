@@ -1,6 +1,6 @@
 """Limits on any channel, and the interlocks that findings trip."""
 
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
@@ -22,19 +22,32 @@ CRITERIA = (
 )
 
 
-Level = Annotated[
-    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info)), NUMBER_OR_TEXT
-]
-Band = Annotated[
-    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "")), NUMBER_OR_TEXT
-]
-Rate = Annotated[
-    float, PlainValidator(lambda v, info: in_channel_unit(v, info.data.get("channel"), info, "s")), NUMBER_OR_TEXT
-]
+def _level(value: object, info: ValidationInfo) -> float:
+    return in_channel_unit(value, info.data.get("channel"), info)
+
+
+def _band(value: object, info: ValidationInfo) -> float:
+    return in_channel_unit(value, info.data.get("channel"), info, per="")
+
+
+def _rate(value: object, info: ValidationInfo) -> float:
+    return in_channel_unit(value, info.data.get("channel"), info, per="s")
+
+
+def _delay(value: object) -> float:
+    return read_difference(str(value), "s", "")
+
+
+Level = Annotated[float, PlainValidator(_level), NUMBER_OR_TEXT]
+Band = Annotated[float, PlainValidator(_band), NUMBER_OR_TEXT]
+Rate = Annotated[float, PlainValidator(_rate), NUMBER_OR_TEXT]
 
 
 class Enabler(Section):
-    """It holds when all that is given holds; with nothing given, when the channel is not 0."""
+    """A condition under which a rule is judged.
+
+    It holds when all that is given holds; with nothing given, when the channel is not 0.
+    """
 
     channel: ChannelRef
     above: Level | None = None
@@ -56,7 +69,7 @@ class Rule(Section):
     frozen: bool = False
     """The value does not change by more than the deadband for the whole delay."""
     bit: int | None = Field(None, ge=0, le=52)
-    delay: Annotated[float, PlainValidator(lambda v: read_difference(str(v), "s", "")), NUMBER_OR_TEXT] | None = None
+    delay: Annotated[float, PlainValidator(_delay), NUMBER_OR_TEXT] | None = None
     """Unless told, the bench's hold, or 10 s."""
     deadband: Band = 0.0
     """How far back within its limit the value must come to end an episode."""
@@ -66,30 +79,35 @@ class Rule(Section):
 
     @model_validator(mode="after")
     def _makes_sense(self, info: ValidationInfo) -> Self:
-        tests = [
-            self.above is not None or self.below is not None,
-            self.rate is not None,
-            self.frozen,
-            self.bit is not None,
-        ]
-        if sum(tests) != 1:
+        self._check_the_test()
+        self._check_the_place(source_of(info).table("benches", self.bench or ""))
+        return self
+
+    def _check_the_test(self) -> None:
+        has_limits = self.above is not None or self.below is not None
+        tests = [has_limits, self.rate is not None, self.frozen, self.bit is not None]
+        if tests.count(True) != 1:
             raise ValueError("give one test: above and/or below, or rate, or frozen = true, or bit")
-        if (
-            self.above is not None
-            and self.below is not None
-            and self.below + self.deadband >= self.above - self.deadband
-        ):
+        if self.above is None or self.below is None:
+            return
+        if self.below + self.deadband >= self.above - self.deadband:
             raise ValueError("no value would be within these limits; the rule fires above 'above' and below 'below'")
-        bench = source_of(info).table("benches", self.bench or "")
-        given = bench.get("positions", [1] * (bench.get("kind") == "pump"))
-        positions = [str(each) for each in given] if isinstance(given, dict | list) else []
+
+    def _check_the_place(self, bench: dict[str, Any]) -> None:
+        positions = _positions_of(bench)
         if self.position is not None and str(self.position) not in positions:
             raise ValueError(unknown("position", str(self.position), positions) if self.bench else "name its bench too")
         if self.kind != "warning" and bench.get("cycles") == "manual":
             raise ValueError('with cycles = "manual" nothing tells which cycles this applies to; make it a warning')
         if self.kind in ("failure", "stop") and self.position is None and len(positions) != 1:
             raise ValueError(f"a {self.kind} is a specimen's; name the bench and the position")
-        return self
+
+
+def _positions_of(bench: dict[str, Any]) -> list[str]:
+    """Of a bench as it is written."""
+    unless_told = [1] if bench.get("kind") == "pump" else []
+    given = bench.get("positions", unless_told)
+    return [str(each) for each in given] if isinstance(given, dict | list) else []
 
 
 class Interlock(Section):
@@ -105,7 +123,8 @@ class Interlock(Section):
     @field_validator("criterion")
     @classmethod
     def _exists(cls, criterion: str, info: ValidationInfo) -> str:
-        if criterion not in (known := [*source_of(info).table("rules"), *CRITERIA]):
+        known = [*source_of(info).table("rules"), *CRITERIA]
+        if criterion not in known:
             raise ValueError(unknown("criterion", criterion, known))
         return criterion
 

@@ -1,3 +1,5 @@
+"""A study: its plan, its owner, and what its report says of the product."""
+
 import math
 from typing import Annotated, Any
 
@@ -30,6 +32,8 @@ class About(Section):
 
 
 class Study(Section):
+    """Specimens that are judged together, by one plan."""
+
     plan: Plan
     acceleration: Acceleration | None = None
     """With it, the plan's lives are lives in use."""
@@ -44,13 +48,17 @@ class Study(Section):
     def _suits_the_plan(cls, model: Acceleration, info: ValidationInfo) -> Acceleration:
         if getattr(info.data.get("plan"), "kind", None) == "variables":
             raise ValueError("a variables plan finds the effect of stress from its own levels; remove this")
-        ratio = (model.test_stress or model.use_stress) / model.use_stress if isinstance(model, InversePower) else 1
-        if not 1e-6 < ratio < 1e6 or getattr(model, "exponent", 0) * abs(math.log10(ratio)) > 12:
-            raise ValueError("this gives a factor outside 1e-12 to 1e12; check the exponent and the two stresses")
+        if isinstance(model, InversePower):
+            ratio = (model.test_stress or model.use_stress) / model.use_stress
+            if not 1e-6 < ratio < 1e6 or model.exponent * abs(math.log10(ratio)) > 12:
+                raise ValueError("this gives a factor outside 1e-12 to 1e12; check the exponent and the two stresses")
         return model
 
     def terms(self) -> dict[str, Any]:
         """All that is frozen at the first mount, but for the benches' criteria."""
-        model = self.acceleration and {key: value for key, value in self.acceleration if value is not None}
-        more = {"acceleration": model, "stations": sorted(set(self.stations))}
-        return self.plan.terms() | {key: value for key, value in more.items() if value}
+        terms = self.plan.terms()
+        if self.acceleration:
+            terms["acceleration"] = {key: value for key, value in self.acceleration if value is not None}
+        if self.stations:
+            terms["stations"] = sorted(set(self.stations))
+        return terms

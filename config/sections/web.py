@@ -1,3 +1,5 @@
+"""Where the page is served, and to whom."""
+
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
@@ -9,7 +11,8 @@ from config.values.addresses import Endpoint, parse_endpoint
 
 
 def _listen(text: object) -> Endpoint:
-    if (endpoint := parse_endpoint(text)) is None:
+    endpoint = parse_endpoint(text)
+    if endpoint is None:
         raise ValueError(f'{text!r} is not a host and port; write it as in "127.0.0.1:8470"')
     return endpoint
 

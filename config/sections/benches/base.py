@@ -1,3 +1,5 @@
+"""What benches have in common, whatever their kind."""
+
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
@@ -43,6 +45,8 @@ def built_in(what: str, tables: Mapping[str, object]) -> Callable[[object], obje
 
 
 class BenchBase(Section):
+    """The timing that every bench has, and what each kind must tell about itself."""
+
     exposure_unit: ClassVar[str] = "h"
 
     settle: SecondsOrCycles = Field("60 s", validate_default=True)
@@ -75,7 +79,8 @@ class BenchBase(Section):
     @property
     def roles(self) -> dict[str, str]:
         """The channel that plays each role."""
-        return {role: channel for role in ROLE_UNITS if (channel := getattr(self, role, None))}
+        channels = {role: getattr(self, role, None) for role in ROLE_UNITS}
+        return {role: channel for role, channel in channels.items() if channel}
 
     @property
     def judged_roles(self) -> dict[str, str]:
@@ -103,7 +108,7 @@ class NoBench(BenchBase):
 
 
 class SpecimenBench(BenchBase):
-    """One whose specimens have conditions to be kept in."""
+    """A bench whose specimens have conditions to be kept in."""
 
     inside: BenchRef | None = None
     """The chamber in which it stands."""

@@ -1,3 +1,5 @@
+"""An environmental chamber, and its daily profile."""
+
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -26,6 +28,8 @@ BUILT_IN = {
 
 
 class Segment(Section):
+    """A part of the day at one temperature, and perhaps one humidity."""
+
     duration: Seconds
     """With the ramp at its start."""
     temperature: Celsius
@@ -42,7 +46,8 @@ class ChamberProfile(Section):
 
     @model_validator(mode="after")
     def _fills_a_day(self) -> Self:
-        if abs((total := sum(segment.duration for segment in self.segments)) - DAY) > 0.5:
+        total = sum(segment.duration for segment in self.segments)
+        if abs(total - DAY) > 0.5:
             raise ValueError(f"the segments last {total / 3600:g} h; make them 24 h in all")
         if any(check >= DAY for check in self.checks):
             raise ValueError("a check lies beyond the cycle's 24 h")
@@ -97,7 +102,9 @@ class ChamberBench(BenchBase):
 
     @property
     def driven_channels(self) -> list[str]:
-        return [channel for channel in (self.setpoint, self.humidity_setpoint) if channel and self.profile]
+        if self.profile is None:
+            return []
+        return [channel for channel in (self.setpoint, self.humidity_setpoint) if channel]
 
     @field_validator("profile")
     @classmethod

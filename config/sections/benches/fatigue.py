@@ -1,3 +1,5 @@
+"""A fatigue tester, and the signs by which it finds a broken specimen."""
+
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
@@ -75,12 +77,15 @@ class FatigueBench(SpecimenBench):
 
     @property
     def judged_roles(self) -> dict[str, str]:
-        loads = {f"load {at}": load for at, load in self.positions.items() if load}
-        valid = {f"valid {at}": counter for at, counter in self.valid_cycles.items()}
-        counter = {} if self.is_manual else {"cycles": self.cycles}
-        amplitude = {"amplitude": self.amplitude} if self.amplitude else {}
-        displacements = {f"displacement {at}": channel for at, channel in self.displacement.items()}
-        return counter | amplitude | loads | displacements | valid
+        roles = {}
+        if not self.is_manual:
+            roles["cycles"] = self.cycles
+        if self.amplitude:
+            roles["amplitude"] = self.amplitude
+        roles |= {f"load {at}": load for at, load in self.positions.items() if load}
+        roles |= {f"displacement {at}": channel for at, channel in self.displacement.items()}
+        roles |= {f"valid {at}": counter for at, counter in self.valid_cycles.items()}
+        return roles
 
     @property
     def is_manual(self) -> bool:
@@ -107,7 +112,8 @@ class FatigueBench(SpecimenBench):
     @field_validator("displacement", "continuity", "resistance", "fault_bits", "valid_cycles")
     @classmethod
     def _at_known_positions(cls, channels: dict[str, str], info: ValidationInfo) -> dict[str, str]:
-        if strange := [at for at in channels if at not in info.data.get("positions", channels)]:
+        strange = [at for at in channels if at not in info.data.get("positions", channels)]
+        if strange:
             raise ValueError(unknown("position", strange[0], info.data["positions"]))
         return channels
 
@@ -133,7 +139,8 @@ class FatigueBench(SpecimenBench):
         if channels and info.data.get("control") == "displacement":
             raise ValueError('this is for control = "force"; under displacement control, name the stroke as amplitude')
         loads = info.data.get("positions", {})
-        if unloaded := [at for at in channels if at in loads and not loads[at]]:
+        unloaded = [at for at in channels if at in loads and not loads[at]]
+        if unloaded:
             raise ValueError(f"position {unloaded[0]} has no load to judge its displacement by; name one in positions")
         return channels
 

@@ -1,3 +1,5 @@
+"""A pump's flow loop, and the program that it runs."""
+
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -27,6 +29,8 @@ _BUILT_IN = {
 
 
 class Step(Section):
+    """One step of a pump's program: what to hold, and for how long."""
+
     duration: Seconds
     pressure: MmHg | None = None
     """At the outlet, held by the valve."""
@@ -42,6 +46,8 @@ class Step(Section):
 
 
 class PumpProgram(Section):
+    """The steps through which Runout takes a pump, again and again."""
+
     steps: list[Step] = Field(min_length=1, max_length=200)
     """One cycle, which repeats."""
     duration: Age = Field("50 h", validate_default=True)
@@ -60,7 +66,8 @@ class PumpProgram(Section):
 
     @model_validator(mode="after")
     def _under_the_ceiling(self) -> Self:
-        if over := [step.pressure for step in self.steps if (step.pressure or 0) > self.ceiling]:
+        over = [step.pressure for step in self.steps if (step.pressure or 0) > self.ceiling]
+        if over:
             raise ValueError(f"a step asks for {over[0]:g} mmHg, which is over the ceiling of {self.ceiling:g}")
         return self
 
@@ -109,7 +116,10 @@ class PumpBench(SpecimenBench):
 
     @property
     def roles(self) -> dict[str, str]:
-        return super().roles | ({"valve": self.valve} if self.valve else {})
+        roles = super().roles
+        if self.valve:
+            roles["valve"] = self.valve
+        return roles
 
     @property
     def judges_current(self) -> bool:
@@ -119,11 +129,11 @@ class PumpBench(SpecimenBench):
 
     @property
     def judged_roles(self) -> dict[str, str]:
+        judged = ["inlet_pressure", "outlet_pressure", "flow", "speed"]
+        if self.judges_current:
+            judged.append("current")
         roles = self.roles
-        return {
-            role: roles[role]
-            for role in ["inlet_pressure", "outlet_pressure", "flow", "speed"] + ["current"] * self.judges_current
-        }
+        return {role: roles[role] for role in judged}
 
     @property
     def position_names(self) -> list[str]:
@@ -135,7 +145,9 @@ class PumpBench(SpecimenBench):
 
     @property
     def driven_channels(self) -> list[str]:
-        return [channel for channel in (self.valve, self.speed_setpoint) if channel and self.program]
+        if self.program is None:
+            return []
+        return [channel for channel in (self.valve, self.speed_setpoint) if channel]
 
     @field_validator("outlet_pressure")
     @classmethod
@@ -148,9 +160,13 @@ class PumpBench(SpecimenBench):
     @classmethod
     def _can_be_run(cls, program: PumpProgram, info: ValidationInfo) -> PumpProgram:
         needs = {"valve": program.moves_the_valve, "speed_setpoint": bool(program.speeds)}
-        for role in (role for role, needed in needs.items() if needed and role in info.data):
+        for role, is_needed in needs.items():
+            if not is_needed or role not in info.data:
+                continue
             if not (info.data[role] and is_writable(info.data[role], source_of(info))):
                 raise ValueError(f"the program needs a writable channel as the bench's {role}")
-        for speed in program.speeds if info.data.get("speed_setpoint") else ():
-            check_settable(info.data["speed_setpoint"], speed, "rpm", source_of(info))
+        setpoint = info.data.get("speed_setpoint")
+        if setpoint:
+            for speed in program.speeds:
+                check_settable(setpoint, speed, "rpm", source_of(info))
         return program

@@ -18,7 +18,7 @@ from config.sections.links import FAMILIES, is_file_protocol, plugins
 
 __all__ = ["AnyDevice", "Channel", "Device", "FormulaChannel", "family_of"]
 
-_MODELS: dict[str, Any] = {
+_MODELS: dict[str, type[Device]] = {
     "modbus": ModbusDevice,
     "text": TextDevice,
     "mqtt": MqttDevice,
@@ -32,7 +32,9 @@ def family_of(table: dict[str, Any], source: WrittenFile) -> str | None:
     protocol = str(source.table("links", str(table.get("link"))).get("protocol"))
     if is_file_protocol(protocol):
         return "file"
-    return FAMILIES.get(protocol) or ("plugin" if protocol in plugins() else None)
+    if protocol in FAMILIES:
+        return FAMILIES[protocol]
+    return "plugin" if protocol in plugins() else None
 
 
 def _family_by_looks(table: dict[str, Any]) -> str:
@@ -51,7 +53,7 @@ def _device(table: object, info: ValidationInfo) -> Device:
     keys = table if isinstance(table, dict) else {}
     source = source_of(info)
     family = family_of(keys, source) or _family_by_looks(keys)
-    device: Device = _MODELS[family].model_validate(table, context=info.context)
+    device = _MODELS[family].model_validate(table, context=info.context)
     if isinstance(device, PolledDevice):
         name = next(name for name, each in source.table("devices").items() if each is table)
         return with_its_counter(device, name, source)

@@ -22,7 +22,8 @@ from config.values.quantities import Seconds
 
 
 def _link_name(name: str, info: ValidationInfo) -> str:
-    if name not in (links := source_of(info).table("links")):
+    links = source_of(info).table("links")
+    if name not in links:
         raise ValueError(unknown("link", name, links))
     return name
 

@@ -1,3 +1,5 @@
+"""How a channel's readings are corrected."""
+
 import math
 from datetime import date
 from itertools import pairwise
@@ -10,6 +12,8 @@ from config.values.quantities import Amount
 
 
 class Limits(Section):
+    """A range of values, with both its ends."""
+
     min: float
     max: float
 
@@ -34,6 +38,8 @@ def _varies(coefficients: list[float]) -> list[float]:
 
 
 class _Calibration(Section):
+    """What every kind of calibration states beside its curve."""
+
     range: Limits | None = None
     """The readings, before correction, for which it holds. Any other is marked bad."""
     accuracy: Amount | None = None
@@ -77,6 +83,8 @@ class Linear(_Calibration):
 
 
 class Polynomial(_Calibration):
+    """A polynomial in the reading."""
+
     kind: Literal["polynomial"]
     coefficients: Annotated[list[float], AfterValidator(_varies)] = Field(max_length=12)
     """The constant first."""

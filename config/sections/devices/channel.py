@@ -35,6 +35,9 @@ def check_convertible(source: str, unit: str | None) -> None:
     conversion(source, unit or source)
 
 
+_PLACE_KEYS = ("register", "table", "type", "order", "query", "field", "scan", "column")
+_SIZE_KEYS = ("scale", "offset", "unit", "source_unit")
+
 PerCycle = Literal["max", "min", "mean", "range", "amplitude"]
 Unit = Annotated[str, AfterValidator(_unit)]
 ChannelName = Annotated[PartName, AfterValidator(_channel_name)]
@@ -103,21 +106,10 @@ class Channel(Section):
 
     def meaning(self) -> dict[str, Any]:
         """What gives its numbers their size. Its name, limits and paperwork are no part of that."""
-        keys = {
-            "register",
-            "table",
-            "type",
-            "order",
-            "query",
-            "field",
-            "scan",
-            "scale",
-            "offset",
-            "unit",
-            "source_unit",
-            "column",
-        }
+        keys = {*_PLACE_KEYS, *_SIZE_KEYS}
         if self.per_cycle:  # Only then, since meanings are stored, and those without it must still compare equal.
             keys.add("per_cycle")
         meaning = {key: repr(value) for key, value in self.written().items() if key in keys}
-        return meaning | ({"calibration": repr(self.calibration.curve)} if self.calibration else {})
+        if self.calibration:
+            meaning["calibration"] = repr(self.calibration.curve)
+        return meaning

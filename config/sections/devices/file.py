@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from config.sections.base import number_as_text
 from config.sections.devices.base import Device
 from config.sections.devices.calibration import Limits
 from config.sections.devices.channel import Channel, ChannelName
@@ -15,10 +16,6 @@ from config.values.quantities import Seconds
 
 LOG_TIME = "log_time"
 """The channel in which the log's own time is stored."""
-
-
-def _as_text(column: object) -> object:
-    return str(column) if type(column) is int else column
 
 
 def _not_blank(column: str) -> str:
@@ -49,7 +46,7 @@ def _zone_name(name: str) -> str:
     return name
 
 
-Column = Annotated[str, AfterValidator(_not_blank), BeforeValidator(_as_text, json_schema_input_type=str | int)]
+Column = Annotated[str, AfterValidator(_not_blank), BeforeValidator(number_as_text, json_schema_input_type=str | int)]
 FileChannelName = Annotated[ChannelName, AfterValidator(_not_reserved)]
 
 

@@ -1,3 +1,5 @@
+"""A device on a Modbus link, and its registers."""
+
 import re
 from typing import Annotated, Literal, Self
 
@@ -16,11 +18,20 @@ Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 BIT_TABLES = ("coil", "discrete")
 
 
+def bits_of(kind: str) -> int:
+    """The width of a register type."""
+    return int(kind[-2:])
+
+
 def raw_range(kind: str) -> tuple[float, float]:
-    bits = int(kind[-2:])
-    if kind.startswith("float"):
-        return (-3.4028234e38, 3.4028234e38) if bits == 32 else (-1.7976931348623157e308, 1.7976931348623157e308)
-    return (0, 2**bits - 1) if kind.startswith("u") else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
+    if kind == "float32":
+        return -3.4028234e38, 3.4028234e38
+    if kind == "float64":
+        return -1.7976931348623157e308, 1.7976931348623157e308
+    bits = bits_of(kind)
+    if kind.startswith("uint"):
+        return 0, 2**bits - 1
+    return -(2 ** (bits - 1)), 2 ** (bits - 1) - 1
 
 
 class Register(Section):
@@ -38,7 +49,7 @@ class Register(Section):
 
     @property
     def bits(self) -> int:
-        return int(self.type[-2:])
+        return bits_of(self.type)
 
     @property
     def words(self) -> int:
@@ -54,14 +65,15 @@ class Register(Section):
         if info.data.get("table") in BIT_TABLES:
             raise ValueError("a coil or discrete input is one bit; remove this key")
         kind = info.data.get("type")
-        if isinstance(value, int) and kind and (kind.startswith("float") or value >= int(kind[-2:])):
+        if isinstance(value, int) and kind and (kind.startswith("float") or value >= bits_of(kind)):
             raise ValueError(f"a {kind} has no bit {value}; bits count from 0, in a whole number that is wide enough")
         return value
 
     @field_validator("address")
     @classmethod
     def _fits_the_table(cls, address: int, info: ValidationInfo) -> int:
-        if (kind := info.data.get("type")) and address + int(kind[-2:]) // 16 > 65536:
+        kind = info.data.get("type")
+        if kind and address + bits_of(kind) // 16 > 65536:
             raise ValueError(f"a {kind} at {address} runs past the last register, 65535")
         return address
 
@@ -83,7 +95,8 @@ class UnitRegister(Register):
     @field_validator("units")
     @classmethod
     def _numbered(cls, units: dict[str, str]) -> dict[str, str]:
-        if wrong := [code for code in units if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", code)]:
+        wrong = [code for code in units if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", code)]
+        if wrong:
             raise ValueError(f'{wrong[0]!r} is not a value of the register; write it as in {{ 15 = "degC" }}')
         return units
 
@@ -115,7 +128,8 @@ class ModbusChannel(Channel, Register):
     @field_validator("invalid")
     @classmethod
     def _can_occur(cls, codes: list[int | float], info: ValidationInfo) -> list[int | float]:
-        if kind := info.data.get("type"):
+        kind = info.data.get("type")
+        if kind:
             low, high = raw_range(kind)
             for code in codes:
                 if not low <= code <= high or (code != int(code) and "int" in kind):

@@ -1,3 +1,5 @@
+"""A sensor that publishes to a broker."""
+
 from typing import Annotated
 
 from pydantic import AfterValidator, Field

@@ -1,3 +1,5 @@
+"""An instrument whose driver is in another package."""
+
 from typing import Any
 
 from pydantic import Field

@@ -38,7 +38,8 @@ def with_its_counter(device: Polled, name: str, source: WrittenFile) -> Polled:
     if not device.by_cycle:
         return device
     counters = _likely_counters(device, name, source)
-    if fault := _fault_of(counters, device):
+    fault = _fault_of(counters, device)
+    if fault:
         refuse({("channels", device.by_cycle[0], "per_cycle"): fault})
     return device.model_copy(update={"cycle_channel": counters[0]})
 

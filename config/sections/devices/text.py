@@ -1,3 +1,5 @@
+"""An instrument that speaks in lines of text."""
+
 import re
 from typing import Annotated, Literal, Self
 
@@ -59,6 +61,8 @@ class LineForm(Section):
 
 
 class Query(LineForm):
+    """A command that asks for values, and how its reply is laid out."""
+
     send: Command
     """{scan} stands for the scan numbers of its channels."""
     unit: Unit = ""
@@ -84,6 +88,8 @@ class TextCondition(TextField):
 
 
 class TextIdentity(Section):
+    """A command whose reply shows that this is the right instrument."""
+
     send: Command
     pattern: Pattern = Field(min_length=1)
     """A regular expression to be found in the reply."""
@@ -158,7 +164,8 @@ class TextDevice(PolledDevice):
     @field_validator("listen")
     @classmethod
     def _has_the_line_to_itself(cls, listen: LineForm, info: ValidationInfo) -> LineForm:
-        source, link = source_of(info), info.data.get("link")
+        source = source_of(info)
+        link = info.data.get("link")
         if link and sum(source.table("devices", name).get("link") == link for name in source.table("devices")) > 1:
             raise ValueError(f"a device that sends unasked cannot share link {link}; give it a link of its own")
         return listen
@@ -171,7 +178,12 @@ class TextDevice(PolledDevice):
             raise ValueError("nothing is sent to a device with listen, so it can have no identity or writable channel")
         if self.prefix_in_reply and not self.prefix:
             raise ValueError('give the prefix that its replies start with, as in prefix = "A"')
-        if faults := [f"channel {name}: {fault}" for name, c in self.measured.items() if (fault := self._fault_of(c))]:
+        faults = []
+        for name, channel in self.measured.items():
+            fault = self._fault_of(channel)
+            if fault:
+                faults.append(f"channel {name}: {fault}")
+        if faults:
             raise ValueError("; ".join(faults))
         return self
 
@@ -184,11 +196,12 @@ class TextDevice(PolledDevice):
         scanned = isinstance(form, Query) and SCAN_SLOT in form.send
         if scanned != (channel.scan is not None):
             return "give its scan number" if scanned else f"scan needs a query with {SCAN_SLOT} in it"
-        if (last := max(each.field for each in (channel, *channel.valid_if.values()))) > max(form.fields):
-            return (
-                f"it reads field {last}, but the line has {max(form.fields)}; give the line's count as fields = [...]"
-            )
-        if strange := [flag for flag in channel.invalid_flags if flag not in form.flags]:
+        last = max(each.field for each in (channel, *channel.valid_if.values()))
+        most = max(form.fields)
+        if last > most:
+            return f"it reads field {last}, but the line has {most}; give the line's count as fields = [...]"
+        strange = [flag for flag in channel.invalid_flags if flag not in form.flags]
+        if strange:
             return f"{strange[0]} is not among the line's flags"
         if isinstance(form, Query) and form.unit:
             try:
