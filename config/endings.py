@@ -47,8 +47,10 @@ def _pump_at_rest(station: Station, bench: PumpBench, program: PumpProgram) -> d
     values = {}
     if program.speeds and bench.speed_setpoint:
         values[bench.speed_setpoint] = _nearest_allowed(station, bench.speed_setpoint, 0.0, "rpm")
-    if program.moves_the_valve and bench.valve and (limits := station.channel(bench.valve).writable):
-        values[bench.valve] = limits.max
+    if program.moves_the_valve and bench.valve:
+        limits = station.channel(bench.valve).writable
+        if limits:
+            values[bench.valve] = limits.max
     return values
 
 

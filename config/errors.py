@@ -1,3 +1,5 @@
+"""The error for bad input, and the words that suggest what was meant."""
+
 import difflib
 from collections.abc import Iterable
 
@@ -15,7 +17,8 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest right spelling, or else the choices."""
     choices = list(known)
-    if match := nearest(name, choices):
+    match = nearest(name, choices)
+    if match:
         return f"did you mean {match!r}?"
     if not choices:
         return "there are none yet"

@@ -1,3 +1,5 @@
+"""Loads a station file, and reports each error and warning with its line."""
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +18,8 @@ from config.station import Station
 
 @dataclass(frozen=True)
 class CheckedStation:
+    """What came of checking a station file. There is no station if there are errors."""
+
     station: Station | None
     errors: list[Remark] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
@@ -39,13 +43,7 @@ def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]])
     profiles, errors = _apply_profiles(file, source)
 
     def placed(problems: Iterable[Problem]) -> list[Remark]:
-        remarks = []
-        for problem in problems:
-            profile = profiles.get(problem.key[1]) if problem.key[:1] == ("devices",) and problem.key[1:] else None
-            remarks.append(
-                (profile and in_profile(problem, file, profile)) or file.remark(problem.key, problem.message)
-            )
-        return remarks
+        return [_remark_on(problem, file, profiles) for problem in problems]
 
     try:
         station = Station.model_validate(source.document, context=source)
@@ -53,20 +51,37 @@ def check_station(path: Path, *advisers: Callable[[Station], Iterable[Problem]])
         errors += placed(problems_in(failure, source))
     if errors:
         return CheckedStation(None, _in_order(errors))
-    if errors := placed(unsafe_settings(station)):
+    errors = placed(unsafe_settings(station))
+    if errors:
         return CheckedStation(None, _in_order(errors))
-    advice = [*advise(station, profiles), *(problem for adviser in advisers for problem in adviser(station))]
+    advice = list(advise(station, profiles))
+    for adviser in advisers:
+        advice += adviser(station)
     return CheckedStation(station, warnings=_in_order(placed(advice)))
 
 
+def _remark_on(problem: Problem, file: TomlFile, profiles: dict[str, Profile]) -> Remark:
+    """In the station file, or in a device's profile if the key at fault was written there."""
+    match problem.key:
+        case ("devices", device, *_) if device in profiles:
+            remark = in_profile(problem, file, profiles[device])
+            if remark:
+                return remark
+    return file.remark(problem.key, problem.message)
+
+
 def _apply_profiles(file: TomlFile, source: WrittenFile) -> tuple[dict[str, Profile], list[Remark]]:
-    profiles, errors = {}, []
-    for name in [name for name in source.table("devices") if "profile" in source.table("devices", name)]:
+    profiles = {}
+    errors = []
+    with_a_profile = [name for name in source.table("devices") if "profile" in source.table("devices", name)]
+    for name in with_a_profile:
         try:
             profiles[name] = apply_profile(name, source)
         except BadInput as error:
-            here = [file.remark(("devices", name, "profile"), str(error))]
-            errors += error.remarks if isinstance(error, ProfileError) else here
+            if isinstance(error, ProfileError):
+                errors += error.remarks
+            else:
+                errors.append(file.remark(("devices", name, "profile"), str(error)))
             del source.table("devices")[name]
             source.unreadable_devices.add(name)
     return profiles, errors

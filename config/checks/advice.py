@@ -59,7 +59,8 @@ def _links(station: Station) -> Iterator[Problem]:
 
 def _devices(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Problem]:
     for name, device in station.devices.items():
-        link, baud = station.links[device.link], profiles[name].about.baud if name in profiles else None
+        link = station.links[device.link]
+        baud = profiles[name].about.baud if name in profiles else None
         if baud and link.is_serial and link.baud != baud:
             yield Problem(("links", device.link, "baud"), f"device {name} works only at {baud} baud")
         for label, channel in device.channels.items():
@@ -70,14 +71,16 @@ def _devices(station: Station, profiles: Mapping[str, Profile]) -> Iterator[Prob
 
 
 def _overlaps(name: str, device: ModbusDevice) -> Iterator[Problem]:
-    owners: dict[tuple[str, int], tuple[str, int, int]] = {}
-    for label, channel in device.measured.items():
+    """Two channels may read the very same registers, but not some of each other's."""
+    channels = device.measured
+    owners: dict[tuple[str, int], str] = {}
+    for label, channel in channels.items():
         cells = [(channel.table, channel.address + word) for word in range(channel.words)]
         other = next((owners[cell] for cell in cells if cell in owners), None)
-        if other and other[1:] != (channel.address, channel.words):
-            advice = f"this shares a register with {other[0]!r}; a 32-bit value takes two, and a 64-bit value four"
+        if other and (channels[other].address, channels[other].words) != (channel.address, channel.words):
+            advice = f"this shares a register with {other!r}; a 32-bit value takes two, and a 64-bit value four"
             yield Problem(("devices", name, "channels", label), advice)
-        owners |= dict.fromkeys(cells, (label, channel.address, channel.words))
+        owners |= dict.fromkeys(cells, label)
 
 
 def _counter(key: tuple[str, ...], counter: Channel) -> Iterator[Problem]:
@@ -92,23 +95,23 @@ def _benches(station: Station) -> Iterator[Problem]:
         key = ("benches", name)
         if station.max_gap_of(name) <= station.interval_of(name):
             yield Problem((*key, "max_gap"), "this is no longer than the poll interval, so nothing will be credited")
-        if isinstance(bench, FatigueBench) and not bench.is_manual:
-            yield from _counter((*key, "cycles"), station.channel(bench.cycles))
-        if isinstance(bench, FatigueBench) and bench.amplitude and not bench.target_amplitude:
-            yield Problem((*key, "amplitude"), "without target_amplitude, cycles are credited at any amplitude")
         if isinstance(bench, FatigueBench):
-            yield from _unwatched_positions(station, name, bench)
+            yield from _tester(station, name, bench)
         if isinstance(bench, PumpBench):
             yield from _pump(key, bench)
         if isinstance(bench, ChamberBench):
             yield from _chamber(station, name, bench)
-        if isinstance(bench, ChamberBench) and bench.profile and bench.setpoint:
-            yield from _setpoint(key, bench, bench.profile, station.channel(bench.setpoint))
 
 
-def _unwatched_positions(station: Station, name: str, bench: FatigueBench) -> Iterator[Problem]:
-    if blind := [at for at in bench.positions if is_blind(station, name, at)]:
-        yield Problem(("benches", name, "positions"), f"only inspection can find a failure at {', '.join(blind)}")
+def _tester(station: Station, name: str, bench: FatigueBench) -> Iterator[Problem]:
+    key = ("benches", name)
+    if not bench.is_manual:
+        yield from _counter((*key, "cycles"), station.channel(bench.cycles))
+    if bench.amplitude and not bench.target_amplitude:
+        yield Problem((*key, "amplitude"), "without target_amplitude, cycles are credited at any amplitude")
+    blind = [position for position in bench.positions if is_blind(station, name, position)]
+    if blind:
+        yield Problem((*key, "positions"), f"only inspection can find a failure at {', '.join(blind)}")
 
 
 def _pump(key: tuple[str, ...], bench: PumpBench) -> Iterator[Problem]:
@@ -122,11 +125,15 @@ def _pump(key: tuple[str, ...], bench: PumpBench) -> Iterator[Problem]:
 def _chamber(station: Station, name: str, bench: ChamberBench) -> Iterator[Problem]:
     if bench.temperature == bench.setpoint:
         yield Problem(("benches", name, "temperature"), "this is the set point too, so the chamber always seems right")
-    left = ending_of(station, name).get(bench.setpoint or "")
-    if left is not None and bench.profile and bench.setpoint:
-        factor, offset = conversion(station.channel(bench.setpoint).unit, "degC")
+    if not (bench.profile and bench.setpoint):
+        return
+    channel = station.channel(bench.setpoint)
+    left = ending_of(station, name).get(bench.setpoint)
+    if left is not None:
+        factor, offset = conversion(channel.unit, "degC")
         if left * factor + offset > max(40, *(segment.temperature for segment in bench.profile.segments)) + 0.01:
             yield Problem(("benches", name, "at_end"), "this leaves the chamber hotter than its profile ever has it")
+    yield from _setpoint(("benches", name), bench, bench.profile, channel)
 
 
 def _setpoint(
@@ -146,7 +153,8 @@ def _setpoint(
 def _accuracies(station: Station) -> Iterator[Problem]:
     for name in station.benches:
         for reference, need in instruments_of(station, name).items():
-            calibration, (device, _, channel) = station.channel(reference).calibration, reference.partition(".")
+            calibration = station.channel(reference).calibration
+            device, _, channel = reference.partition(".")
             if is_coarse(error_share(need, calibration.accuracy if calibration else None)):
                 key = ("devices", device, "channels", channel, "calibration", "accuracy")
                 yield Problem(key, f"this is coarser than a third of its tolerance on {name}")

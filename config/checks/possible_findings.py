@@ -13,7 +13,7 @@ Outcomes = Iterator[tuple[Kind, str]]
 
 
 class PossibleFinding(NamedTuple):
-    """What an interlock can match."""
+    """A finding that the station could make, in the terms that an interlock matches."""
 
     bench: str | None
     kind: Kind

@@ -13,7 +13,8 @@ from config.station import Station
 
 def unsafe_settings(station: Station) -> Iterator[Problem]:
     for name, interlock in station.interlocks.items():
-        if cause := _why_it_cannot_trip(station, interlock):
+        cause = _why_it_cannot_trip(station, interlock)
+        if cause:
             yield Problem(("interlocks", name), f"this can never trip: {cause}")
         yield from _values_that_do_not_fit(station, ("interlocks", name, "set"), interlock.safe_values)
     yield from _channels_driven_twice(station)
@@ -25,9 +26,14 @@ def _why_it_cannot_trip(station: Station, interlock: Interlock) -> str | None:
     matching = [each for each in possible if interlock.is_tripped_by(*each)]
     if not matching:
         return _why_nothing_matches(interlock, possible)
-    rules = [station.rules.get(each.criterion) for each in matching]
-    causes = [rule and _why_it_is_never_met(station, rule) for rule in rules]
-    return f"in rule {matching[0].criterion}, {causes[0]}" if all(causes) else None
+    causes = []
+    for finding in matching:
+        rule = station.rules.get(finding.criterion)
+        cause = _why_it_is_never_met(station, rule) if rule else None
+        if cause is None:
+            return None
+        causes.append(cause)
+    return f"in rule {matching[0].criterion}, {causes[0]}"
 
 
 def _why_nothing_matches(interlock: Interlock, possible: list[PossibleFinding]) -> str:
@@ -46,7 +52,8 @@ def _why_nothing_matches(interlock: Interlock, possible: list[PossibleFinding]) 
 
 
 def _why_it_is_never_met(station: Station, rule: Rule) -> str | None:
-    if cause := _lacks_its_bit(station, rule):
+    cause = _lacks_its_bit(station, rule)
+    if cause:
         return cause
     least, greatest = station.channel(rule.channel).span
     reads = "only reads"

@@ -22,7 +22,9 @@ _NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoi
 
 
 def _limit_keys(bench: BenchBase) -> list[str]:
-    wiring = _NO_CRITERION | ({"cycles", "displacement"} if isinstance(bench, FatigueBench) else set())
+    wiring = set(_NO_CRITERION)
+    if isinstance(bench, FatigueBench):
+        wiring |= {"cycles", "displacement"}
     return [key for key in type(bench).model_fields if key not in wiring]
 
 
@@ -33,7 +35,11 @@ def _measures_load(bench: BenchBase) -> bool:
 def _limits(bench: BenchBase, table: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that say nothing, so that they match criteria frozen before those keys existed."""
     fields = type(bench).model_fields
-    limits = {key: value for key in _limit_keys(bench) if (value := table.get(key, fields[key].default))}
+    limits = {}
+    for key in _limit_keys(bench):
+        value = table.get(key, fields[key].default)
+        if value:
+            limits[key] = value
     if limits.get("control") == "displacement":
         del limits["control"]
     if "target_frequency" not in limits:
@@ -43,7 +49,8 @@ def _limits(bench: BenchBase, table: Mapping[str, Any]) -> dict[str, Any]:
 
 def criteria_of(station: Station, name: str) -> Criteria:
     """As written, with the defaults filled in."""
-    bench, written = station.benches[name], station.as_written()
+    bench = station.benches[name]
+    written = station.as_written()
     return {
         "kind": bench.kind,
         "limits": _limits(bench, written["settings"]["benches"][name]),
@@ -65,7 +72,8 @@ def differences(old: Criteria, new: Criteria) -> Iterator[tuple[str, Any, Any]]:
         others = {"reference_curve": criteria["curve"], "measures_load": criteria["measures_load"]}
         return {"kind": criteria["kind"], **criteria["limits"], **rules, **others}
 
-    before, after = flat(old), flat(new)
+    before = flat(old)
+    after = flat(new)
     for key in before | after:
         if _spelled(before.get(key)) != _spelled(after.get(key)):
             yield key, before.get(key), after.get(key)
@@ -77,9 +85,12 @@ def _spelled(value: object) -> object:
 
 def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
     """The station with that bench under these criteria. Raises ValueError where its wiring cannot serve them."""
-    bench, settings = station.benches[name], station.as_written()["settings"]
-    if bench.kind != criteria["kind"] or criteria["measures_load"] > _measures_load(bench):
-        raise ValueError(f"it is no longer a {criteria['kind']} bench" + " with loads" * criteria["measures_load"])
+    bench = station.benches[name]
+    settings = station.as_written()["settings"]
+    has_lost_its_loads = criteria["measures_load"] and not _measures_load(bench)
+    if bench.kind != criteria["kind"] or has_lost_its_loads:
+        loads = " with loads" if criteria["measures_load"] else ""
+        raise ValueError(f"it is no longer a {criteria['kind']} bench{loads}")
     limits = {*_limit_keys(bench), "reference_curve"}
     table = {key: value for key, value in settings["benches"][name].items() if key not in limits} | criteria["limits"]
     source = WrittenFile(Path(), settings | {"benches": settings["benches"] | {name: table}})
@@ -96,7 +107,9 @@ def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
 def held_at(criteria: Criteria) -> float | None:
     """The lowest temperature at which these credit exposure by design, in degC."""
     limits = criteria["limits"]
-    profile = BUILT_IN[limits["profile"]] if isinstance(limits.get("profile"), str) else limits.get("profile", {})
+    profile = limits.get("profile", {})
+    if isinstance(profile, str):
+        profile = BUILT_IN[profile]
     written = [*(segment["temperature"] for segment in profile.get("segments", [])), limits.get("target_temperature")]
     return min((read_value(text, "degC") for text in written if text), default=None)
 

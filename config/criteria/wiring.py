@@ -14,7 +14,7 @@ _A_ROUTINE_CHANGE_OF_GAIN = 0.02
 
 
 class WiredChannel(TypedDict):
-    """One channel. It is stored in the ledger."""
+    """What gives one channel's readings their size. It is stored in the ledger."""
 
     place: dict[str, Any]
     """Where the raw value is read, or how it is computed."""
@@ -34,7 +34,8 @@ def wiring_of(station: Station, name: str) -> dict[str, WiredChannel]:
     others = [rule.channel for rule in station.rules.values() if rule.bench == name and rule.kind != "warning"]
     if isinstance(bench, FatigueBench):
         others += [*bench.continuity.values(), *bench.resistance.values(), *bench.fault_bits.values()]
-        others += [bench.fault] if bench.fault else []
+        if bench.fault:
+            others.append(bench.fault)
     channels = bench.roles | {channel: channel for channel in others}
     return {role: _wire(station, channel) for role, channel in channels.items()}
 
@@ -81,5 +82,6 @@ def _is_calibrated_alike(old: WiredChannel, new: WiredChannel) -> bool:
     """A calibration with a new certificate has an entry of its own, and so is no amendment."""
     if new["calibration"] == old["calibration"] or new["certificate"] not in ("", old["certificate"]):
         return True
-    gains = old["gain"], new["gain"]
-    return gains[0] is not None and gains[1] is not None and abs(gains[1] / gains[0] - 1) <= _A_ROUTINE_CHANGE_OF_GAIN
+    if old["gain"] is None or new["gain"] is None:
+        return False
+    return abs(new["gain"] / old["gain"] - 1) <= _A_ROUTINE_CHANGE_OF_GAIN

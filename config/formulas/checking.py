@@ -60,7 +60,8 @@ def _measure(node: Node, channels: Mapping[str, Input]) -> Measure:
 def _number(number: Number, channels: Mapping[str, Input]) -> Measure:
     is_also_a_channel = number.unit in channels and not number.is_bracketed
     if is_also_a_channel and number.unit != "cycles":  # A counter is called so, and "1000 cycles" is clear enough.
-        value, word = f"{number.value:g}", number.unit
+        value = f"{number.value:g}"
+        word = number.unit
         raise ValueError(f"{word!r} is a channel; write {value} * {word} to multiply, or {value} [{word}] for a unit")
     return measure_of(number.value, number.unit)
 

@@ -41,19 +41,29 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
 def _definitions(text: str) -> Iterator[tuple[KeyPath, int]]:
     scopes = [_Scope(())]
     for token, line in _tokens(text):
-        scope, nested = scopes[-1], len(scopes) > 1
+        scope = scopes[-1]
+        nested = len(scopes) > 1
         if nested and token in "]}":
             scopes.pop()
         elif token == ("," if nested else "\n") and not scope.is_array:
-            scope.key, scope.in_value = [], False
+            scope.key = []
+            scope.in_value = False
         elif scope.in_value:
             if token in "[{":
-                scopes.append(_Scope((*scope.path, *scope.key), is_array=token == "[", in_value=token == "["))
+                is_array = token == "["
+                scopes.append(_Scope((*scope.path, *scope.key), is_array=is_array, in_value=is_array))
         elif token == "=":
             scope.in_value = True
             yield (*scope.path, *scope.key), line
         elif token == "]" and scope.key:
-            scope.path, scope.key = tuple(scope.key), []
+            scope.path = tuple(scope.key)
+            scope.key = []
             yield scope.path, line
         elif token not in "[].\n":
-            scope.key.append(next(iter(tomllib.loads(f"{token} = 0"))) if token[0] in "\"'" else token)
+            scope.key.append(_unquoted(token))
+
+
+def _unquoted(key: str) -> str:
+    if key[0] not in "\"'":
+        return key
+    return next(iter(tomllib.loads(f"{key} = 0")))

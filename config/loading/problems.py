@@ -30,8 +30,13 @@ _EXPECTED = {
 }
 
 
+_EXAMPLE_KINDS = {"plan": "attribute", "calibration": "linear", "acceleration": "arrhenius"}
+
+
 @dataclass(frozen=True)
 class Problem:
+    """Something wrong or doubtful at one key of a file, whose line is not known yet."""
+
     key: KeyPath
     message: str
 
@@ -59,24 +64,20 @@ def _key_path(error: ErrorDetails, document: dict[str, Any]) -> KeyPath:
 
 
 def _explain(error: ErrorDetails, source: WrittenFile) -> Iterator[Problem]:
-    key, kind, value, context = _key_path(error, source.document), error["type"], error["input"], error.get("ctx", {})
+    key = _key_path(error, source.document)
+    kind = error["type"]
+    value = error["input"]
+    context = error.get("ctx", {})
     if (kind, error["loc"][-1:]) in (("int_type", ("int",)), ("string_type", ("str",))):
         return  # One side of a choice of types; the other says it.
     if kind == "missing":
-        name, known = str(error["loc"][-1]), source.keys_by_table.get(id(source.table(*key)), [])
-        if not any(nearest(other, known) == name for other in source.table(*key) if other not in known):
-            yield Problem(
-                key,
-                f"{name!r} is missing; add it"
-                if key
-                else f"add a [{name}] section, with its {'name' if name == 'station' else 'title and family'}",
-            )
+        yield from _missing(key, str(error["loc"][-1]), source)
     elif kind == "extra_forbidden":
         known = source.keys_by_table.get(id(source.table(*key[:-1])), [])
         yield Problem(key, f"unknown key; {suggest(key[-1], known)}")
     elif kind == "union_tag_not_found":
-        kinds = {"plan": "attribute", "calibration": "linear", "acceleration": "arrhenius"}.get(key[-1], "fatigue")
-        yield Problem(key, f"'kind' is missing; add it, as in kind = \"{kinds}\"")
+        example = _EXAMPLE_KINDS.get(key[-1], "fatigue")
+        yield Problem(key, f"'kind' is missing; add it, as in kind = \"{example}\"")
     elif kind == "union_tag_invalid":
         yield Problem((*key, "kind"), _not_a_choice(context["tag"], context["expected_tags"]))
     elif kind == "literal_error":
@@ -91,10 +92,24 @@ def _explain(error: ErrorDetails, source: WrittenFile) -> Iterator[Problem]:
         yield Problem(key, f"{error['msg'].lower()}, not {_shown(value)}")
 
 
+def _missing(key: KeyPath, name: str, source: WrittenFile) -> Iterator[Problem]:
+    """Nothing where the key is only misspelled, since that is reported as an unknown key."""
+    table = source.table(*key)
+    known = source.keys_by_table.get(id(table), [])
+    if any(nearest(other, known) == name for other in table if other not in known):
+        return
+    if key:
+        yield Problem(key, f"{name!r} is missing; add it")
+    else:
+        contents = "name" if name == "station" else "title and family"
+        yield Problem(key, f"add a [{name}] section, with its {contents}")
+
+
 def _not_a_choice(value: object, expected: str) -> str:
     choices = re.findall(r"[\w-]+", expected.replace(" or ", ", "))
     match = nearest(value, choices) if isinstance(value, str) and "'" in expected else None
-    return f"{_shown(value)} is not one of {', '.join(choices)}" + (f"; did you mean {match!r}?" if match else "")
+    message = f"{_shown(value)} is not one of {', '.join(choices)}"
+    return f"{message}; did you mean {match!r}?" if match else message
 
 
 def _shown(value: object) -> str:

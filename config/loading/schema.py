@@ -9,8 +9,8 @@ from config.profiles import shipped
 from config.station import Station
 
 
-class _ForToml(GenerateJsonSchema):
-    """TOML has no null: an optional key is left out."""
+class _TomlSchemaGenerator(GenerateJsonSchema):
+    """Makes a schema for TOML, which has no null: an optional key is left out."""
 
     def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
         return self.generate_inner(schema["schema"])
@@ -23,7 +23,10 @@ class _ForToml(GenerateJsonSchema):
 
 
 def station_schema() -> dict[str, Any]:
-    schema = {"$schema": _ForToml.schema_dialect, **Station.model_json_schema(schema_generator=_ForToml)}
+    schema = {
+        "$schema": _TomlSchemaGenerator.schema_dialect,
+        **Station.model_json_schema(schema_generator=_TomlSchemaGenerator),
+    }
     # What a profile leaves for the station file to say cannot be known here; `runout check` judges that.
     profile = {"type": "string", "examples": shipped()}
     with_a_profile = {"type": "object", "required": ["link", "profile"], "properties": {"profile": profile}}

@@ -1,3 +1,5 @@
+"""A TOML file, and remarks that point to its lines."""
+
 import re
 import tomllib
 from dataclasses import asdict, dataclass
@@ -14,25 +16,32 @@ _LIMIT_MIB = 2
 
 @dataclass(frozen=True)
 class Remark:
+    """An error or a warning, at its line of a file."""
+
     file: str
     line: int
     key: str
     message: str
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}: " + (f"{self.key}: " if self.key else "") + self.message
+        place = f"{self.file}:{self.line}"
+        return f"{place}: {self.key}: {self.message}" if self.key else f"{place}: {self.message}"
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
 
 
 class NotToml(BadInput):
+    """The file cannot be parsed at all."""
+
     def __init__(self, path: Path, line: int, message: str) -> None:
         self.remark = Remark(str(path), line, "", message)
         super().__init__(str(self.remark))
 
 
 class TomlFile:
+    """A parsed TOML file that can tell on which line a key stands."""
+
     def __init__(self, path: Path, if_missing: str = "check the path") -> None:
         self.path = path
         data = read_bytes(path, _LIMIT_MIB, if_missing)

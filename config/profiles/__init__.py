@@ -17,6 +17,8 @@ _NOT_DEVICE_KEYS = ("about", "optional_channels", "when")
 
 
 class ProfileNotes(Section):
+    """A profile's [about] table: which instrument it is for, and how it was checked."""
+
     title: str
     family: Literal["modbus", "text", "mqtt", "file", "plugin"]
     evidence: str = ""
@@ -25,7 +27,9 @@ class ProfileNotes(Section):
     """Where the instrument has only one."""
 
 
-class _Head(Section):
+class _ProfileTables(Section):
+    """The tables of a profile whose shape can be checked before a device uses it."""
+
     about: ProfileNotes
     channels: dict[str, dict[str, Any]] = Field({})
     optional_channels: dict[str, dict[str, Any]] = Field({})
@@ -34,11 +38,24 @@ class _Head(Section):
 
 @dataclass(frozen=True)
 class Profile:
+    """A profile's file, and what it says of itself."""
+
     file: TomlFile
     about: ProfileNotes
 
+    @property
+    def channels(self) -> list[str]:
+        return list(self.file.document.get("channels", {}))
+
+    @property
+    def optional_channels(self) -> list[str]:
+        """Those that a device has only if it names them."""
+        return list(self.file.document.get("optional_channels", {}))
+
 
 class ProfileError(BadInput):
+    """Faults in a profile's own file."""
+
     def __init__(self, remarks: list[Remark]) -> None:
         super().__init__("\n".join(map(str, remarks)))
         self.remarks = remarks
@@ -65,7 +82,7 @@ def load_profile(name: str, folder: Path) -> Profile:
         folder, {key: value for key, value in file.document.items() if key in (*_NOT_DEVICE_KEYS, "channels")}
     )
     try:
-        return Profile(file, _Head.model_validate(head.document, context=head).about)
+        return Profile(file, _ProfileTables.model_validate(head.document, context=head).about)
     except ValidationError as failure:
         raise ProfileError([file.remark(p.key, p.message) for p in problems_in(failure, head)]) from None
 
@@ -94,12 +111,7 @@ def _channels(usual: dict[str, Any], optional: dict[str, Any], own: dict[str, An
         changes = own.get(name, {})
         known = usual.get(name) or optional.get(name)
         if isinstance(known, dict) and isinstance(changes, dict):
-            replaces_a_measurement = "formula" in changes and "formula" not in known
-            channels[name] = changes if replaces_a_measurement else _merged(known, changes)
-            # Asking for another unit converts. It must never just relabel the instrument's numbers.
-            is_measured = "formula" not in channels[name]
-            if is_measured and "unit" in changes and "unit" in known and "scale" not in changes:
-                channels[name].setdefault("source_unit", known["unit"])
+            channels[name] = _changed_channel(known, changes)
         elif changes in ({}, False) and not known and (usual or optional):
             raise BadInput(f"in this profile {unknown('channel', name, usual | optional)}")
         elif changes is not False:
@@ -107,16 +119,27 @@ def _channels(usual: dict[str, Any], optional: dict[str, Any], own: dict[str, An
     return channels
 
 
+def _changed_channel(known: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    replaces_a_measurement = "formula" in changes and "formula" not in known
+    channel = changes if replaces_a_measurement else _merged(known, changes)
+    # Asking for another unit converts. It must never just relabel the instrument's numbers.
+    is_measured = "formula" not in channel
+    if is_measured and "unit" in changes and "unit" in known and "scale" not in changes:
+        channel.setdefault("source_unit", known["unit"])
+    return channel
+
+
 def _merged(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     """Tables merge key by key, and false takes one away."""
     merged = dict(under)
     for key, value in over.items():
-        if isinstance(under.get(key), dict) and value is False:
+        is_a_table = isinstance(under.get(key), dict)
+        if is_a_table and value is False:
             del merged[key]
+        elif is_a_table and isinstance(value, dict):
+            merged[key] = _merged(under[key], value)
         else:
-            merged[key] = (
-                _merged(under[key], value) if isinstance(under.get(key), dict) and isinstance(value, dict) else value
-            )
+            merged[key] = value
     return merged
 
 
