@@ -9,22 +9,24 @@ from config.sections.devices.polled import PolledDevice
 from drivers.driver import Driver
 from drivers.poll import Poll
 from drivers.quality import DeviceRefusal, Quality, ReadError
-from drivers.transport.line import Line, Party
+from drivers.transport.line import DeviceOnLine, Line
 
 _IDENTIFY_EVERY = 5.0
 
 
 class AskedDriver(Driver):
-    def __init__(self, line: Line, party: Party, device: PolledDevice, *, has_identity: bool) -> None:
+    """Takes turns on a line for its polls and writes, and checks the instrument's identity as it goes."""
+
+    def __init__(self, line: Line, on_line: DeviceOnLine, device: PolledDevice, *, has_identity: bool) -> None:
         super().__init__(device)
         self._line = line
-        self._party = party
+        self._on_line = on_line
         self._has_identity = has_identity
         self._identified: tuple[int, int] | None = None
         self._identified_at = 0.0
 
     @abstractmethod
-    async def _misfit(self) -> str | None:
+    async def _identity_mismatch(self) -> str | None:
         """The first way in which the instrument is not the one that the station file describes."""
 
     @abstractmethod
@@ -33,7 +35,7 @@ class AskedDriver(Driver):
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
         """For what is asked once, such as a write: it waits for a resting device, and checks its identity afresh."""
-        await self._line.take_turn(self._party, patient=True)
+        await self._line.take_turn(self._on_line, patient=True)
         try:
             self._identified = None
             await self._identify()
@@ -42,21 +44,23 @@ class AskedDriver(Driver):
             self._line.end_turn()
 
     async def _identify(self) -> None:
-        now, contact = asyncio.get_running_loop().time(), self._line.contact(self._party)
+        now = asyncio.get_running_loop().time()
+        contact = self._line.contact(self._on_line)
         if contact == self._identified and now - self._identified_at <= _IDENTIFY_EVERY:
             return
         self._identified = None
         try:
-            misfit = await self._misfit()
+            mismatch = await self._identity_mismatch()
         except DeviceRefusal as refusal:
-            misfit = str(refusal)
-        if misfit:
+            mismatch = str(refusal)
+        if mismatch:
             advice = "check the profile, the address, and that no cables or adapters were swapped"
-            raise ReadError(Quality.WRONG_DEVICE, f"this is not the expected instrument ({misfit}); {advice}")
-        self._identified, self._identified_at = contact, now
+            raise ReadError(Quality.WRONG_DEVICE, f"this is not the expected instrument ({mismatch}); {advice}")
+        self._identified = contact
+        self._identified_at = now
 
     async def _read(self, poll: Poll) -> None:
-        await self._line.take_turn(self._party)
+        await self._line.take_turn(self._on_line)
         try:
             if self._has_identity:
                 await self._identify()

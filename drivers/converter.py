@@ -18,14 +18,19 @@ _LARGEST_EXACT_INTEGER = 2**53
 
 
 class Converter:
+    """Turns one channel's raw numbers into values. Called with one, it gives the value and its quality."""
+
     def __init__(self, channel: Channel, invalid: Iterable[float], source_unit: str = "", decimals: int = 0) -> None:
         # In whole numbers, so that 123 at a scale of 0.1 is 12.3 and not 12.300000000000001.
-        self._slope, self._intercept = Fraction(str(channel.scale)) / 10**decimals, Fraction(str(channel.offset))
+        self._slope = Fraction(str(channel.scale)) / 10**decimals
+        self._intercept = Fraction(str(channel.offset))
         if source_unit:
             factor, offset = map(_simplest, conversion(source_unit, channel.unit))
-            self._slope, self._intercept = self._slope * factor, self._intercept * factor + offset
+            self._slope *= factor
+            self._intercept = self._intercept * factor + offset
         self._divisor = math.lcm(self._slope.denominator, self._intercept.denominator)
-        self._factor, self._addend = int(self._slope * self._divisor), int(self._intercept * self._divisor)
+        self._factor = int(self._slope * self._divisor)
+        self._addend = int(self._intercept * self._divisor)
         self._invalid = frozenset(invalid)
         self._correct = channel.calibration and _correction(channel.calibration)
 
@@ -34,14 +39,19 @@ class Converter:
             return math.nan, Quality.INVALID
         limit = _LARGEST_EXACT_INTEGER if isinstance(raw, int) else OVERLOAD
         if not -limit <= raw <= limit:
-            return math.nan, Quality.OVERLOAD if raw == raw and abs(raw) != math.inf else Quality.NOT_FINITE
+            is_finite = isinstance(raw, int) or math.isfinite(raw)
+            return math.nan, Quality.OVERLOAD if is_finite else Quality.NOT_FINITE
         try:
             value = (raw * self._factor + self._addend) / self._divisor
         except OverflowError:
             value = math.inf
-        if self._correct and math.isnan(value := self._correct(value)):
-            return value, Quality.OUT_OF_RANGE
-        return (value, Quality.GOOD) if math.isfinite(value) else (math.nan, Quality.OVERLOAD)
+        if self._correct:
+            value = self._correct(value)
+            if math.isnan(value):
+                return value, Quality.OUT_OF_RANGE
+        if not math.isfinite(value):
+            return math.nan, Quality.OVERLOAD
+        return value, Quality.GOOD
 
     def raw_for(self, value: float) -> float:
         """For a channel without a calibration."""
@@ -52,11 +62,12 @@ class BatchConverter:
     """A whole poll at once, for the usual case in which nothing is the matter."""
 
     def __init__(self, converters: Sequence[Converter]) -> None:
-        self._possible = not any(each._correct for each in converters)
         self._invalid = frozenset().union(*(each._invalid for each in converters))
         self._terms = [(each._factor, each._addend, each._divisor) for each in converters]
         self._unscaled = set(self._terms) == {(1, 0, 1)}
-        self._possible &= all(abs(term) < 1e30 for terms in self._terms for term in terms)
+        is_calibrated = any(each._correct for each in converters)
+        cannot_overflow = all(abs(term) < 1e30 for terms in self._terms for term in terms)
+        self._possible = cannot_overflow and not is_calibrated
 
     def __call__(self, raws: Sequence[float]) -> list[float] | None:
         """None where some reading needs a closer look. A NaN makes the sum one."""

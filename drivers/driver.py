@@ -18,6 +18,8 @@ from drivers.quality import Quality, ReadError
 
 @dataclass(frozen=True)
 class Written:
+    """What came of one write to an instrument."""
+
     outcome: Literal["confirmed", "unconfirmed", "not sent"]
     message: str
     sent: float | None = None
@@ -28,7 +30,8 @@ class Written:
 def check_write(device: Device, name: str, value: float) -> None:
     if name not in device.channels:
         raise BadInput(unknown("channel", name, device.channels))
-    limits, unit = device.channels[name].writable, device.channels[name].unit
+    limits = device.channels[name].writable
+    unit = device.channels[name].unit
     if name in device.formulas or device.channels[name].per_cycle:
         raise BadInput(f"{name} is computed from the device's readings, so it cannot be written")
     if limits is None:
@@ -80,7 +83,9 @@ class Driver(ABC):
     async def write(self, name: str, value: float) -> Written:
         """Once: a write is never repeated unasked. Raises BadInput for one that the station file does not allow."""
         check_write(self._config, name, value)
-        index, sent, trouble = self._names.index(name), None, None
+        index = self._names.index(name)
+        sent: float | None = None
+        trouble = None
 
         def sending(converter: Converter, raw: float) -> None:
             nonlocal sent
@@ -112,4 +117,5 @@ class Driver(ABC):
         back = poll.values[index]
         if math.isclose(back, sent, rel_tol=1e-9, abs_tol=1e-12):
             return Written("confirmed", f"it reads back as {back:g}", sent, back)
-        return Written("unconfirmed", f"it reads back as {back:g}" + (f": {trouble}" if trouble else ""), sent, back)
+        cause = f": {trouble}" if trouble else ""
+        return Written("unconfirmed", f"it reads back as {back:g}{cause}", sent, back)

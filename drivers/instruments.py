@@ -1,3 +1,5 @@
+"""Makes a station's drivers, each over its link."""
+
 from typing import Protocol
 
 from config.sections.devices import Device
@@ -18,7 +20,9 @@ from drivers.transport.line import Line
 from drivers.transport.wire import Wire
 
 
-class _Carrier(Protocol):
+class _LinkHandle(Protocol):
+    """What every kind of link offers, whatever carries its bytes."""
+
     health: LinkHealth
 
     async def close(self) -> None: ...
@@ -28,25 +32,26 @@ class Instruments:
     """A station's drivers. Each link opens when it is first used. Logs are not polled, so they have none."""
 
     def __init__(self, station: Station) -> None:
-        self._carriers: dict[str, _Carrier] = {}
+        self._links: dict[str, _LinkHandle] = {}
         drivers: dict[str, Driver] = {}
         for name, link in station.links.items():
             devices = {label: device for label, device in station.devices.items() if device.link == name}
             if devices and not link.is_file:
-                self._carriers[name], made = _connect(link, list(devices.values()))
+                self._links[name], made = _connect(link, list(devices.values()))
                 drivers |= zip(devices, made, strict=True)
         self.drivers = {name: drivers[name] for name in station.devices if name in drivers}
-        self.health = {name: carrier.health for name, carrier in self._carriers.items()}
+        self.health = {name: handle.health for name, handle in self._links.items()}
 
     async def close(self) -> None:
-        for carrier in self._carriers.values():
-            await carrier.close()
+        for handle in self._links.values():
+            await handle.close()
 
 
-def _connect(link: Link, devices: list[Device]) -> tuple[_Carrier, list[Driver]]:
+def _connect(link: Link, devices: list[Device]) -> tuple[_LinkHandle, list[Driver]]:
     first = devices[0]
     if isinstance(first, ModbusDevice):
-        line, framing = Line(link), FRAMINGS[link.protocol]()
+        line = Line(link)
+        framing = FRAMINGS[link.protocol]()
         return line, [ModbusDriver(line, framing, each) for each in devices if isinstance(each, ModbusDevice)]
     if isinstance(first, TextDevice) and first.listen:
         wire = Wire(link)
@@ -59,8 +64,7 @@ def _connect(link: Link, devices: list[Device]) -> tuple[_Carrier, list[Driver]]
         from drivers.mqtt.subscriber import Subscriber
 
         subscriber = Subscriber(link)
-        return subscriber, [
-            MqttDriver(subscriber, each, link.timeout) for each in devices if isinstance(each, MqttDevice)
-        ]
+        sensors = [each for each in devices if isinstance(each, MqttDevice)]
+        return subscriber, [MqttDriver(subscriber, each, link.timeout) for each in sensors]
     plugin = PluginLink(link)
     return plugin, [PluginDriver(plugin, each) for each in devices if isinstance(each, PluginDevice)]

@@ -18,7 +18,10 @@ _RETRY_SECONDS = 1.0
 
 
 class PluginLink:
-    """After any error the instance is closed and a new one made, so that it cannot hand over a late reply."""
+    """Holds the instance of another package's driver, and lets one call through at a time.
+
+    After any error the instance is closed and a new one made, so that it cannot hand over a late reply.
+    """
 
     def __init__(self, link: Link) -> None:
         self.health = LinkHealth()
@@ -40,13 +43,15 @@ class PluginLink:
             except Exception as error:
                 self._failure = self._explain(error)
                 await self.close()
-                self._retry_at = loop.time() + max(
-                    _RETRY_SECONDS, 2.5 * self._link.timeout * isinstance(error, TimeoutError)
-                )
+                rest = _RETRY_SECONDS
+                if isinstance(error, TimeoutError):
+                    rest = max(rest, 2.5 * self._link.timeout)
+                self._retry_at = loop.time() + rest
                 raise ReadError(*self._failure) from error
 
     async def _attempt(self, work: Callable[[Any], Awaitable[Any]]) -> Any:
-        loop, is_new = asyncio.get_running_loop(), self._instance is None
+        loop = asyncio.get_running_loop()
+        is_new = self._instance is None
         if is_new:
             self._instance = plugins()[self._link.protocol].load()(self._link.address, dict(self._link.options))
         self.health.requests += 1
@@ -64,17 +69,16 @@ class PluginLink:
             self.health.timeouts += 1
             return Quality.TIMEOUT, f"no reply from {link.address} within {link.timeout:g} s; check that it is on"
         if isinstance(error, OSError | EOFError):
-            return (
-                Quality.DISCONNECTED,
-                f"no connection to {link.address} ({error}); check that it is on, and the address",
-            )
+            advice = "check that it is on, and the address"
+            return Quality.DISCONNECTED, f"no connection to {link.address} ({error}); {advice}"
         if isinstance(error, ValueError):
             self.health.bad_frames += 1
             return Quality.BAD_FRAME, f"driver {link.protocol} could not read the reply: {error}"
         return Quality.DRIVER_ERROR, f"driver {link.protocol} failed: {error!r}"
 
     async def close(self) -> None:
-        instance, self._instance = self._instance, None
+        instance = self._instance
+        self._instance = None
         self.health.connected = False
         if hasattr(instance, "close"):
             with suppress(Exception):  # It is being thrown away, whatever state it is in.
@@ -82,6 +86,8 @@ class PluginLink:
 
 
 class PluginDriver(Driver):
+    """Reads and writes one device through another package's driver."""
+
     def __init__(self, link: PluginLink, device: PluginDevice) -> None:
         super().__init__(device)
         self._link = link
@@ -96,7 +102,8 @@ class PluginDriver(Driver):
 
         for index, raw in enumerate(await self._link.call(read)):
             if isinstance(raw, Real):
-                poll.raws[index] = number = raw + 0 if isinstance(raw, int) else float(raw)
+                number = raw + 0 if isinstance(raw, int) else float(raw)  # True is 1.
+                poll.raws[index] = number
                 poll.values[index], poll.qualities[index] = self._converters[index](number)
             else:
                 poll.fail([index], ReadError(Quality.INVALID, f"{self._names[index]}: the driver gave {raw!r:.80}"))

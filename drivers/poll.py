@@ -1,3 +1,5 @@
+"""What one poll of a device gives."""
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

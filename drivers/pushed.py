@@ -11,6 +11,8 @@ from drivers.transport.health import LinkHealth
 
 
 class PushedDriver(Driver):
+    """Waits for an instrument's next message in place of asking for it."""
+
     paced = False
 
     def __init__(self, device: PolledDevice, health: LinkHealth, stale_after: float | None, timeout: float) -> None:
@@ -30,8 +32,11 @@ class PushedDriver(Driver):
     def _silence(self) -> ReadError: ...
 
     async def _read(self, poll: Poll) -> None:
-        loop, wait = asyncio.get_running_loop(), self._config.interval if self._silent else self.stale_after
-        began, was_silent, self._silent = loop.time(), self._silent, True
+        loop = asyncio.get_running_loop()
+        began = loop.time()
+        was_silent = self._silent
+        wait = self._config.interval if was_silent else self.stale_after
+        self._silent = True
         try:
             message = await self._next_message(wait)
         except ReadError:
@@ -39,12 +44,14 @@ class PushedDriver(Driver):
                 await asyncio.sleep(began + wait - loop.time())
             raise
         if message is None:
-            self._health.timeouts += not was_silent
+            if not was_silent:
+                self._health.timeouts += 1
             raise self._silence()
         self._silent = False
         self._health.requests += 1
         try:
             self._parse(message, poll)
         except ReadError as error:
-            self._health.bad_frames += error.quality is Quality.BAD_FRAME
+            if error.quality is Quality.BAD_FRAME:
+                self._health.bad_frames += 1
             raise

@@ -1,3 +1,5 @@
+"""Why a reading is bad, and the errors that carry that reason."""
+
 from enum import IntEnum
 
 from config.values.overloads import OVERLOAD_QUALITY

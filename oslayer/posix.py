@@ -1,3 +1,5 @@
+"""Locks, clocks, signals, terminals and systemd, as POSIX systems have them."""
+
 import asyncio
 import fcntl
 import os
@@ -49,7 +51,8 @@ def sync_to_disk(path: Path) -> None:
 
 def tell_supervisor(message: str) -> None:
     """By systemd's notification protocol. Without systemd it does nothing."""
-    if address := os.environ.get("NOTIFY_SOCKET"):
+    address = os.environ.get("NOTIFY_SOCKET")
+    if address:
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.sendto(message.encode(), socket.MSG_DONTWAIT, re.sub("^@", "\0", address))
 

@@ -6,13 +6,15 @@ from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import block_reader
 from drivers.modbus.framing import read_request
 from drivers.modbus.planner import RegisterBlock, plan_reads, split
-from drivers.modbus.unit import Unit
+from drivers.modbus.unit import ModbusUnit
 from drivers.quality import DeviceRefusal
 
 _NO_SUCH_REGISTER = 2
 
 
-class _Read:
+class _BlockRequest:
+    """The request for one block and the way to decode its reply, both made ahead."""
+
     def __init__(self, unit: int, places: Sequence[Register], block: RegisterBlock) -> None:
         self.block = block
         self.request = read_request(unit, block.table, block.start, block.count)
@@ -21,6 +23,8 @@ class _Read:
 
 
 class BlockReader:
+    """Reads the same registers at each poll. A block that the device refuses is split until the rest can be read."""
+
     def __init__(self, device: ModbusDevice, places: Sequence[Register]) -> None:
         self.plan = plan_reads(places, device.max_registers, device.max_skip)
         self.missing: set[int] = set()
@@ -29,10 +33,10 @@ class BlockReader:
         self._places = places
         self._reads = self._prepare(self.plan)
 
-    def _prepare(self, blocks: Sequence[RegisterBlock]) -> list[_Read]:
-        return [_Read(self._unit, self._places, block) for block in blocks]
+    def _prepare(self, blocks: Sequence[RegisterBlock]) -> list[_BlockRequest]:
+        return [_BlockRequest(self._unit, self._places, block) for block in blocks]
 
-    async def read(self, unit: Unit) -> list[float | DeviceRefusal]:
+    async def read(self, unit: ModbusUnit) -> list[float | DeviceRefusal]:
         found: list[float | DeviceRefusal] = [0.0] * len(self._places)
         missing: set[int] = set()
         done = 0

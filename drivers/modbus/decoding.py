@@ -49,7 +49,8 @@ def reader(place: Register) -> Unpack:
     """Gives a function of a block's data and the place's distance from the block's start."""
     if place.table in BIT_TABLES:
         return lambda data, distance: data[distance >> 3] >> (distance & 7) & 1
-    unpack, bit = unpacker(place.type, place.order), place.bit
+    unpack = unpacker(place.type, place.order)
+    bit = place.bit
     if bit is None:
         return lambda data, distance: unpack(data, 2 * distance)
     return lambda data, distance: int(unpack(data, 2 * distance)) >> bit & 1
@@ -57,14 +58,19 @@ def reader(place: Register) -> Unpack:
 
 def block_reader(places: Sequence[Register], start: int) -> Callable[[bytes], Sequence[float]]:
     """For places in order of address. One unpacking does them all, where they are alike and do not overlap."""
-    order, codes, end = places[0].order, "", start
+    order = places[0].order
+    codes = ""
+    end = start
     for place in places:
         if place.table in BIT_TABLES or place.bit is not None or place.order != order or place.address < end:
             readers = [(reader(each), each.address - start) for each in places]
             return lambda data: [read(data, distance) for read, distance in readers]
-        codes, end = f"{codes}{2 * (place.address - end)}x{_CODES[place.type]}", place.address + place.words
+        codes += f"{2 * (place.address - end)}x{_CODES[place.type]}"
+        end = place.address + place.words
     unpack = _layout(codes, order).unpack
-    return unpack if order in ("ABCD", "DCBA") else lambda data: unpack(_swap_bytes(data))
+    if order in ("ABCD", "DCBA"):
+        return unpack
+    return lambda data: unpack(_swap_bytes(data))
 
 
 def pack(kind: str, order: str, raw: float) -> bytes:

@@ -3,7 +3,7 @@
 import math
 from typing import get_args
 
-from config.sections.devices.modbus import BIT_TABLES, ModbusChannel, Order, RegisterType
+from config.sections.devices.modbus import BIT_TABLES, ModbusChannel, Order, RegisterType, bits_of
 from drivers.modbus.decoding import unpacker
 from drivers.modbus.driver import ModbusDriver
 from drivers.quality import DeviceRefusal
@@ -28,7 +28,8 @@ async def shifted_channels(driver: ModbusDriver) -> dict[str, tuple[float, float
         for _ in range(_ROUNDS):
             together = await driver.values.read(driver.unit) if seen else []
             for index in list(seen):
-                if not isinstance(in_block := together[index], DeviceRefusal):
+                in_block = together[index]
+                if not isinstance(in_block, DeviceRefusal):
                     seen[index].append((in_block, await _alone(driver, channels[index][1])))
                 if not seen[index] or not _apart(*zip(*seen[index], strict=True)):
                     del seen[index]
@@ -61,7 +62,8 @@ async def readings_of(driver: ModbusDriver, table: str, register: int) -> tuple[
             except DeviceRefusal:
                 if count == 1:
                     raise
-    kinds = [kind for kind in get_args(RegisterType) if int(kind[-2:]) <= 8 * len(data)]
-    return data.hex(" ", 2).upper(), {
-        k: {order: unpacker(k, order)(data, 0) for order in get_args(Order)} for k in kinds
-    }
+    values = {}
+    for kind in get_args(RegisterType):
+        if bits_of(kind) <= 8 * len(data):
+            values[kind] = {order: unpacker(kind, order)(data, 0) for order in get_args(Order)}
+    return data.hex(" ", 2).upper(), values

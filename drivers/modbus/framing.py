@@ -10,6 +10,8 @@ from pymodbus.framer import FramerAscii, FramerRTU
 
 @dataclass(frozen=True, slots=True)
 class ModbusRequest:
+    """A request's body, and how the reply to it must begin and how long it must be."""
+
     unit: int
     body: bytes
     reply_start: bytes
@@ -37,6 +39,8 @@ def write_request(unit: int, function: int, start: int, data: bytes) -> ModbusRe
 
 
 class Framing(ABC):
+    """Wraps requests for the wire, and finds their replies in what comes back."""
+
     numbered = False
     """Whether a reply names the request that it answers."""
 
@@ -55,6 +59,8 @@ class Framing(ABC):
 
 
 class TcpFraming(Framing):
+    """Modbus TCP: a header with the request's number and its length."""
+
     numbered = True
     overhead = 7
 
@@ -80,6 +86,8 @@ class TcpFraming(Framing):
 
 
 class RtuFraming(Framing):
+    """Modbus RTU: the unit, the body and a CRC."""
+
     def wrap(self, request: ModbusRequest) -> bytes:
         message = bytes([request.unit]) + request.body
         return message + FramerRTU.compute_CRC(message).to_bytes(2, "big")
@@ -89,7 +97,8 @@ class RtuFraming(Framing):
         at = buffer.find(request.unit)
         while 0 <= at < len(buffer) - 4:
             end = at + 1 + (2 if buffer[at + 1] & 0x80 else request.reply_size)
-            message, check = bytes(buffer[at:end]), buffer[end : end + 2]
+            message = bytes(buffer[at:end])
+            check = buffer[end : end + 2]
             if request.is_answered_by(message[1:]) and check == FramerRTU.compute_CRC(message).to_bytes(2, "big"):
                 del buffer[: end + 2]
                 return message[1:]
@@ -98,6 +107,8 @@ class RtuFraming(Framing):
 
 
 class AsciiFraming(Framing):
+    """Modbus ASCII: a line of hexadecimal digits that ends in a checksum."""
+
     overhead = 7
     bytes_a_byte = 2
     _FRAME = re.compile(rb":((?:[0-9A-F]{2}){4,})\r\n", re.IGNORECASE)

@@ -8,6 +8,8 @@ from config.sections.devices.modbus import Register
 
 @dataclass(frozen=True)
 class RegisterBlock:
+    """Neighbouring registers that one request reads."""
+
     table: str
     start: int
     count: int
@@ -20,11 +22,11 @@ def plan_reads(
 ) -> list[RegisterBlock]:
     """Joins only neighbours unless told: a read across a hole in a device's map may be refused, or silently shifted."""
     blocks: list[RegisterBlock] = []
-    for index in sorted(
-        range(len(places)) if only is None else only, key=lambda i: (places[i].table, places[i].address)
-    ):
+    indices = range(len(places)) if only is None else only
+    for index in sorted(indices, key=lambda each: (places[each].table, places[each].address)):
         place = places[index]
-        if blocks and (last := blocks[-1]).table == place.table and place.address <= last.start + last.count + skip:
+        last = blocks[-1] if blocks else None
+        if last and last.table == place.table and place.address <= last.start + last.count + skip:
             count = max(last.count, place.address + place.words - last.start)
             if count <= max(most, last.count):
                 blocks[-1] = RegisterBlock(last.table, last.start, count, (*last.members, index))

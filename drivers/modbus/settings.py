@@ -7,7 +7,7 @@ from drivers.converter import Converter
 from drivers.modbus.decoding import as_stored
 from drivers.quality import DeviceRefusal, Quality, ReadError
 
-Found = Mapping[int, float | DeviceRefusal]
+SettingValues = Mapping[int, float | DeviceRefusal]
 """By the id of each register's model."""
 
 _MOST_DECIMALS = 6
@@ -19,6 +19,8 @@ def settings_of(channel: ModbusChannel) -> list[Register]:
 
 
 class ChannelSettings:
+    """Gives the converter that suits a channel's present unit and decimals, or says why there is none."""
+
     def __init__(self, name: str, channel: ModbusChannel) -> None:
         self._name = name
         self._channel = channel
@@ -28,9 +30,10 @@ class ChannelSettings:
         self.fixed = None if settings_of(channel) else self.converter({})
         """The converter of a channel that depends on no other register."""
 
-    def for_reading(self, before: Found, found: Found) -> Converter:
+    def for_reading(self, before: SettingValues, found: SettingValues) -> Converter:
         """The value was read between these two readings of the settings, so both must vouch for it alike."""
-        converter, after = self.converter(found), self._current
+        converter = self.converter(found)
+        after = self._current
         try:
             self.converter(before)
         except ReadError:
@@ -39,34 +42,39 @@ class ChannelSettings:
             raise ReadError(Quality.INVALID, f"{self._name}: the instrument's unit or decimals have just changed")
         return converter
 
-    def converter(self, found: Found) -> Converter:
+    def converter(self, found: SettingValues) -> Converter:
         for label, condition in self._channel.valid_if.items():
-            if (value := self._value(found, condition)) not in condition.allowed:
+            value = self._value(found, condition)
+            if value not in condition.allowed:
                 raise self._invalid_because(f"{label} does not hold", condition, value)
         wanted = self._unit(found), self._decimals(found)
         if self._converter is None or wanted != self._current:
-            self._current, self._converter = wanted, Converter(self._channel, self._invalid, *wanted)
+            self._current = wanted
+            self._converter = Converter(self._channel, self._invalid, *wanted)
         return self._converter
 
-    def _unit(self, found: Found) -> str:
+    def _unit(self, found: SettingValues) -> str:
         source = self._channel.source_unit
         if not isinstance(source, UnitRegister):
             return source
         code = self._value(found, source)
-        if unit := source.units.get(f"{code:.0f}", source.otherwise):
+        unit = source.units.get(f"{code:.0f}", source.otherwise)
+        if unit:
             return unit
         raise self._invalid_because("the instrument is set to an unknown unit", source, code)
 
-    def _decimals(self, found: Found) -> int:
+    def _decimals(self, found: SettingValues) -> int:
         place = self._channel.decimals
         if place is None:
             return 0
-        if (count := self._value(found, place)) not in range(_MOST_DECIMALS + 1):
+        count = self._value(found, place)
+        if count not in range(_MOST_DECIMALS + 1):
             raise self._invalid_because("its decimals are unknown", place, count)
         return int(count)
 
-    def _value(self, found: Found, place: Register) -> float:
-        if isinstance(value := found[id(place)], DeviceRefusal):
+    def _value(self, found: SettingValues, place: Register) -> float:
+        value = found[id(place)]
+        if isinstance(value, DeviceRefusal):
             raise DeviceRefusal(f"{self._name} depends on {describe(place)}: {value}")
         return value
 
@@ -76,4 +84,5 @@ class ChannelSettings:
 
 def describe(place: Register) -> str:
     noun = {"coil": "coil", "discrete": "discrete input"}.get(place.table, f"{place.table} register")
-    return ("" if place.bit is None else f"bit {place.bit} of ") + f"{noun} {place.address}"
+    where = f"{noun} {place.address}"
+    return where if place.bit is None else f"bit {place.bit} of {where}"

@@ -7,7 +7,7 @@ from config.sections.devices.modbus import ModbusDevice, Register
 from drivers.modbus.decoding import reader
 from drivers.modbus.framing import Framing, ModbusRequest, read_request
 from drivers.quality import DeviceRefusal, Quality
-from drivers.transport.line import GatewayMiss, Line, Party, Question
+from drivers.transport.line import DeviceOnLine, GatewayMiss, Line, Question
 
 _GATEWAY_CODES = (10, 11)
 _EXCEPTIONS = {
@@ -19,10 +19,14 @@ _EXCEPTIONS = {
 }
 
 
-class Unit:
+class ModbusUnit:
+    """Sends requests to one unit, and turns its exception replies into refusals."""
+
     def __init__(self, line: Line, framing: Framing, device: ModbusDevice) -> None:
         self.id = device.unit_id
-        self.party = Party(self.id, f"unit {self.id}", "its unit_id", device.pause or 0.0, numbered=framing.numbered)
+        self.on_line = DeviceOnLine(
+            self.id, f"unit {self.id}", "its unit_id", device.pause or 0.0, numbered=framing.numbered
+        )
         self._line = line
         self._framing = framing
 
@@ -32,7 +36,7 @@ class Unit:
         question = Question(
             framing.wrap(request), partial(self._take, request), framing.size_of(request.reply_size), is_a_write
         )
-        return self._line.ask(self.party, question)
+        return self._line.ask(self.on_line, question)
 
     def _take(self, request: ModbusRequest, buffer: bytearray) -> bytes | DeviceRefusal | None:
         reply = self._framing.take(request, buffer)

@@ -1,3 +1,5 @@
+"""The driver of a sensor that publishes to a broker."""
+
 import asyncio
 import json
 import re
@@ -14,6 +16,8 @@ _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf)", 
 
 
 class MqttDriver(PushedDriver):
+    """Makes a poll of each message on a device's topic."""
+
     def __init__(self, subscriber: Subscriber, device: MqttDevice, timeout: float) -> None:
         super().__init__(device, subscriber.health, device.stale_after, timeout)
         self._subscriber = subscriber
@@ -44,7 +48,8 @@ class MqttDriver(PushedDriver):
             if isinstance(found, str) and _NUMBER.fullmatch(found.strip()):
                 found = float(found)
             if isinstance(found, int | float):
-                poll.raws[index] = raw = found + 0  # True is 1.
+                raw = found + 0  # True is 1.
+                poll.raws[index] = raw
                 poll.values[index], poll.qualities[index] = converter(raw)
             else:
                 place = f"at {field!r}" if field else "by itself; give the channel's field"
@@ -66,7 +71,9 @@ class MqttDriver(PushedDriver):
 def _field_of(node: object, field: str) -> object:
     if isinstance(node, dict) and field in node:  # A key may itself hold dots.
         return node[field]
-    for step in field.split(".") if field else []:
+    if not field:
+        return node
+    for step in field.split("."):
         if isinstance(node, list) and step.isdecimal() and int(step) < len(node):
             node = node[int(step)]
         else:

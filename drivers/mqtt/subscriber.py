@@ -20,6 +20,8 @@ _client_log.setLevel(logging.CRITICAL)  # Its complaints repeat with each attemp
 
 
 class Subscriber:
+    """Subscribes to its devices' topics, and puts each message into their inboxes."""
+
     def __init__(self, link: Link) -> None:
         assert isinstance(link.address, Endpoint)
         self.health = LinkHealth()
@@ -31,11 +33,13 @@ class Subscriber:
         self._task: asyncio.Task[None] | None = None
 
     def inbox(self, topic: str) -> asyncio.Queue[bytes]:
-        self._inboxes.setdefault(topic, []).append(asyncio.Queue(_MOST_WAITING))
-        return self._inboxes[topic][-1]
+        inbox: asyncio.Queue[bytes] = asyncio.Queue(_MOST_WAITING)
+        self._inboxes.setdefault(topic, []).append(inbox)
+        return inbox
 
     def ensure_running(self) -> None:
-        self._task = self._task or asyncio.create_task(self._run())
+        if self._task is None:
+            self._task = asyncio.create_task(self._run())
 
     async def _run(self) -> None:
         while True:
@@ -79,7 +83,8 @@ class Subscriber:
                 self.health.overruns += 1
 
     async def close(self) -> None:
-        task, self._task = self._task, None
+        task = self._task
+        self._task = None
         self.health.connected = False
         while task and not task.done():  # A failing disconnect can swallow one cancellation.
             task.cancel()

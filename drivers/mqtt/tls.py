@@ -1,8 +1,12 @@
+"""TLS for connections to a broker."""
+
 import ssl
 from pathlib import Path
 
 
-class _TidySocket(ssl.SSLSocket):
+class _SelfClosingSocket(ssl.SSLSocket):
+    """A TLS socket that closes itself if its handshake fails."""
+
     def do_handshake(self, block: bool = False) -> None:
         """The client leaves the socket open when the handshake fails."""
         try:
@@ -14,5 +18,5 @@ class _TidySocket(ssl.SSLSocket):
 
 def tls_context(ca_file: Path | None) -> ssl.SSLContext:
     context = ssl.create_default_context(cafile=ca_file)
-    context.sslsocket_class = _TidySocket
+    context.sslsocket_class = _SelfClosingSocket
     return context

@@ -15,6 +15,8 @@ _LONGEST_LINE = 16384
 
 
 class LineCutter:
+    """Cuts whole lines from the bytes that an instrument has sent."""
+
     def __init__(self, device: TextDevice) -> None:
         ends = sorted(device.reply_terminators or [device.terminator], key=len, reverse=True)
         self._end = re.compile(b"|".join(re.escape(end.encode()) for end in ends))
@@ -24,7 +26,8 @@ class LineCutter:
         while end := self._end.search(buffer):
             line = bytes(buffer[: end.start()])
             del buffer[: end.end()]
-            if line := line.strip(b" \t\r\n\0"):
+            line = line.strip(b" \t\r\n\0")
+            if line:
                 return line
         return None
 
@@ -55,7 +58,9 @@ def number_in(token: str, field: TextField) -> float | None:
 
 
 @dataclass(frozen=True)
-class _Member:
+class _ChannelField:
+    """One channel, and the field of a line that holds it."""
+
     index: int
     name: str
     channel: TextChannel
@@ -63,49 +68,50 @@ class _Member:
     converter: Converter
 
 
-Parsed = list[tuple[_Member, str | None, float | ReadError]]
+Parsed = list[tuple[_ChannelField, str | None, float | ReadError]]
 
 
 class LineReader:
-    """For the channels that one query, or a stream, serves."""
+    """Parses the lines of one query, or of a stream, for the channels that they serve."""
 
     def __init__(self, device: TextDevice, form: LineForm) -> None:
-        served = [(i, n, c) for i, (n, c) in enumerate(device.measured.items()) if device.form_of(c) is form]
-        scans = sorted({channel.scan for _, _, channel in served if channel.scan is not None})
+        served = {name: channel for name, channel in device.measured.items() if device.form_of(channel) is form}
+        scans = sorted({channel.scan for channel in served.values() if channel.scan is not None})
         self._form = form
         self._counts = [len(scans)] if scans else form.fields
         self._pattern = re.compile(form.pattern or ".*")
-        unit = form.unit if isinstance(form, Query) else ""
-        self.command = form.send.replace(SCAN_SLOT, ",".join(map(str, scans))) if isinstance(form, Query) else ""
+        self.command = ""
+        unit = ""
+        if isinstance(form, Query):
+            self.command = form.send.replace(SCAN_SLOT, ",".join(map(str, scans)))
+            unit = form.unit
         self.reply_size = 12 * max(self._counts)
         """A guess."""
-        self.members = [
-            _Member(
-                index,
-                name,
-                channel,
-                channel.field - 1 if channel.scan is None else scans.index(channel.scan),
-                Converter(channel, (x for x in channel.invalid if not isinstance(x, str)), channel.source_unit or unit),
-            )
-            for index, name, channel in served
-        ]
+        self.members: list[_ChannelField] = []
+        for index, (name, channel) in enumerate(device.measured.items()):
+            if name in served:
+                field = channel.field - 1 if channel.scan is None else scans.index(channel.scan)
+                codes = [code for code in channel.invalid if not isinstance(code, str)]
+                converter = Converter(channel, codes, channel.source_unit or unit)
+                self.members.append(_ChannelField(index, name, channel, field, converter))
 
     def parse(self, line: str) -> Parsed:
         """Raises ReadError for a line that does not fit."""
         fields, flags = self._split(line)
-        return [
-            (
-                member,
-                fields[member.field] if member.field < len(fields) else None,
-                self._raw(member, fields, flags, line),
-            )
-            for member in self.members
-        ]
+        parsed: Parsed = []
+        for member in self.members:
+            token = fields[member.field] if member.field < len(fields) else None
+            parsed.append((member, token, self._raw(member, fields, flags, line)))
+        return parsed
 
     def _split(self, line: str) -> tuple[list[str], set[str]]:
         separator = None if self._form.separator == " " else self._form.separator
-        body, flags = line, set()
-        while len(parts := body.rsplit(separator, 1)) == 2 and parts[1].strip() in self._form.flags:
+        body = line
+        flags = set()
+        while True:
+            parts = body.rsplit(separator, 1)
+            if len(parts) < 2 or parts[1].strip() not in self._form.flags:
+                break
             body = parts[0]
             flags.add(parts[1].strip())
         fields = [field.strip() for field in body.split(separator)]
@@ -116,11 +122,12 @@ class LineReader:
             raise garbled(line, "does not match its pattern")
         return fields, flags
 
-    def _raw(self, member: _Member, fields: Sequence[str], flags: set[str], line: str) -> float | ReadError:
+    def _raw(self, member: _ChannelField, fields: Sequence[str], flags: set[str], line: str) -> float | ReadError:
         channel = member.channel
 
         def number(place: TextField, at: int) -> float:
-            if (found := number_in(fields[at], place)) is None:
+            found = number_in(fields[at], place)
+            if found is None:
                 raise garbled(line, f"has no number in field {at + 1}; if that is how it says so, add it to invalid")
             return found
 
@@ -135,7 +142,8 @@ class LineReader:
         for label, condition in channel.valid_if.items():
             if number(condition, condition.field - 1) not in condition.allowed:
                 return invalid(f"field {condition.field} is {fields[condition.field - 1]}, so {label} does not hold")
-        if raised := flags.intersection(channel.invalid_flags):
+        raised = flags.intersection(channel.invalid_flags)
+        if raised:
             return invalid(f"the instrument flags {' '.join(sorted(raised))}")
         return raw
 

@@ -1,3 +1,5 @@
+"""The driver of an instrument that sends lines of text unasked."""
+
 import asyncio
 
 from config.sections.devices.text import LineForm, TextDevice
@@ -10,7 +12,7 @@ from drivers.transport.wire import Wire
 
 
 class StreamedDriver(PushedDriver):
-    """It has no way to send: a stray letter can hang some of these instruments."""
+    """Makes a poll of each line. It has no way to send: a stray letter can hang some of these instruments."""
 
     def __init__(self, wire: Wire, link: Link, device: TextDevice, form: LineForm) -> None:
         super().__init__(device, wire.health, device.stale_after, link.timeout)
@@ -30,7 +32,8 @@ class StreamedDriver(PushedDriver):
     async def _next_message(self, seconds: float) -> bytes | None:
         loop = asyncio.get_running_loop()
         if await self._wire.ensure_open():
-            self._in_step, self._heard_at = False, loop.time()
+            self._in_step = False
+            self._heard_at = loop.time()
         line = await self._wire.receive(self._take, seconds)
         if line is not None:
             self._give_up_after = max(self.stale_after, min(self._give_up_after, 2 * (loop.time() - self._heard_at)))
@@ -38,7 +41,8 @@ class StreamedDriver(PushedDriver):
         elif loop.time() - self._heard_at >= self._give_up_after - 0.002:
             # Ever later, or an instrument that is slower than it was declared would never get to say anything.
             self._give_up_after = min(2 * self._give_up_after, max(self.stale_after, 60.0))
-            unfinished, self._heard_at = bytes(self._wire.buffer), loop.time()
+            unfinished = bytes(self._wire.buffer)
+            self._heard_at = loop.time()
             await self._wire.drop_if_dead()
             if unfinished.strip(b"\r\n\0"):
                 self._wire.buffer.clear()

@@ -29,7 +29,8 @@ def line_loads(station: Station) -> Iterator[Problem]:
 
 def _poll_seconds(link: Link, driver: Driver) -> float:
     if isinstance(driver, ModbusDriver):
-        framing, blocks = FRAMINGS[link.protocol](), [*driver.values.plan, *driver.settings.plan]
+        framing = FRAMINGS[link.protocol]()
+        blocks = [*driver.values.plan, *driver.settings.plan]
         requests = [read_request(1, block.table, block.start, block.count) for block in blocks]
         sizes = [framing.size_of(len(each.body)) + framing.size_of(each.reply_size) for each in requests]
     elif isinstance(driver, QueriedDriver):

@@ -1,9 +1,11 @@
+"""The counts by which a link's health is shown."""
+
 from dataclasses import dataclass
 
 
 @dataclass(slots=True)
 class LinkHealth:
-    """Since the service started. Where devices send unasked, each message counts as a request."""
+    """A link's counts since the service started. Where devices send unasked, each message counts as a request."""
 
     connected: bool = False
     connections: int = 0

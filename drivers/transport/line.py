@@ -25,7 +25,7 @@ _BACK_OFF = 10
 
 
 @dataclass(frozen=True)
-class Party:
+class DeviceOnLine:
     """A device, as its line knows it."""
 
     key: Hashable
@@ -41,6 +41,8 @@ class Party:
 
 @dataclass(slots=True)
 class Question(Generic[T]):
+    """A message to send, and how to know its answer."""
+
     message: bytes
     take: Callable[[bytearray], T | DeviceRefusal | None]
     """Cuts the answer from the buffer. Raises ReadError for what cannot be the answer."""
@@ -50,7 +52,9 @@ class Question(Generic[T]):
 
 
 @dataclass
-class _Standing:
+class _MissRecord:
+    """The replies that one device has missed, and how long it is left alone for them."""
+
     misses: int = 0
     answers_at_last_miss: int = 0
     late_until: float = 0.0
@@ -61,29 +65,33 @@ class _Standing:
 
 
 class Line:
+    """A wire that several devices share, taking turns."""
+
     def __init__(self, link: Link) -> None:
         self.link = link
         self._wire = Wire(link)
         self.health = self._wire.health
         self._turn = asyncio.Lock()
-        self._standings: defaultdict[Hashable, _Standing] = defaultdict(_Standing)
+        self._records: defaultdict[Hashable, _MissRecord] = defaultdict(_MissRecord)
         self._byte_seconds = link.byte_seconds
         self._gap = max(3.5 * link.byte_seconds, 0.00175) if link.is_serial else 0.0
-        self._quiet_since = self._latest_late = 0.0
-        self._answers = self._unanswered = 0
+        self._quiet_since = 0.0
+        self._latest_late = 0.0
+        self._answers = 0
+        self._unanswered = 0
 
-    async def take_turn(self, party: Party, *, patient: bool = False) -> None:
+    async def take_turn(self, device: DeviceOnLine, *, patient: bool = False) -> None:
         """The line, for a whole poll, until `end_turn`. A resting device fails at once, unless it is `patient`."""
-        standing = self._standings[party.key]
-        if standing.misses:
+        record = self._records[device.key]
+        if record.misses:
             now = asyncio.get_running_loop().time()
             if patient:
-                await asyncio.sleep(standing.late_until - now)
-            elif now < standing.rest_until:
-                raise ReadError(*standing.failure)
+                await asyncio.sleep(record.late_until - now)
+            elif now < record.rest_until:
+                raise ReadError(*record.failure)
         await self._turn.acquire()
         try:
-            if not self._wire.is_open and await self._wire.ensure_open() and not party.numbered:
+            if not self._wire.is_open and await self._wire.ensure_open() and not device.numbered:
                 # At the first opening, the reply to an earlier program's request may yet come.
                 await asyncio.sleep(self.link.timeout * (_LATE_REPLY_TIMEOUTS if self.health.connections == 1 else 1))
         except BaseException:
@@ -93,35 +101,39 @@ class Line:
     def end_turn(self) -> None:
         self._turn.release()
 
-    def contact(self, party: Party) -> tuple[int, int]:
+    def contact(self, device: DeviceOnLine) -> tuple[int, int]:
         """Changes whenever another instrument may have taken the device's place."""
-        return self.health.connections, self._standings[party.key].breaks
+        return self.health.connections, self._records[device.key].breaks
 
-    async def ask(self, party: Party, question: Question[T]) -> T:
+    async def ask(self, device: DeviceOnLine, question: Question[T]) -> T:
         """Within a turn."""
-        standing, loop = self._standings[party.key], asyncio.get_running_loop()
-        if not party.numbered or party.pause or standing.misses:
-            await self._wait_for_quiet(party, standing)
-        began, wait = loop.time(), self._patience(question)
+        record = self._records[device.key]
+        loop = asyncio.get_running_loop()
+        if not device.numbered or device.pause or record.misses:
+            await self._wait_for_quiet(device, record)
+        began = loop.time()
+        wait = self._time_allowed(question)
         exactly = time.perf_counter()  # The loop's own clock may count whole milliseconds.
-        take = question.take if party.numbered or question.is_a_write else partial(self._unless_echoed, question)
+        take = question.take if device.numbered or question.is_a_write else partial(self._unless_echoed, question)
         self.health.requests += 1
         try:
             self._wire.send(question.message)
             if self.link.echo:
                 await self._skip_echo(question.message, wait)
-            if (answer := await self._wire.receive(take, wait - (loop.time() - began))) is None:
-                raise self._unanswered_error(party)
+            answer = await self._wire.receive(take, wait - (loop.time() - began))
+            if answer is None:
+                raise self._unanswered_error(device)
             self.health.note_latency(time.perf_counter() - exactly)
-            if standing.misses and not party.numbered and await self._wire.receive(take, wait) is not None:
-                message = f"{party.name} answered twice, so one reply is late; try a longer timeout"
+            if record.misses and not device.numbered and await self._wire.receive(take, wait) is not None:
+                message = f"{device.name} answered twice, so one reply is late; try a longer timeout"
                 raise ReadError(Quality.BAD_FRAME, message)
         except ReadError as error:
-            await self._note_miss(party, standing, error, began, wait)
+            await self._note_miss(device, record, error, began, wait)
             raise
         finally:
             self._quiet_since = loop.time()
-        standing.misses = self._unanswered = 0
+        record.misses = 0
+        self._unanswered = 0
         self._answers += 1
         if isinstance(answer, DeviceRefusal):
             self.health.refusals += 1
@@ -133,10 +145,10 @@ class Line:
             raise ReadError(Quality.BAD_FRAME, f"{self.link.address} echoes each request; set echo = true on its link")
         return question.take(buffer)
 
-    async def tell(self, party: Party, question: Question[T]) -> None:
+    async def tell(self, device: DeviceOnLine, question: Question[T]) -> None:
         """For a command that may have no reply. Silence is waited out, so that a late one answers nothing else."""
-        await self._wait_for_quiet(party, self._standings[party.key])
-        wait = self._patience(question)
+        await self._wait_for_quiet(device, self._records[device.key])
+        wait = self._time_allowed(question)
         self.health.requests += 1
         self._wire.send(question.message)
         try:
@@ -154,57 +166,68 @@ class Line:
     async def close(self) -> None:
         await self._wire.close()
 
-    def _patience(self, question: Question[T]) -> float:
+    def _time_allowed(self, question: Question[T]) -> float:
         return self.link.timeout + (len(question.message) + question.reply_size) * self._byte_seconds
 
-    async def _wait_for_quiet(self, party: Party, standing: _Standing) -> None:
+    async def _wait_for_quiet(self, device: DeviceOnLine, record: _MissRecord) -> None:
         now = asyncio.get_running_loop().time()
-        until = self._quiet_since + max(party.pause, self._gap)
+        until = self._quiet_since + max(device.pause, self._gap)
         if self._latest_late > now:
-            mistakable = (s for s in self._standings.values() if s is standing or not (s.named and party.named))
-            until = max(until, *(each.late_until for each in mistakable))
+            for other in self._records.values():
+                could_be_mistaken = other is record or not (other.named and device.named)
+                if could_be_mistaken:
+                    until = max(until, other.late_until)
         if until > now:
             await asyncio.sleep(until - now)
-        if not party.numbered:
+        if not device.numbered:
             self._wire.buffer.clear()
 
     async def _skip_echo(self, message: bytes, wait: float) -> None:
-        end = await self._wire.receive(
-            lambda buffer: at + len(message) if (at := buffer.find(message)) >= 0 else None, wait
-        )
+        def end_of_echo(buffer: bytearray) -> int | None:
+            at = buffer.find(message)
+            return at + len(message) if at >= 0 else None
+
+        end = await self._wire.receive(end_of_echo, wait)
         if end is None:
             quality = Quality.BAD_FRAME if self._wire.buffer else Quality.TIMEOUT
             raise ReadError(quality, f"no echo came from {self.link.address}; check the adapter, or remove echo = true")
         del self._wire.buffer[:end]
 
-    def _unanswered_error(self, party: Party) -> ReadError:
+    def _unanswered_error(self, device: DeviceOnLine) -> ReadError:
         line = "the wiring, baud and parity" if self.link.is_serial else "the link's protocol"
-        where = f"{party.name} at {self.link.address}"
-        if heard := bytes(self._wire.buffer).strip(b"\r\n\0"):
+        where = f"{device.name} at {self.link.address}"
+        heard = bytes(self._wire.buffer).strip(b"\r\n\0")
+        if heard:
             return ReadError(
-                Quality.BAD_FRAME, f"{heard[:24]!r} is no reply of {where}; check {party.advice}, and {line}"
+                Quality.BAD_FRAME, f"{heard[:24]!r} is no reply of {where}; check {device.advice}, and {line}"
             )
         silence = f"no reply from {where} within {self.link.timeout:g} s"
-        return ReadError(Quality.TIMEOUT, f"{silence}; check that it is on, {party.advice}, and {line}")
+        return ReadError(Quality.TIMEOUT, f"{silence}; check that it is on, {device.advice}, and {line}")
 
-    async def _note_miss(self, party: Party, standing: _Standing, error: ReadError, began: float, wait: float) -> None:
-        self.health.timeouts += error.quality is Quality.TIMEOUT
-        self.health.bad_frames += error.quality is Quality.BAD_FRAME
-        others_answer = standing.misses > 0 and self._answers > standing.answers_at_last_miss
-        standing.misses, standing.breaks = standing.misses + 1, standing.breaks + 1
-        standing.answers_at_last_miss, standing.named = self._answers, party.named
-        standing.failure = error.quality, str(error)
+    async def _note_miss(
+        self, device: DeviceOnLine, record: _MissRecord, error: ReadError, began: float, wait: float
+    ) -> None:
+        if error.quality is Quality.TIMEOUT:
+            self.health.timeouts += 1
+        if error.quality is Quality.BAD_FRAME:
+            self.health.bad_frames += 1
+        others_answer = record.misses > 0 and self._answers > record.answers_at_last_miss
+        record.misses += 1
+        record.breaks += 1
+        record.answers_at_last_miss = self._answers
+        record.named = device.named
+        record.failure = error.quality, str(error)
         # A gateway to a serial line numbers its replies, but may itself mistake a late one. It reports a miss at once.
         by_gateway = isinstance(error, GatewayMiss)
-        standing.late_until = standing.rest_until = began + _LATE_REPLY_TIMEOUTS * wait * (
-            by_gateway or not party.numbered
-        )
-        self._latest_late = max(self._latest_late, standing.late_until)
+        may_come_late = by_gateway or not device.numbered
+        record.late_until = began + _LATE_REPLY_TIMEOUTS * wait if may_come_late else began
+        record.rest_until = record.late_until
+        self._latest_late = max(self._latest_late, record.late_until)
         if others_answer:
-            dead = sum(each.misses > 0 for each in self._standings.values())
-            standing.rest_until = began + _BACK_OFF * dead * wait * (1 if party.named else _LATE_REPLY_TIMEOUTS)
+            dead = sum(each.misses > 0 for each in self._records.values())
+            record.rest_until = began + _BACK_OFF * dead * wait * (1 if device.named else _LATE_REPLY_TIMEOUTS)
         self._unanswered = 0 if by_gateway else self._unanswered + 1
-        if party.numbered and self._wire.buffer:  # A stream that has lost its framing does not find it again.
+        if device.numbered and self._wire.buffer:  # A stream that has lost its framing does not find it again.
             await self._wire.close()
         elif self._unanswered > 1:
             self._unanswered = 0

@@ -31,6 +31,8 @@ _SERIAL_ADVICE = {
 
 
 class _Connection(asyncio.Protocol):
+    """What has arrived on one opening of a socket or port, and whoever waits for more."""
+
     def __init__(self) -> None:
         self.buffer = bytearray()
         self.waiter: asyncio.Future[None] | None = None
@@ -56,13 +58,18 @@ class _Connection(asyncio.Protocol):
 
 
 class _SerialTransport(SerialTransport):
+    """A serial transport that takes a failed write quietly."""
+
     def _fatal_error(self, exc: BaseException, message: str = "") -> None:
         """An adapter pulled out during a write is a lost connection like any other, and needs no traceback."""
         self.abort()
 
 
 class Wire:
-    """Times here are the event loop's: a wire's delays are real even where the station's clock is not."""
+    """One socket or serial port, which opens again when it is lost.
+
+    Times here are the event loop's: a wire's delays are real even where the station's clock is not.
+    """
 
     def __init__(self, link: Link) -> None:
         self.health = LinkHealth()
@@ -94,13 +101,15 @@ class Wire:
         try:
             self._transport = await self._open()
         except Exception as error:  # Not only OSError: a port that refuses its settings raises the system's own kind.
-            self._failure, self._retry_at = self._explain(error), loop.time() + _RETRY_SECONDS
+            self._failure = self._explain(error)
+            self._retry_at = loop.time() + _RETRY_SECONDS
             raise ReadError(Quality.DISCONNECTED, self._failure) from error
         self.health.note_connection()
         return True
 
     async def _open(self) -> asyncio.Transport:
-        link, loop = self._link, asyncio.get_running_loop()
+        link = self._link
+        loop = asyncio.get_running_loop()
         if isinstance(link.address, Endpoint):
             async with asyncio.timeout(_CONNECT_SECONDS):
                 opened = await loop.create_connection(lambda: self._connection, link.address.host, link.address.port)
@@ -127,7 +136,8 @@ class Wire:
             await self.close()
 
     def _explain(self, error: Exception) -> str:
-        address, code = self._link.address, getattr(error, "errno", None)
+        address = self._link.address
+        code = getattr(error, "errno", None)
         if isinstance(error, socket.gaierror):
             return f"cannot find the host of {address}; check its spelling, or give its IP address"
         if isinstance(address, Endpoint):
@@ -149,7 +159,8 @@ class Wire:
 
     async def receive(self, take: Callable[[bytearray], T | None], seconds: float) -> T | None:
         """Offers the buffer to `take` as it grows. None if nothing was taken in time."""
-        connection, loop = self._connection, asyncio.get_running_loop()
+        connection = self._connection
+        loop = asyncio.get_running_loop()
         connection.out_of_time = False
         timer = loop.call_later(seconds, connection.time_out)
         try:
@@ -165,7 +176,8 @@ class Wire:
             timer.cancel()
 
     async def close(self) -> None:
-        transport, self._transport = self._transport, None
+        transport = self._transport
+        self._transport = None
         self.health.connected = False
         if transport:
             if not transport.is_closing():
