@@ -39,8 +39,10 @@ class CycleCounter:
             return CounterMove.FIRST_SEEN
         if count >= last:
             return self._forward(last, count)
-        if self._wraps_at and (move := self._forward(last, count + self._wraps_at)) is not CounterMove.SKIPPED:
-            return move
+        if self._wraps_at:
+            move = self._forward(last, count + self._wraps_at)
+            if move is not CounterMove.SKIPPED:
+                return move
         return CounterMove.WENT_BACK
 
     def _forward(self, last: float, count: float) -> CounterMove:

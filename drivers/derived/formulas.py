@@ -15,7 +15,7 @@ _CAUSES: dict[int, str] = {
 
 
 @dataclass(frozen=True, slots=True)
-class _Placed:
+class _FormulaInPoll:
     """A formula, with its channel and its inputs as places in a poll."""
 
     name: str
@@ -31,7 +31,7 @@ class Formulas:
         places = {name: place for place, name in enumerate(device.channels)}
         self._measured = [places[name] for name in device.measured]
         self._formulas = [
-            _Placed(
+            _FormulaInPoll(
                 name, places[name], tuple(places[each] for each in formula.inputs), calculation(formula.term, places)
             )
             for name, formula in device.formulas.items()
@@ -55,7 +55,7 @@ class Formulas:
                 return f"{formula.name}: its formula {_CAUSES[qualities[formula.place]]}"
         return None
 
-    def _fault_of_inputs(self, formula: _Placed, qualities: bytearray) -> int:
+    def _fault_of_inputs(self, formula: _FormulaInPoll, qualities: bytearray) -> int:
         """The quality of the first that is bad."""
         for place in formula.inputs:
             if qualities[place]:
@@ -66,7 +66,7 @@ class Formulas:
         return Quality.GOOD
 
 
-def _result(formula: _Placed, values: list[float]) -> tuple[float, int]:
+def _result(formula: _FormulaInPoll, values: list[float]) -> tuple[float, int]:
     try:
         value = formula.calculate(values)
     except OverflowError:

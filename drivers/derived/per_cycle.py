@@ -72,7 +72,8 @@ class _Statistic:
         poll.problem = poll.problem or f"{self._name}: {fault.cause}"
 
     def _own_fault(self) -> Fault | None:
-        if quality := self._current.quality or self._last.quality:
+        quality = self._current.quality or self._last.quality
+        if quality:
             return Fault(quality, "one of its readings was bad, and no cycle has been whole without one since")
         if not math.isfinite(self._last.statistic(self._kind)):
             return Fault(Quality.OVERLOAD, "its readings are too large to compute with")
@@ -94,7 +95,8 @@ class PerCycleChannels:
 
     def fill(self, poll: Poll, seconds: float) -> None:
         """It has to see every poll of the device, with the time of a steady clock."""
-        if quality := poll.qualities[self._counter_place]:
+        quality = poll.qualities[self._counter_place]
+        if quality:
             self._cycles.lose_count(quality)
         elif self._cycles.note_poll(poll.values[self._counter_place], seconds):
             for statistic in self._statistics:

@@ -37,7 +37,8 @@ def column_named(heading: str, name: str, unit: str) -> Column:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """The name and the unit. What is not plainly a unit stays in the name."""
-    if match := _IN_SQUARE_BRACKETS.fullmatch(heading):
+    match = _IN_SQUARE_BRACKETS.fullmatch(heading)
+    if match:
         return match["name"], match["unit"].strip()
     for form in (_IN_BRACKETS, _AFTER_A_SIGN):
         match = form.fullmatch(heading)

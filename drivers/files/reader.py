@@ -6,7 +6,7 @@ from pathlib import Path
 
 from config.errors import BadInput
 from drivers.files.formats import BINARY_FORMATS, TEXT_FORMATS
-from drivers.files.request import ReadRequest, Understood, Unreadable
+from drivers.files.request import FileFacts, ReadRequest, Unreadable
 from drivers.files.rows import Column, Place, ReadOptions, Rows
 from drivers.files.text.log import read_text_log
 
@@ -20,17 +20,17 @@ class LogReader:
         self._path = path
         self._options = options
         self._place = place
-        self._understood = Understood(format="", notes={})
+        self._facts = FileFacts(format="", notes={})
 
     @property
     def format(self) -> str:
         """Known once the first rows have been yielded."""
-        return self._understood.format
+        return self._facts.format
 
     @property
     def notes(self) -> list[str]:
         """What a person should know about how the file was read."""
-        return list(self._understood.notes.values())
+        return list(self._facts.notes.values())
 
     def rows(
         self, *, finished: bool, until: int | None = None, only: Callable[[Column], bool] | None = None
@@ -40,11 +40,11 @@ class LogReader:
         Unless the file is `finished`, what is half written is left for later. Columns for which `only` is false
         may be NaN, and are not checked for damage. Raises BadInput for what is no log, and lets OSError through.
         """
-        self._understood.notes.clear()
+        self._facts.notes.clear()
         with self._path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             end = size if until is None else min(size, until)
-            request = ReadRequest(file, end, finished, self._place, self._options, only, self._understood)
+            request = ReadRequest(file, end, finished, self._place, self._options, only, self._facts)
             try:
                 yield from _read(request)
             except Unreadable as error:
@@ -56,6 +56,6 @@ def _read(request: ReadRequest) -> Iterator[Rows]:
     opening = request.file.read(min(request.end, 4))
     for binary in BINARY_FORMATS:
         if opening == binary.opening:
-            request.understood.format = binary.name
+            request.facts.format = binary.name
             return binary.rows(request)
     return read_text_log(request, TEXT_FORMATS)

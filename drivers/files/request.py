@@ -19,7 +19,7 @@ class Unreadable(Exception):
 
 
 @dataclass
-class Understood:
+class FileFacts:
     """What has been learnt about a file, beside its rows."""
 
     format: str
@@ -38,10 +38,10 @@ class ReadRequest:
     place: Place | None
     options: ReadOptions
     only: Callable[[Column], bool] | None
-    understood: Understood
+    facts: FileFacts
 
     def wants(self, column: Column) -> bool:
         return self.only is None or self.only(column)
 
     def note(self, subject: str, text: str) -> None:
-        self.understood.notes[subject] = text
+        self.facts.notes[subject] = text

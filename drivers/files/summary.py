@@ -74,7 +74,8 @@ class LogSummary:
             unused.setdefault((summary.heading, summary.unit), []).append(summary)
         summaries = []
         for column in columns:
-            if alike := unused.get((column.heading, column.unit)):
+            alike = unused.get((column.heading, column.unit))
+            if alike:
                 summaries.append(alike.pop(0))
             else:
                 summaries.append(ColumnSummary(column.name, column.unit, column.heading, column.known_unit))

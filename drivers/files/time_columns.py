@@ -97,8 +97,10 @@ class TimeFinder:
             if named.seconds_per_unit is None:
                 raise ValueError(f"the time column {column.heading!r} is not in a known unit of time")
             return self._unix_time(named.column) or TimeSource((named.column,), named.seconds_per_unit, is_dated=False)
-        if content in (Content.DATES, Content.TIMES) and (pair := self._date_and_time(named.column)):
-            return pair
+        if content in (Content.DATES, Content.TIMES):
+            pair = self._date_and_time(named.column)
+            if pair:
+                return pair
         if content in (Content.STAMPS, Content.DATES, Content.TIMES):
             return TimeSource((named.column,), None, is_dated=content is not Content.TIMES)
         return None
@@ -118,8 +120,10 @@ class TimeFinder:
     def _by_name(self, names: Sequence[re.Pattern[str]]) -> TimeSource | None:
         for name in names:
             for index in self._holding(Content.NUMBERS):
-                if name.fullmatch(_bare_name(self.columns[index])) and (clock := self._counted(index)):
-                    return clock
+                if name.fullmatch(_bare_name(self.columns[index])):
+                    clock = self._counted(index)
+                    if clock:
+                        return clock
         return None
 
     def _first_in_seconds(self) -> TimeSource | None:
@@ -130,7 +134,8 @@ class TimeFinder:
         return None
 
     def _counted(self, index: int) -> TimeSource | None:
-        if unix_time := self._unix_time(index):
+        unix_time = self._unix_time(index)
+        if unix_time:
             return unix_time
         scale = SECONDS_IN.get(self.columns[index].known_unit)
         return TimeSource((index,), scale, is_dated=False) if scale else None
@@ -143,10 +148,12 @@ class TimeFinder:
         return None
 
     def _spelled_out(self) -> TimeSource | None:
-        if stamps := self._holding(Content.STAMPS):
+        stamps = self._holding(Content.STAMPS)
+        if stamps:
             return TimeSource((stamps[0],), None, is_dated=True)
         for index in self._holding(Content.TIMES):
-            if pair := self._date_and_time(index):
+            pair = self._date_and_time(index)
+            if pair:
                 return pair
             is_of_the_test = not _PART_OF_THE_TEST.search(_bare_name(self.columns[index]))
             if is_of_the_test and self.cells[index].count(":") >= 2:  # 12:30 could be hours or minutes.

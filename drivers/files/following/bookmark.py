@@ -12,7 +12,7 @@ from drivers.files.following.stamps import LastRow
 
 @dataclass(frozen=True)
 class Version:
-    """Of a file, as its folder shows it."""
+    """Tells whether a file has changed, by what its folder shows of it."""
 
     size: int
     modified: int
@@ -31,7 +31,10 @@ class OldLog:
 @with_config(ConfigDict(ser_json_inf_nan="constants"))
 @dataclass
 class Bookmark:
-    """It is stored, so a field that is added needs a default."""
+    """How far a device's logs have been read.
+
+    It is stored, so a field that is added needs a default.
+    """
 
     address: str = ""
     """The link's, when this was made."""

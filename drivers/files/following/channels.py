@@ -16,7 +16,7 @@ from drivers.quality import Quality
 
 
 @dataclass(frozen=True)
-class Converted:
+class ConvertedColumn:
     """One channel in some rows."""
 
     values: Floats
@@ -28,7 +28,7 @@ class Converted:
 class ColumnConverter(Converter):
     """Converts a whole column at once."""
 
-    def column(self, raws: Floats) -> Converted:
+    def column(self, raws: Floats) -> ConvertedColumn:
         qualities = np.where(np.isnan(raws) | np.isin(raws, list(self._invalid)), Quality.INVALID, 0.0)
         with np.errstate(over="ignore"):
             values = (raws * float(self._factor) + float(self._addend)) / float(self._divisor)
@@ -37,18 +37,20 @@ class ColumnConverter(Converter):
             values = np.array([self._correct(value) for value in values.tolist()])
             qualities[np.isnan(values) & (qualities == 0)] = Quality.OUT_OF_RANGE
         values[qualities != 0] = np.nan
-        return Converted(values, qualities)
+        return ConvertedColumn(values, qualities)
 
 
 @dataclass(frozen=True)
-class _Source:
+class _ChannelSource:
+    """The column from which one channel is read, and how it is converted."""
+
     column: int
     converter: ColumnConverter
     factor: float = 1.0
     """For a counter of half cycles, or of thousands, that nothing else converts."""
 
 
-class Binding:
+class ChannelColumns:
     """Where each measured channel is, for one set of columns. Raises BadInput where they do not serve the device."""
 
     def __init__(self, device: FileDevice, columns: Sequence[Column]) -> None:
@@ -62,17 +64,18 @@ class Binding:
             return None
         return np.round(rows.values[self._counter] * cycles_a_count(self.columns[self._counter]), 6)
 
-    def channels(self, rows: Rows) -> list[Converted]:
+    def channels(self, rows: Rows) -> list[ConvertedColumn]:
         converted = []
         for source in self._sources:
             channel = source.converter.column(rows.values[source.column] * source.factor)
-            if (overloads := rows.overloads[source.column]) is not None:
+            overloads = rows.overloads[source.column]
+            if overloads is not None:
                 channel.qualities[overloads] = Quality.OVERLOAD
             converted.append(channel)
         return converted
 
 
-def _source(name: str, channel: FileChannel, columns: Sequence[Column]) -> _Source:
+def _source(name: str, channel: FileChannel, columns: Sequence[Column]) -> _ChannelSource:
     try:
         at = find_column(columns, channel.column)
         converter = ColumnConverter(
@@ -82,7 +85,7 @@ def _source(name: str, channel: FileChannel, columns: Sequence[Column]) -> _Sour
         raise BadInput(f"channel {name}: {cause}") from None
     is_converted = channel.source_unit or channel.scale != 1 or (channel.unit and columns[at].unit)
     is_in_cycles = channel.unit in ("", "cycles") and not is_converted
-    return _Source(at, converter, cycles_a_count(columns[at]) if is_in_cycles else 1.0)
+    return _ChannelSource(at, converter, cycles_a_count(columns[at]) if is_in_cycles else 1.0)
 
 
 def _unit_to_convert(channel: FileChannel, column: Column) -> str:

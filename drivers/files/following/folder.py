@@ -16,8 +16,12 @@ def files_of(link: Link) -> dict[Path, Version]:
     os.scandir(link.folder).close()  # A pattern by itself would take a folder that is gone for an empty one.
     as_named = link.folder / link.pattern
     found = {}
-    for path in [as_named] if as_named.is_file() else link.folder.glob(link.pattern):
-        if not path.name.startswith(("~$", ".")) and (version := version_of(path)):  # Not another program's drafts.
+    paths = [as_named] if as_named.is_file() else link.folder.glob(link.pattern)
+    for path in paths:
+        if path.name.startswith(("~$", ".")):  # Another program's draft.
+            continue
+        version = version_of(path)
+        if version:
             found[path] = version
         if len(found) > MOST_FILES:
             raise BadInput(f"more than {MOST_FILES:,} files match {link.address}; move the old ones away")

@@ -9,13 +9,13 @@ from config.sections.devices.file import FileDevice
 from config.sections.links import Link
 from drivers.files.cycles import Floats
 from drivers.files.following.bookmark import Bookmark, Version
-from drivers.files.following.channels import Binding
+from drivers.files.following.channels import ChannelColumns
 from drivers.files.following.folder import files_of
 from drivers.files.following.known_logs import Fingerprint, KnownLog
 from drivers.files.following.readings import ReadingMaker, RowReading
-from drivers.files.following.silence import Silence
+from drivers.files.following.silence import SilenceTimer
 from drivers.files.following.stamps import LastRow, Stamper
-from drivers.files.following.unread import Piece, Unread, UnreadFinder
+from drivers.files.following.unread import NewRows, UnreadFinder, UnreadPart
 from drivers.files.rows import Column, ReadOptions, Rows
 from drivers.quality import Quality, ReadError
 from drivers.transport.health import LinkHealth
@@ -53,7 +53,9 @@ def options_of(device: FileDevice) -> ReadOptions:
 
 
 class LogFollower:
-    """Whatever it yields must be stored together with its bookmark as that then stands, before it is asked for more.
+    """Gives the rows that a device's logs have gained since the last look, as readings.
+
+    Whatever it yields must be stored together with its bookmark as that then stands, before it is asked for more.
 
     If that fails, or a look is broken off, make a new follower from the stored bookmark.
     """
@@ -71,8 +73,8 @@ class LogFollower:
         self._options = options_of(device)
         self._finder = UnreadFinder(bookmark, self._options, self._key_of)
         self._maker = ReadingMaker(device, bookmark)
-        self._silence = Silence(now.steady, device.interval, device.stale_after, bookmark.usual_wait)
-        self._binding: Binding | None = None
+        self._silence = SilenceTimer(now.steady, device.interval, device.stale_after, bookmark.usual_wait)
+        self._binding: ChannelColumns | None = None
         self._refused: dict[Path, tuple[Version, str]] = {}
         self._damage: tuple[float, str] | None = None
         self._looked_at: int | None = None
@@ -134,7 +136,7 @@ class LogFollower:
         bookmark.seen[str(path)] = version
         bookmark.old = {name: each for name, each in bookmark.old.items() if name in present}
 
-    def _take(self, unread: Unread, now: Now) -> Generator[list[RowReading], None, bool]:
+    def _take(self, unread: UnreadPart, now: Now) -> Generator[list[RowReading], None, bool]:
         """False if the file was changed under it, or is to be read later."""
         bookmark = self.bookmark
         is_followed = bool(bookmark.logs) and unread.log is bookmark.logs[-1]
@@ -163,14 +165,16 @@ class LogFollower:
                 log = self._finder.digests_before(unread) if unread.is_from_the_start else unread.log
                 readings += self._turn_to(log, unread, is_followed=is_followed)
             log.take(piece.rows, self._key_of)
-            log.fingerprint, log.place, log.skip = fingerprint, piece.place, piece.skip
+            log.fingerprint = fingerprint
+            log.place = piece.place
+            log.skip = piece.skip
             bookmark.last_row = stamper.last
             readings += self._maker.of_rows(piece.rows, binding, stamper.stamps(piece.rows))
             self._note_rows(piece.rows, unread, now, gave_readings=bool(readings))
             yield readings
         return True
 
-    def _fitting_pieces(self, unread: Unread) -> Iterator[tuple[Piece, Binding]]:
+    def _fitting_pieces(self, unread: UnreadPart) -> Iterator[tuple[NewRows, ChannelColumns]]:
         """Some logs have blocks of other columns between those that are wanted."""
         unfit = 0
         cause: BadInput | None = None
@@ -189,9 +193,9 @@ class LogFollower:
         if cause and not has_fitted:
             raise cause
 
-    def _bind(self, columns: Sequence[Column]) -> Binding:
+    def _bind(self, columns: Sequence[Column]) -> ChannelColumns:
         if self._binding is None or self._binding.columns != columns:
-            self._binding = Binding(self._device, columns)
+            self._binding = ChannelColumns(self._device, columns)
         return self._binding
 
     def _key_of(self, rows: Rows) -> Floats | None:
@@ -201,7 +205,7 @@ class LogFollower:
             return None
         return rows.seconds if counts is None else counts
 
-    def _turn_to(self, log: KnownLog, unread: Unread, *, is_followed: bool) -> list[RowReading]:
+    def _turn_to(self, log: KnownLog, unread: UnreadPart, *, is_followed: bool) -> list[RowReading]:
         """Makes it the log that is followed. Gives what ends the one before, if that was another."""
         bookmark = self.bookmark
         readings = []
@@ -215,7 +219,7 @@ class LogFollower:
         log.path = str(unread.path)
         return readings
 
-    def _note_rows(self, rows: Rows, unread: Unread, now: Now, *, gave_readings: bool) -> None:
+    def _note_rows(self, rows: Rows, unread: UnreadPart, now: Now, *, gave_readings: bool) -> None:
         self._silence.note_growth(now.steady)
         self.bookmark.usual_wait = self._silence.usual_wait
         self.bookmark.has_stopped = False

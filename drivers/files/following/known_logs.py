@@ -26,7 +26,7 @@ KeyOf = Callable[[Rows], Floats | None]
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """Of a file's first `length` bytes."""
+    """Recognises a file by its first `length` bytes."""
 
     length: int
     head: int
@@ -107,8 +107,10 @@ class _Comparison:
                 self._differs_by = count
         if keys is None or self.log.last_key is None:
             return
-        if self._first_beyond is None and (beyond := np.flatnonzero(keys > self.log.last_key)).size:
-            self._first_beyond = before + int(beyond[0])
+        if self._first_beyond is None:
+            beyond = np.flatnonzero(keys > self.log.last_key)
+            if beyond.size:
+                self._first_beyond = before + int(beyond[0])
         if self._last_row_at is None and matrix.shape[1] == len(self.log.last_row):
             for at in np.flatnonzero(keys == self.log.last_key).tolist():
                 if np.array_equal(matrix[at], self.log.last_row, equal_nan=True):

@@ -9,7 +9,7 @@ from config.sections.devices.file import FileDevice
 from drivers.derived import Formulas
 from drivers.files.cycles import HIGH, LAST, CycleBatch, CycleGatherer, Floats, statistic
 from drivers.files.following.bookmark import Bookmark
-from drivers.files.following.channels import Binding, Converted
+from drivers.files.following.channels import ChannelColumns, ConvertedColumn
 from drivers.files.rows import Rows
 from drivers.quality import Quality
 
@@ -28,7 +28,7 @@ class RowReading:
 
 
 class ReadingMaker:
-    """It keeps the open cycle, and the last time that it gave, in the bookmark."""
+    """Turns a log's rows into readings. It keeps the open cycle, and the last time that it gave, in the bookmark."""
 
     def __init__(self, device: FileDevice, bookmark: Bookmark) -> None:
         self._bookmark = bookmark
@@ -42,7 +42,7 @@ class ReadingMaker:
             bookmark.open_cycle = None
         self._gatherer = CycleGatherer([at for at, name in enumerate(self._statistics) if name], bookmark.open_cycle)
 
-    def of_rows(self, rows: Rows, binding: Binding, stamps: Floats) -> list[RowReading]:
+    def of_rows(self, rows: Rows, binding: ChannelColumns, stamps: Floats) -> list[RowReading]:
         channels = binding.channels(rows)
         counts = binding.counts(rows)
         if counts is None:
@@ -77,12 +77,12 @@ class ReadingMaker:
             values = statistic(cycles, index, name)
             qualities = cycles.signals[len(self._statistics) + index, HIGH if name else LAST]
             channels.append(
-                Converted(values, np.where(np.isnan(values) & (qualities == 0), Quality.INVALID, qualities))
+                ConvertedColumn(values, np.where(np.isnan(values) & (qualities == 0), Quality.INVALID, qualities))
             )
         stamps, seconds = cycles.signals[-2:, LAST]
         return self._readings(channels, stamps, None if np.isinf(seconds).any() else seconds)
 
-    def _readings(self, channels: list[Converted], stamps: Floats, seconds: Floats | None) -> list[RowReading]:
+    def _readings(self, channels: list[ConvertedColumn], stamps: Floats, seconds: Floats | None) -> list[RowReading]:
         values = np.full((len(stamps), self._width), math.nan)
         qualities = np.zeros(values.shape, np.uint8)
         for place, channel in zip(self._places, channels, strict=True):

@@ -1,11 +1,12 @@
 """When a log that is not growing has stopped. A tester may write each second, or each hour."""
 
-_LEAST, _MOST_LEARNED = 10.0, 3 * 3600.0
+_LEAST = 10.0
+_MOST_LEARNED = 3 * 3600.0
 _TIMES_THE_WAIT = 3
 
 
-class Silence:
-    """Unless it is told how long to wait, it learns that from the waits so far."""
+class SilenceTimer:
+    """Times how long a log has stood still. Unless told how long to wait, it learns that from the waits so far."""
 
     def __init__(self, now: float, interval: float, stale_after: float | None, usual_wait: float) -> None:
         self.usual_wait = usual_wait

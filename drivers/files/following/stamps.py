@@ -13,22 +13,26 @@ import numpy as np
 from drivers.files.cycles import Floats
 from drivers.files.rows import Rows
 
-_AHEAD, _BEHIND = 2 * 10**6, 10 * 10**6
-"""Microseconds by which a log's own clock may drift from this PC's before it is set again."""
+# Microseconds by which a log's own clock may drift from this PC's before it is set again.
+_AHEAD = 2 * 10**6
+_BEHIND = 10 * 10**6
 _DATES_AHEAD = 60 * 10**6
 _FIRST_ROWS_APART = 10**5
 
 
 @dataclass
 class LastRow:
-    """Of the last row that was stamped."""
+    """The times of the last row that was stamped."""
 
     stamp: float | None = None
     seconds: float | None = None
 
 
 class Stamper:
-    """For the rows that one look has found: `survey` them all, then `plan`, then give them their `stamps`."""
+    """Gives a log's rows their times by this PC's clock.
+
+    For the rows that one look has found: `survey` them all, then `plan`, then give them their `stamps`.
+    """
 
     def __init__(self, last: LastRow) -> None:
         self.last = last

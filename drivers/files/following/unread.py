@@ -20,7 +20,7 @@ _FIRST_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
-class Piece:
+class NewRows:
     """Some new rows, and where reading would go on after them."""
 
     rows: Rows
@@ -29,7 +29,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadPart:
     """The part of one file that has yet to be taken."""
 
     path: Path
@@ -40,14 +40,18 @@ class Unread:
     is_from_the_start: bool = True
     """False where the file has only grown."""
 
-    def pieces(self, options: ReadOptions) -> Iterator[Piece]:
+    def pieces(self, options: ReadOptions) -> Iterator[NewRows]:
         """It can be called again, and gives the same rows although the file has grown."""
-        place, skip = self.place, self.skip
+        place = self.place
+        skip = self.skip
         for rows in LogReader(self.path, options, place).rows(finished=False, until=self.version.size):
             for start in range(skip, len(rows), _ROWS_AT_ONCE):
                 stop = start + _ROWS_AT_ONCE
                 part = _part(rows, start, stop)
-                yield Piece(part, rows.end, 0) if stop >= len(rows) else Piece(part, place, stop)
+                if stop >= len(rows):
+                    yield NewRows(part, rows.end, 0)
+                else:
+                    yield NewRows(part, place, stop)
             place = rows.end
             skip = max(skip - len(rows), 0)
 
@@ -115,31 +119,36 @@ class UnreadFinder:
         fingerprint = self._bookmark.logs[-1].fingerprint
         return fingerprint is not None and any(_fits(fingerprint, Path(path)) for path in self._bookmark.seen)
 
-    def unread(self, path: Path, version: Version) -> Unread | None:
+    def unread(self, path: Path, version: Version) -> UnreadPart | None:
         """None where the file holds nothing new."""
         bookmark = self._bookmark
         for log in reversed(bookmark.logs):
             if log.fingerprint and log.fingerprint.length <= version.size and log.fingerprint.fits(path):
-                return Unread(path, version, log, log.place, log.skip, is_from_the_start=False)
-        if old := bookmark.old.get(str(path)):
+                return UnreadPart(path, version, log, log.place, log.skip, is_from_the_start=False)
+        old = bookmark.old.get(str(path))
+        if old:
             if old.fingerprint.fits(path):
-                return Unread(path, version, KnownLog(str(path)), None, self._rows_within(path, old.fingerprint.length))
+                return UnreadPart(
+                    path, version, KnownLog(str(path)), None, self._rows_within(path, old.fingerprint.length)
+                )
             if old.first_rows is not None and old.first_rows == self._first_rows(path):
                 bookmark.old[str(path)] = replace(old, fingerprint=Fingerprint.of(path, version.size))
                 return None
         batches = LogReader(path, self._options).rows(finished=False, until=version.size)
         overlap = find_overlap(path, batches, bookmark.logs, self._key_of)
         if overlap is None:
-            return Unread(path, version, KnownLog(str(path)), None, 0)
-        return None if overlap.rows is None else Unread(path, version, overlap.log, None, overlap.rows)
+            return UnreadPart(path, version, KnownLog(str(path)), None, 0)
+        return None if overlap.rows is None else UnreadPart(path, version, overlap.log, None, overlap.rows)
 
     def _rows_within(self, path: Path, length: int) -> int:
         return sum(map(len, LogReader(path, self._options).rows(finished=False, until=length)))
 
-    def digests_before(self, unread: Unread) -> KnownLog:
+    def digests_before(self, unread: UnreadPart) -> KnownLog:
         """A log that is read from its start again is known from now on by this file's rows."""
         log = KnownLog(str(unread.path))
-        for piece in replace(unread, skip=0).pieces(self._options) if unread.skip else ():
+        if not unread.skip:
+            return log
+        for piece in replace(unread, skip=0).pieces(self._options):
             log.take(_part(piece.rows, 0, unread.skip - log.rows), self._key_of)
             if log.rows == unread.skip:
                 break

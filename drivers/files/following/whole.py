@@ -6,7 +6,7 @@ from pathlib import Path
 from config.errors import BadInput
 from config.sections.devices.file import FileDevice
 from drivers.files.following.bookmark import Bookmark
-from drivers.files.following.channels import Binding
+from drivers.files.following.channels import ChannelColumns
 from drivers.files.following.follower import UNFIT_PIECES, options_of
 from drivers.files.following.readings import ReadingMaker, RowReading
 from drivers.files.following.stamps import Stamper
@@ -15,7 +15,7 @@ from drivers.files.rows import Damage
 
 
 class WholeLog:
-    """Elapsed times count from 1970."""
+    """Reads a finished log from start to end, as a device's readings. Elapsed times count from 1970."""
 
     def __init__(self, path: Path, device: FileDevice, *, finished: bool) -> None:
         self.damage: Damage | None = None
@@ -36,7 +36,7 @@ class WholeLog:
             self.bytes_read = rows.end.offset
             self.damage = self.damage or next(iter(rows.damage), None)
             try:
-                binding = Binding(self._device, rows.columns)
+                binding = ChannelColumns(self._device, rows.columns)
             except BadInput as cause:
                 causes = [*causes[:UNFIT_PIECES], cause]
                 if len(causes) > UNFIT_PIECES and not self.rows:

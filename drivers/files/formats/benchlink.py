@@ -11,7 +11,7 @@ _HEADINGS = re.compile(r'"?Scan(?! +Control)[^,;\t]*[,;\t].*\d{3}')
 
 
 class BenchLink(PlainTable):
-    """Lines of `Key:` and value, a table of the channels' settings, and then the scans."""
+    """A BenchLink log: lines of `Key:` and value, a table of the channels' settings, and then the scans."""
 
     name = "benchlink"
 

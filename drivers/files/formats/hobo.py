@@ -18,7 +18,7 @@ _SENSOR_FAULTS = (-888.888, -888.89, -888.88, -888.9)
 
 
 class Hobo(PlainTable):
-    """A title, and headings such as `Date Time, GMT-08:00` and `Temp, °F (LGR S/N: 1, SEN S/N: 1)`."""
+    """A HOBO log: a title, and headings such as `Date Time, GMT-08:00` and `Temp, °F (LGR S/N: 1, SEN S/N: 1)`."""
 
     name = "hobo"
 
@@ -29,10 +29,12 @@ class Hobo(PlainTable):
         return table_under(head, _headings_at(head) or 0)
 
     def column(self, heading: str, unit: str) -> Column:
-        if zone := _ZONE.search(heading):
+        zone = _ZONE.search(heading)
+        if zone:
             return column_named(heading, heading[: zone.start()], "")
         label = _SERIAL_NUMBERS.sub("", heading)
-        if match := _NAME_AND_UNIT.fullmatch(label):
+        match = _NAME_AND_UNIT.fullmatch(label)
+        if match:
             return column_named(heading, match["name"], match["unit"].strip())
         return replace(column_from(label), heading=heading)
 

@@ -19,7 +19,10 @@ _ROW = re.compile(r"[\t,]*[-+]?\d")
 
 
 class Lvm(TextFormat):
-    """A file header, and segments that each may have a header. A line of a header is a tag and a value a channel."""
+    """A LabVIEW measurement file.
+
+    A file header, and segments that each may have a header. A line of a header is a tag and a value a channel.
+    """
 
     name = "lvm"
 

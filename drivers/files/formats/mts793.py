@@ -16,7 +16,9 @@ _BLANK_LINE = re.compile(rb"\n\n")
 
 
 class Mts793(TextFormat):
-    """Blocks, each after a blank line: a title, perhaps how it was stored, names, units and rows.
+    """An MTS 793 data file.
+
+    Blocks, each after a blank line: a title, perhaps how it was stored, names, units and rows.
 
     Blocks of operator information have no rows. The words are in the controller's language, so none is looked for.
     """
@@ -37,9 +39,11 @@ class Mts793(TextFormat):
 
     def next_header(self, text: bytes, start: int, layout: RowLayout, axis: Axis | None) -> Header | None:
         while (blank := _next_blank_line(text, start)) is not None:
-            if same := _same_header(layout.heading_lines).match(text, blank + 1):
+            same = _same_header(layout.heading_lines).match(text, blank + 1)
+            if same:
                 return Header(blank, same.end(), layout)
-            if header := _header_at(text, blank, layout.decimal_mark):
+            header = _header_at(text, blank, layout.decimal_mark)
+            if header:
                 return header
             start = blank + 1
         return None

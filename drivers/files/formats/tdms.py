@@ -7,7 +7,7 @@ from drivers.files.rows import Rows
 
 
 class Tdms:
-    """A binary format: segments, each with a part of some channels."""
+    """A TDMS file, which is binary: segments, each with a part of some channels."""
 
     name = "tdms"
     opening = b"TDSm"

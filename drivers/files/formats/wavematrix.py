@@ -19,7 +19,7 @@ _UNIT_AT_THE_END = re.compile(r"(?P<name>.*\S) \((?P<unit>[^()]*)\)")
 
 
 class WaveMatrix(PlainTable):
-    """One row of quoted headings, in the language of Windows."""
+    """A WaveMatrix log: one row of quoted headings, in the language of Windows."""
 
     name = "wavematrix"
 

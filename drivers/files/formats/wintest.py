@@ -14,7 +14,7 @@ _OWN_PATH = re.compile(r'"?(?:[a-z]:|\\)\\.*(?:\0|wintest|_(?:tdf|std|rdr)\.).*'
 
 
 class WinTest(PlainTable):
-    """The file's own path, perhaps some forty lines of settings, a row of names and a row of units."""
+    """A WinTest log: the file's own path, perhaps some forty lines of settings, a row of names and a row of units."""
 
     name = "wintest"
 

@@ -151,6 +151,7 @@ class _TdmsLog:
 def _times(table: ChannelTable, clock: TimeSource | None, first: int, count: int) -> tuple[Floats | None, bool]:
     if clock:
         return table.read(clock.columns[0], first, count) * (clock.seconds_per_unit or 1.0), clock.is_dated
-    if waveform := table.waveform():
+    waveform = table.waveform()
+    if waveform:
         return waveform.start + np.arange(first, first + count, dtype=np.float64) * waveform.step, waveform.is_dated
     return None, False

@@ -13,7 +13,7 @@ from drivers.files.readings import Floats
 from drivers.files.text.cells import NO_VALUE, SPACES, Cell, read_number, sort_of
 from drivers.files.text.encodings import decode
 from drivers.files.text.layout import RowLayout
-from drivers.files.text.parsed import Parsed
+from drivers.files.text.parsed import ParsedColumns
 from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP, Texts
 from drivers.files.time_columns import Content
@@ -30,14 +30,14 @@ _NO_VALUE = [*NO_VALUE, " "]
 
 def parse_chunk(
     text: bytes, first_line: int, progress: ChoicesSoFar, watched: Sequence[int], stamp_columns: Sequence[int]
-) -> Parsed | None:
+) -> ParsedColumns | None:
     """None if some line is damaged, or would settle something: that is for the careful reader."""
     layout = progress.layout
     if b"\0" in text or (b"#" in text and re.search(rb"(?:^|\n)# ", text)):
         return None
     text, lines = _regular(text, layout)
     if not len(lines):
-        return Parsed(lines, {}, {}, [])
+        return ParsedColumns(lines, {}, {}, [])
     types = {index: _type_of(progress.contents[index], index in stamp_columns) for index in watched}
     if layout.ends_with_separator:
         types[layout.width - 1] = pa.null()
@@ -54,7 +54,7 @@ def parse_chunk(
             numbers[index] = _floats(array)
         elif progress.contents[index] is Content.WORDS:
             numbers[index] = _numbers_among_words(array, progress.decimal_mark)
-    return Parsed(lines + first_line, numbers, stamps, [])
+    return ParsedColumns(lines + first_line, numbers, stamps, [])
 
 
 def _type_of(content: Content, is_stamp: bool) -> pa.DataType:

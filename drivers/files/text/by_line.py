@@ -11,7 +11,7 @@ from drivers.files.request import ReadRequest, Unreadable
 from drivers.files.rows import Damage
 from drivers.files.text.cells import Cell, could_be_thousands, decimal_mark_of, read_number, sort_of, split_cells
 from drivers.files.text.encodings import decode
-from drivers.files.text.parsed import Parsed
+from drivers.files.text.parsed import ParsedColumns
 from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP
 from drivers.files.time_columns import Content, NamedTime, TimeFinder, named_time
@@ -53,7 +53,7 @@ class LineParser:
     def has_all_cells(self, line: bytes) -> bool:
         return not self._fault_of(line, split_cells(decode(line), self._layout.separator))
 
-    def parse(self, text: bytes, first_line: int) -> Parsed:
+    def parse(self, text: bytes, first_line: int) -> ParsedColumns:
         raw_lines = text.split(b"\n")[:-1]
         numbers: dict[int, list[float]] = defaultdict(lambda: [math.nan] * len(raw_lines))
         stamps: dict[int, list[bytes]] = defaultdict(lambda: [b""] * len(raw_lines))
@@ -66,7 +66,8 @@ class LineParser:
                 continue
             row = len(lines)
             lines.append(line)
-            if fault := self._fault_of(raw, cells):
+            fault = self._fault_of(raw, cells)
+            if fault:
                 damage.append(Damage(line, fault))
                 continue
             sorts = {index: sort_of(cells[index]) for index in watched}
@@ -84,7 +85,7 @@ class LineParser:
                     faults.append(fault)
             if faults:
                 damage.append(Damage(line, faults[0]))
-        return Parsed(
+        return ParsedColumns(
             np.array(lines, np.intp),
             {index: np.array(column[: len(lines)]) for index, column in numbers.items()},
             {index: np.array(column[: len(lines)], np.bytes_) for index, column in stamps.items()},

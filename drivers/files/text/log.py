@@ -11,7 +11,7 @@ from drivers.files.text.by_line import LineParser
 from drivers.files.text.chunks import CHUNK_BYTES, ChunkReader, LineChunk, LineTooLong
 from drivers.files.text.layout import Axis, TextFormat
 from drivers.files.text.opening import open_text_log
-from drivers.files.text.parsed import Parsed, joined
+from drivers.files.text.parsed import ParsedColumns, joined
 from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.sections import LineSection, sections_of
 from drivers.files.text.times import TimeReader, Times
@@ -25,11 +25,12 @@ def read_text_log(request: ReadRequest, formats: Sequence[TextFormat]) -> Iterat
     if request.place:
         progress = ChoicesSoFar.from_json(request.place.state)
         offset = request.place.offset
-    elif opened := open_text_log(request, formats):
-        progress, offset = opened
     else:
-        return
-    request.understood.format = progress.format
+        opened = open_text_log(request, formats)
+        if opened is None:
+            return
+        progress, offset = opened
+    request.facts.format = progress.format
     log_format = next(each for each in formats if each.name == progress.format)
     yield from _TextLog(request, log_format, progress).rows(offset)
     if request.finished and not progress.has_rows:
@@ -110,7 +111,7 @@ class _TextLog:
         if self._request.finished and chunk.text.split(b"\n", lines_read)[-1].strip():
             self._request.note("end", f"what follows line {self._progress.lines} has no rows, and was left out")
 
-    def _parse(self, text: bytes, first_line: int) -> Iterator[Parsed]:
+    def _parse(self, text: bytes, first_line: int) -> Iterator[ParsedColumns]:
         """Where the fast reader gives up, it tries again on each part, until the trouble is within a few lines."""
         if len(text) <= BY_LINE_BYTES or text.find(b"\n") == len(text) - 1:
             yield self._parser.parse(text, first_line)
@@ -125,7 +126,7 @@ class _TextLog:
             yield from self._parse(part, first_line)
             first_line += part.count(b"\n")
 
-    def _times_of(self, parsed: Parsed, section: LineSection, first_line: int, end: int) -> Times:
+    def _times_of(self, parsed: ParsedColumns, section: LineSection, first_line: int, end: int) -> Times:
         on_axis = self._along_axes(parsed, section, first_line)
         axis = self._progress.axis
         if not len(parsed.lines):
@@ -138,7 +139,7 @@ class _TextLog:
         times = self._times.read(parsed, end)
         return times if times.seconds is None else Times(times.seconds + on_axis, times.is_dated, times.damage)
 
-    def _along_axes(self, parsed: Parsed, section: LineSection, first_line: int) -> Floats | None:
+    def _along_axes(self, parsed: ParsedColumns, section: LineSection, first_line: int) -> Floats | None:
         """The time that the headers give each row, if they give one."""
         progress = self._progress
         if progress.axis is None and not section.axes:
@@ -155,7 +156,7 @@ class _TextLog:
         progress.rows_on_axis += len(seconds) - done
         return seconds
 
-    def _batch(self, parsed: Parsed, times: Times, end: int) -> Rows:
+    def _batch(self, parsed: ParsedColumns, times: Times, end: int) -> Rows:
         layout = self._progress.layout
         self._progress.has_rows = True
         count = len(parsed.lines)

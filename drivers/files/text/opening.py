@@ -70,5 +70,6 @@ def _no_table(head: Head, log_format: TextFormat) -> Unreadable:
 
 
 def _note_code_page(request: ReadRequest, header_lines: Sequence[bytes]) -> None:
-    if guessed := sorted({code_page_of(line) for line in header_lines} - {"utf-8"}):
+    guessed = sorted({code_page_of(line) for line in header_lines} - {"utf-8"})
+    if guessed:
         request.note("encoding", f"the file does not name its encoding; its headings were read as {guessed[0]}")

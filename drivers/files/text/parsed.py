@@ -12,8 +12,8 @@ from drivers.files.text.stamps import Texts
 
 
 @dataclass(frozen=True)
-class Parsed:
-    """Columns by their index. One that is left out has nothing in these rows."""
+class ParsedColumns:
+    """Some rows' columns, by their index. One that is left out has nothing in these rows."""
 
     lines: NDArray[np.intp]
     """The line number of each row."""
@@ -23,7 +23,7 @@ class Parsed:
     damage: list[Damage]
 
 
-def joined(parts: Sequence[Parsed]) -> Parsed:
+def joined(parts: Sequence[ParsedColumns]) -> ParsedColumns:
     if len(parts) == 1:
         return parts[0]
     numbers = {
@@ -35,4 +35,4 @@ def joined(parts: Sequence[Parsed]) -> Parsed:
         for index in {index for part in parts for index in part.stamps}
     }
     lines = np.concatenate([part.lines for part in parts])
-    return Parsed(lines, numbers, stamps, [damage for part in parts for damage in part.damage])
+    return ParsedColumns(lines, numbers, stamps, [damage for part in parts for damage in part.damage])

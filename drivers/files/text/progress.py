@@ -19,7 +19,10 @@ _COMMENTS = re.compile(
 
 @dataclass
 class ChoicesSoFar:
-    """Each choice is made at the first line that shows it, and kept. So a log reads the same in any pieces."""
+    """What has been decided about how a text log is written.
+
+    Each choice is made at the first line that shows it, and kept. So a log reads the same in any pieces.
+    """
 
     format: str
     encoding: str

@@ -80,7 +80,8 @@ def read_stamps(cells: Texts, points_mean_day_first: bool = True) -> Stamps:
     shapes = np.frombuffer(codes.tobytes().translate(_DIGITS_AS_ZEROS), cells.dtype)
     for rows in _rows_by_shape(shapes):
         shape = bytes(shapes[rows][0])
-        if match := STAMP.fullmatch(decode(shape).strip()):
+        match = STAMP.fullmatch(decode(shape).strip())
+        if match:
             digits = codes[rows][:, [digit.start() for digit in _DIGITS.finditer(shape)]] - ord("0")
             _Shape(match, digits).fill(stamps, rows, points_mean_day_first)
     return stamps
@@ -132,7 +133,8 @@ class _Shape:
         minute = self._number("minute")
         second = self._number("second")
         valid = (minute < 60) & (second <= 60)
-        if half := self.match["half"] or self.match["half_before"]:
+        half = self.match["half"] or self.match["half_before"]
+        if half:
             valid &= hour <= 12
             hour = hour % 12 + (12 if half[0] in "pP下" else 0)
         fraction = self._number("fraction") / self._fraction_scale()

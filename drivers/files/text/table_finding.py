@@ -103,16 +103,20 @@ def find_table(head: Head) -> TableStart:
             continue
         for separator in SEPARATORS:
             row = line_at(head, index, separator)
-            if len(row.cells) > 1 and row.is_row and (table := _table_with(head, row)):
-                return table
-        if table := _single_column(head, line_at(head, index, ";")):
+            if len(row.cells) > 1 and row.is_row:
+                table = _table_with(head, row)
+                if table:
+                    return table
+        table = _single_column(head, line_at(head, index, ";"))
+        if table:
             return table
     raise Unfinished
 
 
 def _table_with(head: Head, row: HeadLine) -> TableStart | None:
     above = list(islice(lines_above(head, row), HEADINGS_WITHIN))
-    if table := _under_headings(above, row):
+    table = _under_headings(above, row)
+    if table:
         is_sure = not row.begins_with_text and row.separator != SPACES
         return table if is_sure or all(line.is_row for line in _next_lines(head, row)) else None
     if not _goes_on_alike(head, row):

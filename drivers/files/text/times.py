@@ -13,7 +13,7 @@ from drivers.files.rows import Damage
 from drivers.files.text.cells import Cell, sort_of, split_cells
 from drivers.files.text.chunks import ChunkReader
 from drivers.files.text.encodings import decode
-from drivers.files.text.parsed import Parsed
+from drivers.files.text.parsed import ParsedColumns
 from drivers.files.text.progress import ChoicesSoFar
 from drivers.files.text.stamps import LONGEST_STAMP, Stamps, Texts, read_stamps, to_utc
 from drivers.files.time_columns import Content, TimeSource, describe_clock
@@ -42,7 +42,7 @@ class TimeReader:
         self._has_looked_ahead = False
         self._lacks_order = False
 
-    def read(self, parsed: Parsed, end: int) -> Times:
+    def read(self, parsed: ParsedColumns, end: int) -> Times:
         """`end` is the byte at which these rows end."""
         clock = self._progress.clock
         if not self._lacks_order:
@@ -55,7 +55,7 @@ class TimeReader:
         seconds = np.where(np.abs(counted) < OVERLOAD, counted, np.nan) * clock.seconds_per_unit
         return Times(seconds, clock.is_dated, [])
 
-    def _spelled_out(self, parsed: Parsed, clock: TimeSource, end: int) -> Times:
+    def _spelled_out(self, parsed: ParsedColumns, clock: TimeSource, end: int) -> Times:
         cells = [parsed.stamps.get(index, np.zeros(len(parsed.lines), "S1")) for index in clock.columns]
         stamps = [self._stamps(each) for each in cells]
         dates = stamps[0]
@@ -94,7 +94,7 @@ class TimeReader:
         declared = self._progress.layout.utc_offset
         return self._request.options.zone if declared is None else timezone(timedelta(seconds=declared))
 
-    def _damage(self, parsed: Parsed, clock: TimeSource, cells: list[Texts], is_unread: Flags) -> list[Damage]:
+    def _damage(self, parsed: ParsedColumns, clock: TimeSource, cells: list[Texts], is_unread: Flags) -> list[Damage]:
         heading = " and ".join(repr(self._progress.layout.columns[index].heading) for index in clock.columns)
         damage = []
         for row in np.flatnonzero(is_unread):
@@ -122,7 +122,8 @@ class TimeReader:
             lines = self._chunks.read_around(int(offset), _BYTES_A_LOOK).splitlines()
             rows = [split_cells(decode(line), layout.separator) for line in lines]
             cells = [row[column].encode()[:LONGEST_STAMP] for row in rows if len(row) == layout.width]
-            if cells and (order := self._stamps(np.array(cells, np.bytes_)).order_shown()):
+            order = self._stamps(np.array(cells, np.bytes_)).order_shown() if cells else None
+            if order:
                 return order
         return None
 
