@@ -12,14 +12,15 @@ _RANGE = (-40.0, 100.0)
 
 
 class Chamber(Instrument):
-    """Holding registers, float32: 0 temperature, 2 set point, 4 humidity, 6 its set point.
+    """A chamber that runs a daily program until its set point is written.
 
-    It runs a daily program until its set point is written.
+    Holding registers, float32: 0 temperature, 2 set point, 4 humidity, 6 its set point.
     """
 
     def __init__(self, seed: str) -> None:
         super().__init__(seed)
-        self._since, self._temperature = 0.0, 22.0
+        self._since = 0.0
+        self._temperature = 22.0
         self._written: float | None = None
         self.humidity_setpoint = 45.0
 
@@ -33,12 +34,12 @@ class Chamber(Instrument):
     def temperature(self, seconds: float) -> float:
         while True:
             end, setpoint = self._segment(self._since)
-            reached = setpoint + (self._temperature - setpoint) * math.exp(
-                (self._since - min(end, seconds)) / LAG_SECONDS
-            )
+            decay = math.exp((self._since - min(end, seconds)) / LAG_SECONDS)
+            reached = setpoint + (self._temperature - setpoint) * decay
             if seconds < end:
                 return reached
-            self._since, self._temperature = end, reached
+            self._since = end
+            self._temperature = reached
 
     def measured(self, seconds: float) -> float:
         return self.noise(seconds).gauss(self.temperature(seconds), 0.05)
@@ -48,9 +49,11 @@ class Chamber(Instrument):
 
     def registers(self, seconds: float) -> Registers:
         humidity = self.noise(seconds).gauss(self.humidity_setpoint, 0.3)
-        values = (self.measured(seconds), self.setpoint(seconds), humidity, self.humidity_setpoint)
         return Registers(
-            {at: word for n, value in enumerate(values) for at, word in words(2 * n, "FLOAT32", value).items()}
+            words(0, "FLOAT32", self.measured(seconds))
+            | words(2, "FLOAT32", self.setpoint(seconds))
+            | words(4, "FLOAT32", humidity)
+            | words(6, "FLOAT32", self.humidity_setpoint)
         )
 
     def write(self, address: int, values: list[int], seconds: float) -> bool:
@@ -63,5 +66,6 @@ class Chamber(Instrument):
         if not _RANGE[0] <= setpoint <= _RANGE[1]:
             return False
         self._temperature = self.temperature(seconds)
-        self._since, self._written = seconds, setpoint
+        self._since = seconds
+        self._written = setpoint
         return True

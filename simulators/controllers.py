@@ -7,6 +7,8 @@ _HUMIDITY = 45.0
 
 
 class _Controller(Instrument):
+    """A controller in front of the simulated chamber, which shows degC or degF."""
+
     def __init__(self, seed: str, *, fahrenheit: bool) -> None:
         super().__init__(seed)
         self.chamber = Chamber(seed)
@@ -14,7 +16,8 @@ class _Controller(Instrument):
 
     def _shown(self, seconds: float) -> tuple[float, float]:
         """The temperature and the set point."""
-        temperature, setpoint = self.chamber.measured(seconds), self.chamber.setpoint(seconds)
+        temperature = self.chamber.measured(seconds)
+        setpoint = self.chamber.setpoint(seconds)
         return (temperature * 1.8 + 32, setpoint * 1.8 + 32) if self.fahrenheit else (temperature, setpoint)
 
     def _set(self, shown: float, seconds: float) -> bool:
@@ -25,6 +28,8 @@ class _Controller(Instrument):
 
 
 class WatlowF4(_Controller):
+    """A Watlow F4: 16-bit registers, with the decimal places in one of their own."""
+
     def __init__(self, seed: str) -> None:
         super().__init__(seed, fahrenheit=False)
         self.decimals = 1
@@ -37,17 +42,20 @@ class WatlowF4(_Controller):
         return Registers({address: words(0, "INT16", value)[0] for address, value in values.items()})
 
     def write(self, address: int, values: list[int], seconds: float) -> bool:
-        signed = values[0] - 65536 * (values[0] > 32767)
+        signed = values[0] - 65536 if values[0] > 32767 else values[0]
         return (address, len(values)) == (300, 1) and self._set(signed / 10**self.decimals, seconds)
 
 
 class WatlowF4T(_Controller):
-    """Its Ethernet and serial ports each have their own unit. The port in use is set to degF, the other to degC."""
+    """A Watlow F4T: floats with the low word first.
+
+    Its Ethernet and serial ports each have their own unit. The port in use is set to degF, the other to degC.
+    """
 
     def __init__(self, seed: str, *, serial: bool) -> None:
         super().__init__(seed, fahrenheit=True)
         self._unit_registers = (14080, 6730) if serial else (6730, 14080)
-        self.pause = 0.02 * serial
+        self.pause = 0.02 if serial else 0.0
 
     def registers(self, seconds: float) -> Registers:
         temperature, setpoint = self._shown(seconds)
@@ -64,6 +72,8 @@ class WatlowF4T(_Controller):
 
 
 class Eurotherm(_Controller):
+    """A Eurotherm 2400 or 3200: each parameter as a whole number, and again as a float from 0x8000."""
+
     def __init__(self, seed: str, series: int) -> None:
         super().__init__(seed, fahrenheit=False)
         self._series = series
@@ -74,8 +84,12 @@ class Eurotherm(_Controller):
         output = self._output(seconds)
         # With a broken sensor it goes on sending a number, and only the status word tells.
         parameters = {1: 0.0 if self.sensor_broken else temperature, 2: setpoint, 5: setpoint}
-        parameters |= {3: output} if self._series == 2400 else {3: 0.0, 4: output}
-        holding = {75: 32 * self.sensor_broken} | ({516: int(self.fahrenheit)} if self._series == 2400 else {})
+        holding = {75: 32 if self.sensor_broken else 0}
+        if self._series == 2400:
+            parameters[3] = output
+            holding[516] = int(self.fahrenheit)
+        else:
+            parameters |= {3: 0.0, 4: output}
         for address, value in parameters.items():
             holding |= words(address, "INT16", value) | words(0x8000 + 2 * address, "FLOAT32", value)
         return Registers(holding, holding)

@@ -12,7 +12,8 @@ from simulators.instrument import Instrument, Registers, words
 FREQUENCY_HZ = 50.0
 STRAIN_PERCENT_PER_MM = 0.35
 _STRENGTH_SCATTER = 0.04
-_SOFTENING, _SOFTENING_CYCLES = 0.04, 100_000
+_SOFTENING = 0.04
+_SOFTENING_CYCLES = 100_000
 
 
 def median_strength(cycles: float) -> float:
@@ -22,6 +23,8 @@ def median_strength(cycles: float) -> float:
 
 @dataclass(frozen=True)
 class SimulatedSpecimen:
+    """A specimen that softens a little, and loses much of its load at the end of its life."""
+
     stiffness: float
     """N/mm."""
     life: float
@@ -40,7 +43,10 @@ class SimulatedSpecimen:
 
 
 class FatigueTester(Instrument):
-    """Holding registers: 0 cycles (uint32), 2 amplitude in mm, and from 4 each position's load in N (float32)."""
+    """A tester that cycles its specimens at a fixed amplitude.
+
+    Holding registers: 0 cycles (uint32), 2 amplitude in mm, and from 4 each position's load in N (float32).
+    """
 
     def __init__(self, seed: str, positions: int, amplitude: float) -> None:
         super().__init__(seed)
@@ -51,7 +57,8 @@ class FatigueTester(Instrument):
         self.specimens = [SimulatedSpecimen.draw(amplitude * STRAIN_PERCENT_PER_MM, chance) for _ in range(positions)]
 
     def registers(self, seconds: float) -> Registers:
-        noise, cycles = self.noise(seconds), int(seconds * FREQUENCY_HZ)
+        noise = self.noise(seconds)
+        cycles = int(seconds * FREQUENCY_HZ)
         amplitude = self.amplitude * noise.gauss(1, 0.002)
         holding = self.counter(cycles) | words(2, "FLOAT32", amplitude)
         for index, specimen in enumerate(self.specimens):

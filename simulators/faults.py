@@ -24,7 +24,10 @@ class Talker(Protocol):
 
 
 class Faults:
-    """Shared by a port's conversations. Replies take the faults in `script` first, and then faults drawn by `rates`."""
+    """What is to go wrong on a port, in all its conversations.
+
+    Replies take the faults in `script` first, and then faults drawn by `rates`.
+    """
 
     def __init__(self, rates: Mapping[str, float] | None = None, *, timeout: float = 1.0, seed: int = 0) -> None:
         self.rates = dict(rates or {})
@@ -54,6 +57,8 @@ class Faults:
 
 
 class Conversation:
+    """Carries bytes between the PC and a talker, and spoils the replies as the faults say."""
+
     def __init__(self, talker: Talker, send: Callable[[bytes], None], faults: Faults) -> None:
         self.heard = bytearray()
         """The last that came from the PC."""
@@ -70,12 +75,17 @@ class Conversation:
         self.heard = (self.heard + data)[-4096:]
         if self.mute:
             return
+        delay = self._faults.delay
         if self._faults.echo:
-            cut = len(data) // 2 if self._faults.echo == "pieces" else 0
-            self._send_later(0.0, data[:cut])
-            self._send_later(0.001 * bool(cut), data[cut:])
+            self._echo(data)
+            delay += 0.002
         for reply in self._talker.receive(data):
-            self._deliver(reply, self._faults.delay + 0.002 * bool(self._faults.echo))
+            self._deliver(reply, delay)
+
+    def _echo(self, data: bytes) -> None:
+        cut = len(data) // 2 if self._faults.echo == "pieces" else 0
+        self._send_later(0.0, data[:cut])
+        self._send_later(0.001 if cut else 0.0, data[cut:])
 
     def _stream(self) -> None:
         assert self._talker.period
@@ -84,7 +94,8 @@ class Conversation:
             self._deliver(message, 0.0)
 
     def _deliver(self, reply: bytes, delay: float) -> None:
-        faults, chance = self._faults, self._faults.chance
+        faults = self._faults
+        chance = self._faults.chance
         match faults.draw():
             case "late":
                 delay += (faults.late_by or chance.uniform(1, 3)) * faults.timeout
@@ -93,7 +104,8 @@ class Conversation:
             case "split":
                 cut = chance.randrange(1, len(reply))
                 self._send_later(delay, reply[:cut])
-                reply, delay = reply[cut:], delay + min(chance.uniform(0.01, 0.5) * faults.timeout, 0.05)
+                reply = reply[cut:]
+                delay += min(chance.uniform(0.01, 0.5) * faults.timeout, 0.05)
             case "garbled":
                 reply = self._talker.garble(reply, chance)
             case "short":

@@ -13,6 +13,8 @@ _TYPES = ModbusClientMixin.DATATYPE
 
 @dataclass
 class Registers:
+    """An instrument's four Modbus tables at one moment, by address."""
+
     holding: dict[int, int] = field(default_factory=dict)
     inputs: dict[int, int] = field(default_factory=dict)
     coils: dict[int, int] = field(default_factory=dict)
@@ -31,7 +33,10 @@ def float_in(registers: list[int], order: Literal["big", "little"] = "big") -> f
 
 
 class Instrument(ABC):
-    """Its state depends on the seed, the time and what was written; never on how often it is asked."""
+    """A simulated Modbus instrument.
+
+    Its state depends on the seed, the time and what was written; never on how often it is asked.
+    """
 
     def __init__(self, seed: str) -> None:
         self.seed = seed

@@ -17,6 +17,8 @@ UNITS = {1: "pump loop", 2: "fatigue tester, 12 positions", 3: "chamber", 4: "ov
 
 @dataclass(frozen=True)
 class Lab:
+    """The running lab: its two addresses, its pump's curve as CSV, and its chamber."""
+
     tcp: str
     serial: str
     reference_curve: str

@@ -86,7 +86,7 @@ class CycleExtremes:
 
 
 class LoggingTester:
-    """The whole test follows from the seed. Time only decides how much of its log has been written."""
+    """A tester whose whole test follows from the seed. Time only decides how much of its log has been written."""
 
     def __init__(self, seed: int) -> None:
         self._seed = f"logging tester {seed}"

@@ -10,6 +10,8 @@ from simulators.faults import Conversation, Faults, Talker
 
 
 class SocketPort:
+    """A loopback socket, with a conversation for each connection."""
+
     def __init__(self, make_talker: Callable[[], Talker], faults: Faults | None = None, port: int = 0) -> None:
         self.faults = faults or Faults()
         self.most_connections: int | None = None
@@ -24,7 +26,9 @@ class SocketPort:
         return f"127.0.0.1:{self._port}"
 
     async def plug_in(self) -> None:
-        self._server = await asyncio.get_running_loop().create_server(lambda: _Client(self), "127.0.0.1", self._port)
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: _SocketConnection(self), "127.0.0.1", self._port
+        )
         self._port = self._server.sockets[0].getsockname()[1]
 
     async def unplug(self) -> None:
@@ -53,7 +57,9 @@ class SocketPort:
         await self.unplug()
 
 
-class _Client(asyncio.Protocol):
+class _SocketConnection(asyncio.Protocol):
+    """Hands one connection's bytes to its conversation."""
+
     def __init__(self, port: SocketPort) -> None:
         self._port = port
 
@@ -65,12 +71,16 @@ class _Client(asyncio.Protocol):
         self._port.conversations[self._transport].receive(data)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        if conversation := self._port.conversations.pop(self._transport, None):
+        conversation = self._port.conversations.pop(self._transport, None)
+        if conversation:
             conversation.close()
 
 
 class SerialPort:
-    """With `link`, it has a lasting name as a USB adapter has in /dev/serial/by-id, whatever port it comes back as."""
+    """A pseudo-terminal with one conversation, which can be unplugged.
+
+    With `link`, it has a lasting name as a USB adapter has in /dev/serial/by-id, whatever port it comes back as.
+    """
 
     def __init__(
         self, make_talker: Callable[[], Talker], faults: Faults | None = None, link: Path | None = None
@@ -92,7 +102,8 @@ class SerialPort:
             self.link.symlink_to(self._terminal.path)
 
     async def unplug(self) -> None:
-        terminal, self._terminal = self._terminal, None
+        terminal = self._terminal
+        self._terminal = None
         if terminal:
             self.conversation.close()
             terminal.close()

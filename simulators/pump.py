@@ -11,13 +11,18 @@ Number = Any
 """A float, or an array of them."""
 
 SPEED_RPM = 2100.0
-_SHUT_OFF_MMHG, _FRICTION, _SHOCK = 128.0, 1.5, 1.45
-"""At the nominal speed, head = shut-off - friction * flow - shock * flow^2, with flow in L/min."""
-_TUBING, _OPEN_VALVE = 0.3, 0.9
-"""Losses in mmHg per (L/min)^2."""
+# At the nominal speed, head = shut-off - friction * flow - shock * flow^2, with flow in L/min.
+_SHUT_OFF_MMHG = 128.0
+_FRICTION = 1.5
+_SHOCK = 1.45
+# Losses in mmHg per (L/min)^2.
+_TUBING = 0.3
+_OPEN_VALVE = 0.9
 _TANK_MMHG = 12.0
-_VALVE_STEPS, _STEP_SECONDS = (0.30, 0.40, 0.50, 0.65, 0.80, 0.65, 0.50, 0.40), 3 * 3600
-_WORN_SHARE, _WEAR_HOURS = 0.10, 40
+_VALVE_STEPS = (0.30, 0.40, 0.50, 0.65, 0.80, 0.65, 0.50, 0.40)
+_STEP_SECONDS = 3 * 3600
+_WORN_SHARE = 0.10
+_WEAR_HOURS = 40
 _KPA_PER_MMHG = 0.133322387
 
 
@@ -33,7 +38,8 @@ def current(flow: Number, speed: Number) -> Number:
 
 def flow_at(opening: Number, speed: Number, loss: Number) -> Number:
     """Where the pump's curve, lower by `loss`, meets that of the valve and the tubing."""
-    square, friction = _SHOCK + _TUBING + _OPEN_VALVE / opening**2, _FRICTION * speed / SPEED_RPM
+    square = _SHOCK + _TUBING + _OPEN_VALVE / opening**2
+    friction = _FRICTION * speed / SPEED_RPM
     shut_off = _SHUT_OFF_MMHG * (speed / SPEED_RPM) ** 2 - loss
     return ((friction**2 + 4 * square * shut_off) ** 0.5 - friction) / (2 * square)
 
@@ -51,13 +57,18 @@ def reference_curve() -> str:
 
 @dataclass(frozen=True)
 class OperatingPoint:
+    """Where the pump runs at one opening of the valve."""
+
     opening: float
     flow: float
     head: float
 
 
 class PumpLoop(Instrument):
-    """Holding registers: 0 PT1, 1 PT2, 4 VT1, 5 IT1, 6 TT1, 7 PT3, 8 IT2, 9 ZT1, 10 speed set point. Input: 2 ST1."""
+    """A pump that wears, in a loop with a valve.
+
+    Holding registers: 0 PT1, 1 PT2, 4 VT1, 5 IT1, 6 TT1, 7 PT3, 8 IT2, 9 ZT1, 10 speed set point. Input: 2 ST1.
+    """
 
     def __init__(self, seed: str) -> None:
         super().__init__(seed)
@@ -85,9 +96,11 @@ class PumpLoop(Instrument):
         return OperatingPoint(opening, flow, head(flow, self.speed, self.wear(seconds)))
 
     def registers(self, seconds: float) -> Registers:
-        point, jitter = self.operating_point(seconds), self.noise(seconds).gauss
+        point = self.operating_point(seconds)
+        jitter = self.noise(seconds).gauss
         tubing = _TUBING / 2 * point.flow**2  # Half of it lies before the pump, half after the valve.
-        inlet, motor = _TANK_MMHG - tubing, current(point.flow, self.speed)
+        inlet = _TANK_MMHG - tubing
+        motor = current(point.flow, self.speed)
         holding = (
             words(0, "INT16", jitter(inlet, 0.2) * 10)
             | words(1, "INT16", jitter(inlet + point.head, 0.3) * _KPA_PER_MMHG * 100)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 
 
 class TextInstrument(ABC):
+    """A simulated instrument that answers commands with lines of text, or sends lines unasked."""
+
     terminator = "\n"
     period: float | None = None
 
@@ -20,6 +22,8 @@ class TextInstrument(ABC):
 
 
 class TextResponder:
+    """Passes each line from the PC to the instruments that share it, and gathers their replies."""
+
     def __init__(self, instruments: Sequence[TextInstrument], now: Callable[[], float]) -> None:
         self.period = instruments[0].period
         self._instruments = instruments
@@ -38,7 +42,8 @@ class TextResponder:
         for instrument in (each for each in self._instruments if each.on):
             if command is not None:
                 instrument.commands = [*instrument.commands[-99:], command]
-            if (reply := instrument.answer(command, self._now())) is not None:
+            reply = instrument.answer(command, self._now())
+            if reply is not None:
                 replies.append(reply.encode("latin-1") + self._end)
         return replies
 

@@ -12,6 +12,8 @@ _NUMBER = r"(-?\d+(?:\.\d+)?)"
 
 
 class EspecP300(TextInstrument):
+    """An ESPEC P-300 controller in front of the simulated chamber."""
+
     terminator = "\r\n"
 
     def __init__(self, seed: str, address: int | None = None) -> None:
@@ -25,23 +27,26 @@ class EspecP300(TextInstrument):
         if command is None or not command.startswith(self._prefix):
             return None
         command = command.removeprefix(self._prefix)
-        plain, temperature = command.replace(" ", ""), f"{self.chamber.measured(seconds):.1f}"
+        plain = command.replace(" ", "")
+        temperature = f"{self.chamber.measured(seconds):.1f}"
         if plain == "MON?":
             return f"{temperature},{self.humidity or ''},CONSTANT,0"
         if plain == "TEMP?":
             return f"{temperature},{self.chamber.setpoint(seconds):.1f},105.0,-45.0"
-        if setting := re.fullmatch(f"TEMP,S{_NUMBER}", plain):
+        setting = re.fullmatch(f"TEMP,S{_NUMBER}", plain)
+        if setting:
             return f"OK:{command}" if self.chamber.set(float(setting[1]), seconds) else "NA:DATA OUT OF RANGE"
         if plain.startswith("HUMI") and self.humidity is None:
             return "NA:CONT NOT READY-1"
-        if setting := re.fullmatch(r"HUMI,S(\d+)", plain):
+        setting = re.fullmatch(r"HUMI,S(\d+)", plain)
+        if setting:
             self.humidity = int(setting[1])
             return f"OK:{command}"
         return f"{self.humidity},{self.humidity},100,0" if plain == "HUMI?" else "NA:CMD ERR"
 
 
 class Alicat(TextInstrument):
-    """On a gas line, in psia, degC, L/min and standard L/min."""
+    """An Alicat meter or controller on a gas line, in psia, degC, L/min and standard L/min."""
 
     terminator = "\r"
 
@@ -49,34 +54,42 @@ class Alicat(TextInstrument):
         super().__init__()
         self.flags: list[str] = []
         self.setpoint = 15.0
-        self._seed, self._letter, self._controller = seed, letter, controller
+        self._seed = seed
+        self._letter = letter
+        self._controller = controller
 
     def answer(self, command: str | None, seconds: float) -> str | None:
         if command is None or command[:1].upper() != self._letter:
             return None
-        if self._controller and (setting := re.fullmatch(f"S{_NUMBER}", command[1:])):
+        setting = re.fullmatch(f"S{_NUMBER}", command[1:])
+        if self._controller and setting:
             self.setpoint = float(setting[1])
         elif command[1:]:
             return "?"
         noise = random.Random(f"{self._seed} {int(seconds * 100)}")
-        pressure, temperature, mass = (
-            noise.gauss(13.6, 0.005),
-            noise.gauss(24.4, 0.02),
-            noise.gauss(self.setpoint, 0.01),
-        )
+        pressure = noise.gauss(13.6, 0.005)
+        temperature = noise.gauss(24.4, 0.02)
+        mass = noise.gauss(self.setpoint, 0.01)
         volume = mass * 14.696 / pressure * (temperature + 273.15) / 298.15
-        values = [pressure, temperature, volume, mass] + [self.setpoint] * self._controller
+        values = [pressure, temperature, volume, mass]
+        if self._controller:
+            values.append(self.setpoint)
         return " ".join([self._letter, *(f"{value:+07.3f}" for value in values), "Air", *self.flags])
 
 
 class Keysight34970A(TextInstrument):
-    """Its thermocouples are in the chamber, a tenth of a kelvin apart. Channel n carries n mV, or n ohms."""
+    """A Keysight 34970A scanner.
+
+    Its thermocouples are in the chamber, a tenth of a kelvin apart. Channel n carries n mV, or n ohms.
+    """
 
     def __init__(self, seed: str) -> None:
         super().__init__()
         self.chamber = Chamber(seed)
         self.open_channels: set[int] = set()
-        self._function, self._scan, self._checks = "", list[int](), False
+        self._function = ""
+        self._scan: list[int] = []
+        self._checks = False
 
     def answer(self, command: str | None, seconds: float) -> str | None:
         replies = [self._obey(part.strip().lstrip(":").upper(), seconds) for part in (command or "").split(";")]
@@ -85,10 +98,16 @@ class Keysight34970A(TextInstrument):
     def _obey(self, command: str, seconds: float) -> str | None:
         if command == "*IDN?":
             return "HEWLETT-PACKARD,34970A,0,13-2-2"
-        if setting := re.fullmatch(r"CONF:(VOLT|RES|TEMP).*\(@([\d,]+)\)", command):
-            self._function, self._scan, self._checks = setting[1], sorted(map(int, setting[2].split(","))), False
-        self._checks |= command.startswith("SENS:TEMP:TRAN:TC:CHECK ON")
-        return ",".join(f"{self._measure(each, seconds):+.8E}" for each in self._scan) if command == "READ?" else None
+        setting = re.fullmatch(r"CONF:(VOLT|RES|TEMP).*\(@([\d,]+)\)", command)
+        if setting:
+            self._function = setting[1]
+            self._scan = sorted(map(int, setting[2].split(",")))
+            self._checks = False
+        if command.startswith("SENS:TEMP:TRAN:TC:CHECK ON"):
+            self._checks = True
+        if command == "READ?":
+            return ",".join(f"{self._measure(each, seconds):+.8E}" for each in self._scan)
+        return None
 
     def _measure(self, channel: int, seconds: float) -> float:
         if channel in self.open_channels:  # Unless told to check, it makes a temperature of an open input's noise.
@@ -99,7 +118,7 @@ class Keysight34970A(TextInstrument):
 
 
 class FlowTrack(TextInstrument):
-    """Clamped on the pump loop. Whatever is sent to it hangs it."""
+    """An em-tec FlowTrack meter, clamped on the pump loop. Whatever is sent to it hangs it."""
 
     terminator = "\r\n"
     period = 0.1
@@ -115,6 +134,7 @@ class FlowTrack(TextInstrument):
             return None
         if not self.coupled:
             return "00 62  32 ---- ------ ------ ------ +43"
-        flow, noise = self.loop.operating_point(seconds).flow * 1000, self.loop.noise(seconds)
+        flow = self.loop.operating_point(seconds).flow * 1000
+        noise = self.loop.noise(seconds)
         means = " ".join(f"{noise.gauss(flow, 15 / math.sqrt(samples)):6.0f}" for samples in (1, 10, 100))
         return f"00 00 100 0.99 {means} +43"
