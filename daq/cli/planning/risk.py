@@ -1,14 +1,17 @@
 """The command that works out a risk file."""
 
-from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, print_json, print_table
 from daq.wording import counted, figure
+
+if TYPE_CHECKING:
+    from daq.risk import AssessedDesign, DesignComparison, EventRate, RiskAssessment
 
 
 def risk(
@@ -27,65 +30,92 @@ def risk(
         raise BadInput("give a risk file, or --example alone; to start: runout risk --example > risk.toml")
 
     from config.risk.loader import load_risk
-    from daq.figures.acceptability import draw_acceptability
+    from daq.figures.acceptability import DesignPoint, draw_designs
     from daq.risk import assess, chart_of
 
     written = load_risk(file)
     result = assess(written)
     if plot:
-        if (chart := chart_of(written)) is None:
+        chart = chart_of(written)
+        if chart is None:
             raise BadInput(f"--plot: {file} needs an [acceptability] section, with acceptable and unacceptable rates")
-        draw_acceptability(plot, chart, result["designs"], written.confidence)
-    (print_json if as_json else _print_result)(result)
+        points = {
+            name: DesignPoint(design.critical_failures, design.rate, design.rate_at_bounds, design.region or "")
+            for name, design in result.designs.items()
+        }
+        draw_designs(plot, chart, points, written.confidence)
+    if as_json:
+        print_json(asdict(result))
+    else:
+        _print_result(result)
 
 
 def _rate(rate: float | None) -> str:
     return "" if rate is None else f"{rate:.4e}"
 
 
-def _tree_rows(design: Any) -> Iterator[tuple[str, ...]]:
-    for name, event in design["events"].items():
-        basis = "given"
-        if event["exposure"]:
-            basis = f"{counted(event['failures'], 'failure')} in {figure(event['exposure'])} h"
-            basis += "" if event["failures"] else ", counted as 1"
-        yield name, basis, _rate(event["rate"]), _rate(event["upper"])
-    for name, gate in design["gates"].items():
-        yield name, f"{gate['kind'].upper()} of {', '.join(gate['inputs'])}", _rate(gate["rate"]), ""
-    yield "Top event", "OR of all that feeds no gate", _rate(design["rate"]), ""
-
-
-def _print_result(result: Any) -> None:
-    for name, design in result["designs"].items():
-        bound = f">{result['confidence'] * 100:g}% bound"
-        print_table((f"Fault tree: {name}", "From", ">Rate /h", bound), _tree_rows(design))
-        print_table((f"Bow tie: {name}", ">Rate /h"), ((o["outcome"], _rate(o["rate"])) for o in design["outcomes"]))
+def _print_result(result: "RiskAssessment") -> None:
+    for name, design in result.designs.items():
+        headings = (f"Fault tree: {name}", "From", ">Rate /h", f">{result.confidence * 100:g}% bound")
+        print_table(headings, _tree_rows(design))
+        outcomes = [(each.outcome, _rate(each.rate)) for each in design.outcomes]
+        print_table((f"Bow tie: {name}", ">Rate /h"), outcomes)
     print_table(
         ("Design", ">Critical", ">Rate /h", "Region", ">At the bounds", "Region there"),
-        (
-            (
-                name,
-                f"{d['critical_failures']:,}",
-                _rate(d["rate"]),
-                d["region"] or "-",
-                _rate(d["rate_at_bounds"]),
-                d["region_at_bounds"] or "-",
-            )
-            for name, d in result["designs"].items()
-        ),
+        [_design_row(name, design) for name, design in result.designs.items()],
     )
-    for each in result["comparisons"]:
-        print_table((f"From {each['old']} to {each['new']}", ">Index", ""), _index_rows(each))
+    for comparison in result.comparisons:
+        print_table((f"From {comparison.old} to {comparison.new}", ">Index", ""), _index_rows(comparison))
 
 
-def _index_rows(found: Any) -> Iterator[tuple[str, str, str]]:
-    index = found["reliability_index"]
-    change = f"{1 - index:.2%} better" if index < 1 else f"{figure(index)} times the rate" if index > 1 else "no change"
-    yield "Reliability: new rate over old", figure(index), change
-    if pairs := found["outcome_pairs"]:
-        yield "Risk: ratio of summed outcomes", figure(found["risk_ratio_of_sums"]), "1 if nothing changed"
-        yield (
+def _tree_rows(design: "AssessedDesign") -> list[tuple[str, str, str, str]]:
+    rows = []
+    for name, event in design.events.items():
+        rows.append((name, _basis(event), _rate(event.rate), _rate(event.upper)))
+    for name, gate in design.gates.items():
+        rows.append((name, f"{gate.kind.upper()} of {', '.join(gate.inputs)}", _rate(gate.rate), ""))
+    rows.append(("Top event", "OR of all that feeds no gate", _rate(design.rate), ""))
+    return rows
+
+
+def _basis(event: "EventRate") -> str:
+    if event.exposure is None or event.failures is None:
+        return "given"
+    tested = f"{counted(event.failures, 'failure')} in {figure(event.exposure)} h"
+    return tested if event.failures else f"{tested}, counted as 1"
+
+
+def _design_row(name: str, design: "AssessedDesign") -> tuple[str, ...]:
+    return (
+        name,
+        f"{design.critical_failures:,}",
+        _rate(design.rate),
+        design.region or "-",
+        _rate(design.rate_at_bounds),
+        design.region_at_bounds or "-",
+    )
+
+
+def _index_rows(comparison: "DesignComparison") -> list[tuple[str, str, str]]:
+    index = comparison.reliability_index
+    rows = [("Reliability: new rate over old", figure(index), _change(index))]
+    if comparison.risk_ratio_of_sums is None or comparison.risk_sum_of_ratios is None:
+        return rows
+    pairs = comparison.outcome_pairs
+    return [
+        *rows,
+        ("Risk: ratio of summed outcomes", figure(comparison.risk_ratio_of_sums), "1 if nothing changed"),
+        (
             f"Risk: sum of {pairs} outcomes' ratios",
-            figure(found["risk_sum_of_ratios"]),
+            figure(comparison.risk_sum_of_ratios),
             f"{pairs} if nothing changed",
-        )
+        ),
+    ]
+
+
+def _change(index: float) -> str:
+    if index < 1:
+        return f"{1 - index:.2%} better"
+    if index > 1:
+        return f"{figure(index)} times the rate"
+    return "no change"
