@@ -1,14 +1,17 @@
 """Strain-life curves over their data, and the strength bounds that candidate plans would give."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from analysis import StrainLifeFit, VariablesOutcome
+from analysis.life.data import Floats
 from config.tables.lives import LifeTable
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
+from daq.figures.distributions import distribution_name
 from daq.wording import figure
 
 if TYPE_CHECKING:
@@ -17,38 +20,60 @@ if TYPE_CHECKING:
 _RELATIONS = ("inverse-power", "coffin-manson", "fatigue-limit")
 
 
-def draw(path: Path, table: LifeTable, fits: Mapping[str, StrainLifeFit], result: Mapping[str, Any]) -> None:
+@dataclass(frozen=True)
+class StrengthMark:
+    """The strength at the design life, drawn as a bar from its estimate down to its bound."""
+
+    estimate: float
+    lower: float
+    confidence: float
+
+
+def draw_models(
+    path: Path,
+    table: LifeTable,
+    fits: Mapping[str, StrainLifeFit],
+    *,
+    chosen: str,
+    distribution: str,
+    reliability: float,
+    life: float | None,
+    strength: StrengthMark | None,
+) -> None:
     """Each model's curve at the reliability asked for, and the median of the chosen one."""
-    life, share = result["life"], f"{result['reliability'] * 100:g}% survive"
-    times = [*table.time, *filter(None, [life])]
-    lives, title = (
-        np.geomspace(min(times) / 1.5, max(times) * 2, 120),
-        f"{result['distribution'].replace('w', 'W')} scatter",
-    )
-    with canvas(path, f"{table.path.name}: {title}", "Life", "Stress or strain") as axes:
+    times = [*table.time, life] if life else table.time
+    lives = np.geomspace(min(times) / 1.5, max(times) * 2, 120)
+    title = f"{table.path.name}: {distribution_name(distribution)} scatter"
+    with canvas(path, title, "Life", "Stress or strain") as axes:
         axes.set(xscale="log", yscale="log", xlim=(lives[0], lives[-1]))
         _draw_specimens(axes, table, speaker(path))
         for name, fit in fits.items():
-            colour, chosen = COLOURS[_RELATIONS.index(name)], name == result["relation"]
-            if chosen:
+            colour = _colour_of(name)
+            if name == chosen:
                 axes.plot(lives, _finite(fit.curve(lives)), "--", color=colour, label=f"{name}: median")
-            strengths = _finite(fit.curve(lives, result["reliability"]))
-            axes.plot(lives, strengths, color=colour, linewidth=2.2 if chosen else 1, label=f"{name}: {share}")
-        if (found := result["strength"]) and found["lower"]:
-            label = f"Lower {result['confidence'] * 100:g}% bound on strength at {figure(life)}"
-            colour = COLOURS[_RELATIONS.index(result["relation"])]
-            axes.plot([life, life], [found["estimate"], found["lower"]], color=colour, linewidth=1)
-            axes.plot(life, found["lower"], "^", color=colour, markersize=8, label=label)
+            strengths = _finite(fit.curve(lives, reliability))
+            label = f"{name}: {reliability * 100:g}% survive"
+            axes.plot(lives, strengths, color=colour, linewidth=2.2 if name == chosen else 1, label=label)
+        if life and strength:
+            label = f"Lower {strength.confidence * 100:g}% bound on strength at {figure(life)}"
+            axes.plot([life, life], [strength.estimate, strength.lower], color=_colour_of(chosen), linewidth=1)
+            axes.plot(life, strength.lower, "^", color=_colour_of(chosen), markersize=8, label=label)
         if life and life > max(table.time):
             axes.axvspan(max(table.time), lives[-1], color="#f2f2f2", zorder=0, label="Beyond the longest test")
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.5 * max(table.conditions["stress"])))
+
+
+def _colour_of(relation: str) -> str:
+    return COLOURS[_RELATIONS.index(relation)]
 
 
 def draw_study(
     target: Target, table: LifeTable, fit: StrainLifeFit | None, plan: Mapping[str, Any], lower: float | None
 ) -> None:
     """A variables study: its specimens, its curve, and its bound against the level in use."""
-    _, life, use = speaker(target), plan["life"], plan["use_stress"]
+    _ = speaker(target)
+    life = plan["life"]
+    use = plan["use_stress"]
     lives = np.geomspace(min(*table.time, life / 10) / 1.5, max(*table.time, life) * 2, 120)
     with canvas(target, _("Strain-life plot"), _("Life, {unit}", unit=_(plan["unit"])), _("Stress or strain")) as axes:
         axes.set(xscale="log", yscale="log", xlim=(lives[0], lives[-1]))
@@ -62,32 +87,30 @@ def draw_study(
             axes.plot(life, lower, "^", color=COLOURS[0], markersize=8, label=label)
         axes.axhline(use, color=COLOURS[1], linewidth=1, label=_("Level in use"))
         axes.axvline(life, color="grey", linestyle=":", label=_("Design life"))
-        axes.set_ylim(
-            min(use, lower or use, *table.conditions["stress"]) / 1.4, 1.4 * max(*table.conditions["stress"], use)
-        )
+        stresses = [use, *table.conditions["stress"]]
+        axes.set_ylim(min(lower or use, *stresses) / 1.4, 1.4 * max(stresses))
 
 
-def _finite(strengths: Any) -> Any:
+def _finite(strengths: Floats) -> Floats:
     return np.where((strengths > 0) & (strengths < np.inf), strengths, np.nan)
 
 
 def _draw_specimens(axes: "Axes", table: LifeTable, _: Callable[..., str]) -> None:
-    time, stress, failed, start = map(np.array, (table.time, table.conditions["stress"], table.failed, table.time_from))
-    if (between := start < time).any():
-        first = np.maximum(start[between], time.min() / 1.5)
-        axes.hlines(
-            stress[between], first, time[between], color="#999999", linewidth=1, label=_("Failed in this interval")
-        )
-    for rows, marker, face, label in ((failed, "o", "#444444", _("Failed")), (~failed, ">", "white", _("Runout"))):
+    time = np.array(table.time)
+    start = np.array(table.time_from)
+    stress = np.array(table.conditions["stress"])
+    failed = np.array(table.failed)
+    count = np.array(table.count)
+    in_interval = start < time
+    if in_interval.any():
+        first = np.maximum(start[in_interval], time.min() / 1.5)
+        label = _("Failed in this interval")
+        axes.hlines(stress[in_interval], first, time[in_interval], color="#999999", linewidth=1, label=label)
+    kinds = [(_("Failed"), failed, "o", "#444444", 4), (_("Runout"), ~failed, ">", "white", 7)]
+    for name, rows, marker, face, size in kinds:
         if rows.any():
-            style: dict[str, Any] = {
-                "color": "#444444",
-                "markerfacecolor": face,
-                "markersize": 4 if marker == "o" else 7,
-            }
-            axes.plot(
-                time[rows], stress[rows], marker, label=f"{label} ({np.array(table.count)[rows].sum():,})", **style
-            )
+            label = f"{name} ({count[rows].sum():,})"
+            axes.plot(time[rows], stress[rows], marker, label=label, color="#444444", mfc=face, markersize=size)
 
 
 def draw_bounds(path: Path, outcomes: Sequence[VariablesOutcome], use_stress: float, claim: str) -> None:
@@ -96,10 +119,9 @@ def draw_bounds(path: Path, outcomes: Sequence[VariablesOutcome], use_stress: fl
     with canvas(path, "The strength that each plan would demonstrate", *labels) as axes:
         for number, outcome in enumerate(outcomes, 1):
             bounds = np.sort(outcome.bounds)
+            corners = np.append(bounds[:1], bounds)
             above = 100 * np.arange(len(bounds), -1, -1) / outcome.trials
             label = f"Plan {number}: {outcome.pass_probability:.1%} pass"
-            axes.step(
-                np.append(bounds[:1], bounds), above[: len(bounds) + bool(len(bounds))], where="post", label=label
-            )
+            axes.step(corners, above[: len(corners)], where="post", label=label)
         axes.axvline(use_stress, color="#444444", linestyle="--", linewidth=1, label=f"Use level, {use_stress:g}")
         axes.set_ylim(0, 102)

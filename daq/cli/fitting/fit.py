@@ -9,22 +9,28 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.fitting.life_input import OneMeans, check_share, load_table
+from daq.cli.fitting.life_input import OneMeans, check_claim, load_table
 
 
 class Distribution(StrEnum):
+    """The choices of --distribution."""
+
     WEIBULL = "weibull"
     LOGNORMAL = "lognormal"
     EXPONENTIAL = "exponential"
 
 
 class Bound(StrEnum):
+    """The choices of --bound."""
+
     CALIBRATED = "calibrated"
     LIKELIHOOD = "likelihood"
     WALD = "wald"
 
 
 class Relation(StrEnum):
+    """The choices of --relation."""
+
     ARRHENIUS = "arrhenius"
     TEMPERATURE_HUMIDITY = "temperature-humidity"
     INVERSE_POWER = "inverse-power"
@@ -32,6 +38,7 @@ class Relation(StrEnum):
     FATIGUE_LIMIT = "fatigue-limit"
 
 
+_STRAIN_RELATIONS = (Relation.INVERSE_POWER, Relation.COFFIN_MANSON, Relation.FATIGUE_LIMIT)
 _USE_OPTIONS = {"temperature_c": "--use-temperature", "humidity": "--use-humidity", "stress": "--use-stress"}
 
 
@@ -57,31 +64,53 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit a life distribution, or a life-stress relation, to a table of failures and survivors."""
-    from analysis.life.regression import CONDITIONS
-    from daq.cli.fitting.results import FitOptions, show
+    from daq.cli.fitting.life_fits import report_life_fits
+    from daq.cli.fitting.results import FitOptions
     from daq.figures.canvas import check_target
 
-    check_share("--reliability", reliability)
-    check_share("--confidence", confidence, 0.5)
+    check_claim(reliability, confidence)
     check_target(plot)
     if life is not None and not 0 < life < math.inf:
         raise BadInput(f"--life: {life:g} is not a life above 0")
     if shape is not None and (relation or not 0.1 <= shape <= 1000):
         raise BadInput("--shape: give 0.1 to 1000, and no --relation")
-    given = zip(_USE_OPTIONS, (use_temperature, use_humidity, use_stress), strict=True)
-    use = {name: value for name, value in given if value is not None}
-    if use and set(use) != set(needed := CONDITIONS.get(relation or "", ())):
-        options = " and ".join(_USE_OPTIONS[name] for name in needed) or "no condition of use"
-        raise BadInput(f"{f'--relation {relation}' if relation else 'A fit without --relation'} takes {options}")
-    table = load_table(file, one_means, CONDITIONS.get(relation, ["stress"]) if relation else (), by)
-    name, method = distribution and distribution.value, bound and bound.value
-    if relation in (Relation.INVERSE_POWER, Relation.COFFIN_MANSON, Relation.FATIGUE_LIMIT) and not use:
-        from daq.cli.fitting.strain_results import fit_strain
+    options = FitOptions(
+        distribution=(distribution or Distribution.WEIBULL).value,
+        reliability=reliability,
+        confidence=confidence,
+        bound=bound.value if bound else None,
+        life=life,
+        shape=shape,
+        use=_conditions_of_use(relation, temperature_c=use_temperature, humidity=use_humidity, stress=use_stress),
+    )
+    table = load_table(file, one_means, _condition_columns(relation), by)
+    if relation in _STRAIN_RELATIONS and not options.use:
+        from daq.cli.fitting.strain_fits import report_strain_fits
 
-        fit_strain(table, relation.value, name, reliability, confidence, life, method, plot, as_json)
+        report_strain_fits(table, relation.value, options, plot, as_json=as_json)
         return
     with reading(file):
-        question = FitOptions(
-            name or "weibull", relation and relation.value, reliability, confidence, method, life, shape, use
-        )
-        show(table, question, plot, grouped=bool(by), as_json=as_json)
+        report_life_fits(table, relation.value if relation else None, options, plot, grouped=bool(by), as_json=as_json)
+
+
+def _conditions_of_use(relation: Relation | None, **options: float | None) -> dict[str, float]:
+    """Those that are given, which must be none or all that the relation has."""
+    from analysis.life.regression import CONDITIONS
+
+    use = {name: value for name, value in options.items() if value is not None}
+    needed = CONDITIONS.get(relation or "", ())
+    if use and set(use) != set(needed):
+        subject = f"--relation {relation}" if relation else "A fit without --relation"
+        wanted = " and ".join(_USE_OPTIONS[name] for name in needed) or "no condition of use"
+        raise BadInput(f"{subject} takes {wanted}")
+    return use
+
+
+def _condition_columns(relation: Relation | None) -> tuple[str, ...]:
+    from analysis.life.regression import CONDITIONS
+
+    if relation is None:
+        return ()
+    if relation in _STRAIN_RELATIONS:
+        return ("stress",)
+    return CONDITIONS[relation]

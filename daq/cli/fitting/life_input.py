@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from config.errors import BadInput
+from daq.cli.common import reading
 
 if TYPE_CHECKING:
     from analysis import LifeData
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 class Meaning(StrEnum):
+    """What a 1 stands for in a status column."""
+
     FAILED = "failed"
     SURVIVED = "survived"
 
@@ -37,7 +39,10 @@ def life_data(table: "LifeTable") -> "LifeData":
     return LifeData(table.time, table.failed, count=table.count, time_from=table.time_from)
 
 
-def check_share(option: str, value: float, above: float = 0.0) -> None:
-    if not above < value <= 0.999999:
-        hint = f"for {value:g}% write {value / 100:g}" if 1 < value < 100 else "write it as in 0.95"
-        raise BadInput(f"{option}: {value:g} is not above {above:g} and at most 0.999999; {hint}")
+def check_claim(reliability: float, confidence: float) -> None:
+    from config.values.probabilities import read_share_above
+
+    with reading("--reliability"):
+        read_share_above(reliability, 0)
+    with reading("--confidence"):
+        read_share_above(confidence, 0.5)

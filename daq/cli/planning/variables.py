@@ -4,26 +4,30 @@ import math
 import re
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from config.errors import BadInput
 from config.values.levels import NUMBER, read_levels
+from config.values.multiples import split_multiple
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.fitting.life_input import OneMeans, check_share, load_table
+from daq.cli.fitting.life_input import OneMeans, check_claim, load_table
 from daq.cli.planning.options import Positions, Rate, cycles_an_hour
 
 _MOST_PLANS = 7
-_MULTIPLES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
 class PilotRelation(StrEnum):
+    """The choices of --relation."""
+
     INVERSE_POWER = "inverse-power"
     COFFIN_MANSON = "coffin-manson"
 
 
 class Scatter(StrEnum):
+    """The choices of --distribution."""
+
     WEIBULL = "weibull"
     LOGNORMAL = "lognormal"
 
@@ -60,11 +64,11 @@ def variables(
     as_json: AsJson = False,
 ) -> None:
     """Compare fatigue tests at several levels, by simulating each from a fit to pilot data."""
-    from daq.cli.planning.variables_results import compare
+    from daq.cli.planning.variables_results import TrialSettings, compare_plans, fit_pilot_table
+    from daq.cli.planning.variables_text import report_variables
     from daq.figures.canvas import check_target
 
-    check_share("--reliability", reliability)
-    check_share("--confidence", confidence, 0.5)
+    check_claim(reliability, confidence)
     check_target(plot)
     if not 0 < use_stress < math.inf:
         raise BadInput(f"--use-stress: {use_stress:g} is not a level above 0")
@@ -76,17 +80,30 @@ def variables(
     end = cycles if duration is None else _read_life("--duration", duration)
     if end < cycles:
         raise BadInput("--duration is shorter than --life, so no specimen could be seen to reach it")
-    terms: dict[str, Any] = {"use_stress": use_stress, "life": cycles, "duration": end, "reliability": reliability}
-    terms |= {"confidence": confidence, "survivors": survivors, "positions": positions, "trials": trials, "seed": seed}
+    settings = TrialSettings(
+        use_stress=use_stress,
+        life=cycles,
+        duration=end,
+        reliability=reliability,
+        confidence=confidence,
+        survivors=survivors,
+        positions=positions,
+        trials=trials,
+        seed=seed,
+    )
     with reading("--plan"):
         plans = [read_levels(each) for each in plan]
     hertz = None if rate is None else cycles_an_hour(rate) / 3600
     table = load_table(pilot, one_means, ["stress"])
-    compare(table, relation.value, distribution.value, plans, terms, hertz, plot, as_json=as_json)
+    fit = fit_pilot_table(table, relation.value, distribution.value)
+    result = compare_plans(fit, relation.value, plans, settings, hertz)
+    report_variables(result, plot, as_json=as_json)
 
 
 def _read_life(option: str, text: str) -> float:
-    match = re.fullmatch(rf"({NUMBER})\s*([kKMG])?\s*(?:cycles)?", text.strip()[:100])
-    if not match or not 1e-30 < (life := float(match[1]) * _MULTIPLES[match[2]]) < 1e30:
+    amount = text.strip()[:100].removesuffix("cycles").rstrip()
+    number, factor = split_multiple(amount)
+    life = float(number) * factor if re.fullmatch(NUMBER, number) else 0.0
+    if not 1e-30 < life < 1e30:
         raise BadInput(f"{option}: {text[:40]!r} is not a life above 0 in the pilot's unit; write it as in 600M or 6e8")
     return life
