@@ -1,19 +1,33 @@
 """The command that shortens a test by raising its stress."""
 
 import sys
-from typing import Annotated, Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
 
 import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
 from daq.cli.planning.options import Confidence, Failures, Life, Positions, Rate, Reliability, naming_options
-from daq.cli.planning.output import CalendarTime, attribute_terms, show, size_row
+from daq.cli.planning.output import CalendarTime, attribute_terms, print_plan, size_row
+from daq.cli.planning.results import AccelerationResult
 from daq.wording import figure
 
 Temperature = Annotated[str | None, typer.Option(help='In degC, or with a unit, as in "310 K".')]
 Humidity = Annotated[float | None, typer.Option(help="Relative humidity, in percent.")]
 Stress = Annotated[float | None, typer.Option(help="Load, voltage or the like; both in one unit.")]
+
+
+@dataclass(frozen=True)
+class _AccelerationModel:
+    """A model with all its terms fixed but the level on test: the temperature, or the stress."""
+
+    name: str
+    axis_label: str
+    use_level: float
+    test_level: float
+    factor_at: Callable[[float], float]
 
 
 def acceleration(
@@ -36,7 +50,7 @@ def acceleration(
     as_json: AsJson = False,
 ) -> None:
     """How much heat, humidity or stress shortens an attribute test."""
-    from analysis import arrhenius_factor, attribute_samples, inverse_power_factor, temperature_humidity_factor
+    from analysis import attribute_samples
     from daq.figures.plans import draw_acceleration
 
     schedule = CalendarTime.read("--life", life, "10 year", rate, positions)
@@ -47,44 +61,56 @@ def acceleration(
     )
     damp = _all_or_none(humidity_exponent=humidity_exponent, use_humidity=use_humidity, test_humidity=test_humidity)
     load = _all_or_none(exponent=exponent, use_stress=use_stress, test_stress=test_stress)
+    model = _choose_model(heat, damp, load)
+    with naming_options():
+        factor = model.factor_at(model.test_level)
+        if plot:
+            draw_acceleration(plot, model.axis_label, model.factor_at, model.use_level, model.test_level)
+    if factor < 1:
+        print("warning: the test is milder than use, so it takes longer; are the two swapped?", file=sys.stderr)
+    samples = attribute_samples(reliability, confidence, failures)
+    result = AccelerationResult(
+        model=model.name,
+        acceleration_factor=factor,
+        test_life=None if life is None else schedule.life / factor,
+        unit=None if life is None else schedule.unit,
+        samples=samples,
+        calendar_days=schedule.days_in_batches(samples, 1 / factor),
+        plan_line=schedule.line(attribute_terms(reliability, confidence, failures), multiple=1 / factor),
+    )
+    rows = [
+        ("Model", model.name),
+        ("Acceleration factor", figure(factor, 5)),
+        ("Time for each" if life else "Time, for example", f"{schedule.text(1 / factor)} for {schedule.text()} of use"),
+        size_row(samples, failures),
+    ]
+    print_plan(result, "Accelerated plan", rows, as_json=as_json)
+
+
+def _choose_model(heat: list[float], damp: list[float], load: list[float]) -> _AccelerationModel:
+    """Each list has a constant, the level in use and the level on test; or is empty."""
+    from analysis import arrhenius_factor, inverse_power_factor, temperature_humidity_factor
+
     if bool(heat) == bool(load) or (damp and not heat):
         raise BadInput(
             "give one model: --activation-energy, --use-temperature and --test-temperature, with or without the "
             "humidity options; or --exponent, --use-stress and --test-stress"
         )
-    model = "inverse-power" if load else "temperature-humidity" if damp else "arrhenius"
-    terms, varied = heat | damp | load, "stress" if load else "temperature"
-
-    def factor_at(level: float) -> float:
-        given = terms | {f"test_{varied}": level}
-        if load:
-            return inverse_power_factor(**given)
-        return temperature_humidity_factor(**given) if damp else arrhenius_factor(**given)
-
-    with naming_options():
-        factor = factor_at(terms[f"test_{varied}"])
-        if plot:
-            label = "Test stress" if load else "Test temperature (°C)"
-            draw_acceleration(plot, label, factor_at, terms[f"use_{varied}"], terms[f"test_{varied}"])
-    if factor < 1:
-        print("warning: the test is milder than use, so it takes longer; are the two swapped?", file=sys.stderr)
-    samples = attribute_samples(reliability, confidence, failures)
-    result = {
-        "model": model,
-        "acceleration_factor": factor,
-        "test_life": None if life is None else schedule.life / factor,
-        "unit": None if life is None else schedule.unit,
-        "samples": samples,
-        "calendar_days": schedule.days_in_batches(samples, 1 / factor),
-        "plan_line": schedule.line(attribute_terms(reliability, confidence, failures), multiple=1 / factor),
-    }
-    rows = [
-        ("Model", model),
-        ("Acceleration factor", figure(factor, 5)),
-        ("Time for each" if life else "Time, for example", f"{schedule.text(1 / factor)} for {schedule.text()} of use"),
-        size_row(samples, failures),
-    ]
-    show(result, rows, "Accelerated plan", as_json)
+    constant, use, test = heat or load
+    if load:
+        return _AccelerationModel(
+            "inverse-power", "Test stress", use, test, lambda level: inverse_power_factor(constant, use, level)
+        )
+    label = "Test temperature (°C)"
+    if damp:
+        return _AccelerationModel(
+            "temperature-humidity",
+            label,
+            use,
+            test,
+            lambda level: temperature_humidity_factor(constant, use, level, *damp),
+        )
+    return _AccelerationModel("arrhenius", label, use, test, lambda level: arrhenius_factor(constant, use, level))
 
 
 def _celsius(option: str, text: str | None) -> float | None:
@@ -94,9 +120,9 @@ def _celsius(option: str, text: str | None) -> float | None:
         return None if text is None else read_value(text, "degC")
 
 
-def _all_or_none(**values: float | None) -> dict[str, Any]:
+def _all_or_none(**values: float | None) -> list[float]:
     given = {name: value for name, value in values.items() if value is not None}
     if given and len(given) < len(values):
         missing = " and ".join(f"--{name}" for name in values if name not in given)
         raise BadInput(f"--{next(iter(given))} needs {missing}".replace("_", "-"))
-    return given
+    return list(given.values())

@@ -17,7 +17,8 @@ from daq.cli.planning.options import (
     between,
     naming_options,
 )
-from daq.cli.planning.output import CalendarTime, attribute_terms, show, size_row
+from daq.cli.planning.output import CalendarTime, ChanceTable, attribute_terms, print_plan, size_row
+from daq.cli.planning.results import AssuranceResult, AttributeResult, ChanceAtReliability, Posterior
 from daq.wording import percent
 
 _EXAMPLE = "400e6 cycles"
@@ -45,23 +46,23 @@ def attribute(
     samples = attribute_samples(reliability, confidence, failures)
     risk = attribute_pass_probability(samples, failures, reliability)
     chance = None if true_reliability is None else attribute_pass_probability(samples, failures, true_reliability)
-    curve = [(reliability_shown(samples, failures, 1 - each), each) for each in _CHANCES]
-    result = {
-        "samples": samples,
-        "allowed_failures": failures,
-        "achieved_confidence": 1 - risk,
-        "pass_probability": chance,
-        "operating_characteristic": [{"reliability": true, "pass_probability": each} for true, each in curve],
-        "calendar_days": schedule.days_in_batches(samples),
-        "plan_line": schedule.line(attribute_terms(reliability, confidence, failures)),
-    }
+    curve = [ChanceAtReliability(reliability_shown(samples, failures, 1 - each), each) for each in _CHANCES]
+    result = AttributeResult(
+        samples=samples,
+        allowed_failures=failures,
+        achieved_confidence=1 - risk,
+        pass_probability=chance,
+        operating_characteristic=curve,
+        calendar_days=schedule.days_in_batches(samples),
+        plan_line=schedule.line(attribute_terms(reliability, confidence, failures)),
+    )
     rows = [size_row(samples, failures), ("A pass shows", _claim(reliability, 1 - risk))]
     if chance is not None:
         rows.append(("Chance of passing", f"{percent(chance)} at a true reliability of {true_reliability}"))
     if plot:
         draw_attribute(plot, samples, failures, reliability, true_reliability)
-    table = (">True reliability", ">Chance of passing"), [(_nines(true), percent(each)) for true, each in curve]
-    show(result, rows, "Attribute plan", as_json, table)
+    points = [(_nines(point.reliability), percent(point.pass_probability)) for point in curve]
+    print_plan(result, "Attribute plan", rows, ChanceTable("True reliability", points), as_json=as_json)
 
 
 def assurance(
@@ -89,26 +90,28 @@ def assurance(
     with naming_options():
         chance = bayesian.assurance(samples, failures, passed=passed, failed=failed, prior=prior)
     good, bad = bayesian.posterior(passed, failed, prior)
-    mean, lower = good / (good + bad), float(betaincinv(good, bad, 1 - confidence))
+    mean = good / (good + bad)
+    lower = float(betaincinv(good, bad, 1 - confidence))
     shown = _round_reliability(samples, failures, confidence)
-    result = {
-        "pass_probability": chance,
-        "samples": samples,
-        "allowed_failures": failures,
-        "posterior": {"alpha": good, "beta": bad, "mean": mean, "lower": lower},
-        "calendar_days": schedule.days_in_batches(samples),
-        "plan_line": schedule.line(attribute_terms(shown, confidence, failures)) if shown else None,
-    }
+    result = AssuranceResult(
+        pass_probability=chance,
+        samples=samples,
+        allowed_failures=failures,
+        posterior=Posterior(good, bad, mean, lower),
+        calendar_days=schedule.days_in_batches(samples),
+        plan_line=schedule.line(attribute_terms(shown, confidence, failures)) if shown else None,
+    )
     rows = [
         size_row(samples, failures),
         ("Chance of passing", percent(chance)),
         ("Posterior", f"beta({good:.10g}, {bad:.10g})"),
         ("Reliability so far", f"mean {_nines(mean)}; above {_nines(lower)} with probability {percent(confidence)}"),
-        *([("A pass shows", _claim(shown, confidence))] if shown else []),
     ]
+    if shown:
+        rows.append(("A pass shows", _claim(shown, confidence)))
     if plot:
         draw_posterior(plot, prior, (good, bad), lower, confidence)
-    show(result, rows, "Assurance", as_json)
+    print_plan(result, "Assurance", rows, as_json=as_json)
 
 
 def _round_reliability(samples: int, failures: int, confidence: float) -> float | None:
@@ -116,8 +119,11 @@ def _round_reliability(samples: int, failures: int, confidence: float) -> float 
     from analysis.plans.attribute import attribute_samples, reliability_shown
 
     bound = reliability_shown(samples, failures, confidence)
-    rounded = (min(math.floor(bound * 10**digits + 1e-6) / 10**digits, 0.999999) for digits in range(2, 16))
-    return next((each for each in rounded if each and attribute_samples(each, confidence, failures) == samples), None)
+    for digits in range(2, 16):
+        rounded = min(math.floor(bound * 10**digits + 1e-6) / 10**digits, 0.999999)
+        if rounded and attribute_samples(rounded, confidence, failures) == samples:
+            return rounded
+    return None
 
 
 def _claim(reliability: float, confidence: float) -> str:
@@ -126,4 +132,5 @@ def _claim(reliability: float, confidence: float) -> str:
 
 def _nines(reliability: float) -> str:
     """To three digits of the unreliability."""
-    return f"{reliability:.{2 - math.floor(math.log10(max(1 - reliability, 1e-12)))}f}"
+    places = 2 - math.floor(math.log10(max(1 - reliability, 1e-12)))
+    return f"{reliability:.{places}f}"

@@ -1,20 +1,13 @@
 """The command that weighs the cost of testing single-use devices against the loss from testing too few."""
 
-import sys
-from dataclasses import asdict
 from itertools import product
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from config.errors import BadInput
-from daq.cli.common import AsJson, Plot, print_json, print_table
+from daq.cli.common import AsJson, Plot
 from daq.cli.planning.options import between, naming_options, probability, risk
-from daq.cli.planning.output import attribute_terms, plan_line, print_line
-from daq.wording import figure, percent
-
-if TYPE_CHECKING:
-    from analysis import SingleUseCosts
 
 _MOST_CHOICES = 200
 _amount = between(0, 1e15)
@@ -52,7 +45,7 @@ def cost(
 ) -> None:
     """The cheapest test of a single-use device, counting losses in the field."""
     from analysis.plans.single_use_costs import SingleUseCosts, shortfalls
-    from daq.figures.costs import draw_costs
+    from daq.cli.planning.cost_results import compare_costs, report_costs
 
     if (failure_cost is None) == (not outcome):
         raise BadInput("give either --failure-cost, or an --outcome for each thing that a failure can lead to")
@@ -60,9 +53,7 @@ def cost(
         raise BadInput("--hourly-cost needs --tests-per-hour")
     if reliability <= 0.5:
         raise BadInput(f"--reliability: must be above 0.5 for this method, not {reliability:g}")
-    grid = list(product(confidence or [0.95], consumer_risk or [0.5, 0.1], limit or shortfalls(reliability)))
-    if len(grid) > _MOST_CHOICES:
-        raise BadInput(f"--limit, --confidence and --consumer-risk make {len(grid)} choices; keep to {_MOST_CHOICES}")
+    grid = _grid(confidence or [0.95], consumer_risk or [0.5, 0.1], limit or shortfalls(reliability))
     with naming_options(outcomes="outcome"):
         costs = SingleUseCosts(
             part_cost=part_cost,
@@ -70,27 +61,26 @@ def cost(
             hourly_cost=hourly_cost,
             fixture_cost=fixture_cost,
             devices=devices,
-            outcomes=[_outcome(each) for each in outcome or []] or [(1, failure_cost or 0)],
+            outcomes=_outcomes(outcome, failure_cost),
         )
-        found = {
-            method: [_choice(reliability, *terms, costs, method) for terms in grid]
-            for method in ("exact", "approximate")
-        }
-    cheapest = {method: min(choices, key=lambda each: each["total_cost"]) for method, choices in found.items()}
-    best = cheapest["exact"]
-    terms = attribute_terms(best["limit"], round(1 - best["nominal_consumer_risk"], 12), best["allowed_failures"])
-    result = {
-        "failure_cost": costs.failure_cost,
-        **found,
-        "cheapest": cheapest,
-        "test_hours": best["samples"] / tests_per_hour if tests_per_hour else None,
-        "plan_line": plan_line(terms | {"life": "1 cycle"}) if best["allowed_failures"] <= 1000 else None,
-    }
-    if plot:
-        draw_costs(plot, found["exact"], found["approximate"], best)
-    if few := sum(each["too_few_to_approximate"] for each in found["approximate"]):
-        print(f"warning: n(1 - R) is under 10 in {few} of the approximate plans; use the exact ones", file=sys.stderr)
-    (print_json if as_json else _print_result)(result)
+        result = compare_costs(reliability, grid, costs, tests_per_hour)
+    report_costs(result, plot, as_json=as_json)
+
+
+def _grid(
+    confidences: list[float], consumer_risks: list[float], limits: list[float]
+) -> list[tuple[float, float, float]]:
+    grid = list(product(confidences, consumer_risks, limits))
+    if len(grid) > _MOST_CHOICES:
+        raise BadInput(f"--limit, --confidence and --consumer-risk make {len(grid)} choices; keep to {_MOST_CHOICES}")
+    return grid
+
+
+def _outcomes(texts: list[str] | None, failure_cost: float | None) -> list[tuple[float, float]]:
+    """Each as its chance and its cost."""
+    if texts:
+        return [_outcome(text) for text in texts]
+    return [(1, failure_cost or 0)]
 
 
 def _outcome(text: str) -> tuple[float, float]:
@@ -101,42 +91,3 @@ def _outcome(text: str) -> tuple[float, float]:
     if amount > 1e15:
         raise BadInput(f"--outcome: the cost in {text!r} is over 1e15")
     return chance, amount
-
-
-def _choice(
-    reliability: float, confidence: float, consumer_risk: float, limit: float, costs: "SingleUseCosts", method: str
-) -> dict[str, Any]:
-    from analysis import single_use_choice
-
-    choice = single_use_choice(reliability, limit, confidence, consumer_risk, costs, exact=method == "exact")
-    terms = {"limit": limit, "confidence": confidence, "nominal_consumer_risk": consumer_risk}
-    few = {} if method == "exact" else {"too_few_to_approximate": choice.samples * (1 - reliability) < 10}
-    return terms | asdict(choice) | {"total_cost": choice.total_cost} | few
-
-
-def _print_result(result: Any) -> None:
-    headings = ("Limit", ">Risks", ">n", ">Allowed", ">True risks", ">Test", ">Loss", ">Total")
-    for method, title in (("approximate", "By the normal approximation (! where n(1 - R) < 10)"), ("exact", "Exact")):
-        print(f"{title}:")
-        print_table(headings, (_row(each, each is result["cheapest"][method]) for each in result[method]))
-    best, hours = result["cheapest"]["exact"], result["test_hours"]
-    print(f"Risks are the producer's/consumer's, in percent. A failure costs {figure(result['failure_cost'])}.")
-    print(
-        f"The cheapest (*) exact plan tests {best['samples']:,} and allows {best['allowed_failures']:,} to fail"
-        + (f", in {figure(hours)} h." if hours else ".")
-    )
-    if len({each["confidence"] for each in result["exact"]}) > 1:
-        print("Failing a good product is not costed, which favours the higher producer's risks.")
-    print(f"A pass shows a reliability of {best['limit']} at {percent(1 - best['consumer_risk'])} confidence.\n")
-    print_line(result["plan_line"])
-
-
-def _row(choice: Any, cheapest: bool) -> tuple[str, ...]:
-    return (
-        f"{choice['limit']}{' *' * cheapest}",
-        f"{100 - choice['confidence'] * 100:.4g}/{choice['nominal_consumer_risk'] * 100:.4g}",
-        f"{'! ' * choice.get('too_few_to_approximate', False)}{choice['samples']:,}",
-        f"{choice['allowed_failures']:,}",
-        f"{choice['producer_risk'] * 100:.1f}/{choice['consumer_risk'] * 100:.1f}",
-        *(f"{choice[key]:,.0f}" for key in ("test_cost", "expected_loss", "total_cost")),
-    )

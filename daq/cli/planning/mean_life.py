@@ -1,14 +1,15 @@
 """The commands that plan a test of mean life."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
 from daq.cli.planning.options import Failures, MeanLife, Positions, Rate, Samples, naming_options, risk
-from daq.cli.planning.output import CalendarTime, show, size_row
+from daq.cli.planning.output import CalendarTime, ChanceTable, print_plan, size_row
+from daq.cli.planning.results import ChanceAtMeanLife, ExponentialResult, WeibullResult
 from daq.wording import figure, percent
 
 _EXAMPLE = "1000 h"
@@ -34,27 +35,29 @@ def exponential(
     from daq.figures.plans import draw_mean_life
 
     schedule = CalendarTime.read("--mean-life", mean_life, _EXAMPLE, rate, positions)
-    terms: dict[str, Any] = {"producer_risk": producer_risk, "consumer_risk": consumer_risk, "ratio": ratio}
-    if sum(value is not None for value in terms.values()) != (3 if standard is None else 0):
-        raise BadInput("give either --standard, or all of --producer-risk, --consumer-risk and --ratio")
-    if ratio is not None:
+    terms: dict[str, object] = {"kind": "exponential"}
+    if standard is not None and (producer_risk, consumer_risk, ratio) == (None, None, None):
+        with naming_options():
+            plan = standard_exponential_plan(standard)
+        terms.update(standard=standard)
+    elif standard is None and producer_risk is not None and consumer_risk is not None and ratio is not None:
         with reading("--ratio"):
             read_ratio(ratio)
-    with naming_options():
-        plan = exponential_plan(**terms) if standard is None else standard_exponential_plan(standard)
-    curve, table = _characteristic(plan.pass_probability)
-    result = {
-        "time_multiple": plan.time_multiple,
-        "allowed_failures": plan.allowed_failures,
-        "producer_risk": plan.producer_risk,
-        "consumer_risk": plan.consumer_risk,
-        "ratio": plan.ratio,
-        "operating_characteristic": curve,
-        "calendar_days": schedule.days(plan.time_multiple / (positions or 1)),
-        "plan_line": schedule.line(
-            {"kind": "exponential"} | ({"standard": standard} if standard else terms), "mean_life"
-        ),
-    }
+        with naming_options():
+            plan = exponential_plan(producer_risk, consumer_risk, ratio)
+        terms.update(producer_risk=producer_risk, consumer_risk=consumer_risk, ratio=ratio)
+    else:
+        raise BadInput("give either --standard, or all of --producer-risk, --consumer-risk and --ratio")
+    result = ExponentialResult(
+        time_multiple=plan.time_multiple,
+        allowed_failures=plan.allowed_failures,
+        producer_risk=plan.producer_risk,
+        consumer_risk=plan.consumer_risk,
+        ratio=plan.ratio,
+        operating_characteristic=_characteristic(plan.pass_probability),
+        calendar_days=schedule.days(plan.time_multiple / (positions or 1)),
+        plan_line=schedule.line(terms, "mean_life"),
+    )
     rows = [
         ("Time, all specimens summed", _time(plan.time_multiple, schedule)),
         ("Failures allowed", f"{plan.allowed_failures:,}; failure {plan.allowed_failures + 1:,} rejects"),
@@ -64,7 +67,7 @@ def exponential(
     title = f"Exponential plan {standard or ''}".strip()
     if plot:
         draw_mean_life(plot, title, plan.pass_probability, plan.ratio)
-    show(result, rows, title, as_json, table)
+    print_plan(result, title, rows, _chance_table(result.operating_characteristic), as_json=as_json)
 
 
 def weibull(
@@ -86,14 +89,16 @@ def weibull(
     with naming_options():
         plan = weibull_plan(shape, consumer_risk, samples, failures)
     terms = {"shape": shape, "consumer_risk": consumer_risk, "samples": samples, "allowed_failures": failures}
-    curve, table = _characteristic(plan.pass_probability)
-    result = {
-        "time_multiple": plan.time_multiple,
-        **terms,
-        "operating_characteristic": curve,
-        "calendar_days": schedule.days_in_batches(samples, plan.time_multiple),
-        "plan_line": schedule.line({"kind": "weibull"} | terms, "mean_life"),
-    }
+    result = WeibullResult(
+        time_multiple=plan.time_multiple,
+        shape=shape,
+        consumer_risk=consumer_risk,
+        samples=samples,
+        allowed_failures=failures,
+        operating_characteristic=_characteristic(plan.pass_probability),
+        calendar_days=schedule.days_in_batches(samples, plan.time_multiple),
+        plan_line=schedule.line({"kind": "weibull", **terms}, "mean_life"),
+    )
     rows = [
         size_row(samples, failures),
         ("Time for each", _time(plan.time_multiple, schedule)),
@@ -101,15 +106,18 @@ def weibull(
     ]
     if plot:
         draw_mean_life(plot, f"Weibull plan at shape {shape:g}", plan.pass_probability, None)
-    show(result, rows, "Weibull plan", as_json, table)
+    print_plan(result, "Weibull plan", rows, _chance_table(result.operating_characteristic), as_json=as_json)
 
 
 def _time(multiple: float, schedule: CalendarTime) -> str:
-    return f"{figure(multiple, 5)} times the mean life" + ("" if schedule.note else f": {schedule.text(multiple)}")
+    relative = f"{figure(multiple, 5)} times the mean life"
+    return relative if schedule.note else f"{relative}: {schedule.text(multiple)}"
 
 
-def _characteristic(passes: Callable[[float], float]) -> tuple[list[dict[str, float]], object]:
-    points = [(multiple, passes(multiple)) for multiple in (1, 1.25, 1.5, 2, 3, 5, 10)]
-    headings = (">True over lowest acceptable mean life", ">Chance of passing")
-    curve = [{"life_multiple": multiple, "pass_probability": chance} for multiple, chance in points]
-    return curve, (headings, [(f"{multiple:g}", percent(chance)) for multiple, chance in points])
+def _characteristic(passes: Callable[[float], float]) -> list[ChanceAtMeanLife]:
+    return [ChanceAtMeanLife(multiple, passes(multiple)) for multiple in (1, 1.25, 1.5, 2, 3, 5, 10)]
+
+
+def _chance_table(curve: list[ChanceAtMeanLife]) -> ChanceTable:
+    rows = [(f"{point.life_multiple:g}", percent(point.pass_probability)) for point in curve]
+    return ChanceTable("True over lowest acceptable mean life", rows)

@@ -22,9 +22,13 @@ def naming_options(**options: str) -> Iterator[None]:
 
 
 def _each(param: typer.CallbackParam, value: Any, check: Callable[[float], object]) -> Any:
+    """Checks an option that may be left out or repeated."""
+    if value is None:
+        return None
+    numbers = value if isinstance(value, list | tuple) else [value]
     with reading(param.opts[0]):
-        for each in value if isinstance(value, list | tuple) else [] if value is None else [value]:
-            check(each)
+        for number in numbers:
+            check(number)
     return value
 
 

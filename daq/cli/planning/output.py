@@ -2,18 +2,21 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Self
 
 from config.errors import BadInput
 from daq.cli.common import print_json, print_table, reading
 from daq.cli.planning.options import cycles_an_hour
+from daq.cli.planning.results import PlanResult
 from daq.wording import counted, figure
 
 
 @dataclass(frozen=True)
 class CalendarTime:
+    """A life, and how fast the bench uses it up: from these follows how long a plan takes."""
+
     life: float
     unit: str
     note: str
@@ -36,7 +39,8 @@ class CalendarTime:
         if value.unit == "cycles" and (rate is None) != (positions is None):
             raise BadInput('for a life in cycles, the calendar time needs both, as in --rate "50 Hz" --positions 12')
         note = f"{example} is an example: give {option}" if life is None else ""
-        return cls(value.value, value.unit, note, 1 if rate is None else cycles_an_hour(rate), positions)
+        per_hour = 1 if rate is None else cycles_an_hour(rate)
+        return cls(value.value, value.unit, note, per_hour, positions)
 
     def text(self, multiple: float = 1) -> str:
         """Rounded up, so that a test run to the printed figure is long enough."""
@@ -52,7 +56,16 @@ class CalendarTime:
 
     def line(self, terms: Mapping[str, object], key: str = "life", multiple: float = 1) -> str:
         life = f"{self.life:.12g} {self.unit}" if multiple == 1 else self.text(multiple).replace(",", "")
-        return plan_line({**terms, key: life}) + (f"  # {self.note}" if self.note else "")
+        line = plan_line({**terms, key: life})
+        return f"{line}  # {self.note}" if self.note else line
+
+
+@dataclass(frozen=True)
+class ChanceTable:
+    """An operating characteristic, as text."""
+
+    heading: str
+    rows: list[tuple[str, str]]
 
 
 def plan_line(terms: Mapping[str, object]) -> str:
@@ -67,20 +80,29 @@ def print_line(line: str | None) -> None:
     print(f"For the station file, under [studies.NAME]:\n{line}" if line else "No station-file plan has these terms.")
 
 
-def show(result: Mapping[str, Any], rows: Iterable[tuple[str, str]], title: str, as_json: bool, *more: Any) -> None:
-    """`more` are further tables, each as headings and rows."""
+def print_plan(
+    result: PlanResult,
+    title: str,
+    rows: Sequence[tuple[str, str]],
+    chances: ChanceTable | None = None,
+    *,
+    as_json: bool,
+) -> None:
     if as_json:
-        print_json(result)
+        print_json(asdict(result))
         return
-    days = result["calendar_days"]
-    time = (
-        [] if days is None else [("Calendar time", f"{figure(days)} days" if days >= 2 else f"{figure(days * 24)} h")]
-    )
-    print_table((title, ""), [*rows, *time])
-    for table in more:
-        print_table(*table)
-    print_line(result["plan_line"])
+    if result.calendar_days is not None:
+        rows = [*rows, ("Calendar time", _days_text(result.calendar_days))]
+    print_table((title, ""), rows)
+    if chances:
+        print_table((f">{chances.heading}", ">Chance of passing"), chances.rows)
+    print_line(result.plan_line)
+
+
+def _days_text(days: float) -> str:
+    return f"{figure(days)} days" if days >= 2 else f"{figure(days * 24)} h"
 
 
 def size_row(samples: int, failures: int) -> tuple[str, str]:
-    return "Specimens", f"{samples:,}, with {counted(failures, 'failure') if failures else 'no failure'} allowed"
+    allowed = counted(failures, "failure") if failures else "no failure"
+    return "Specimens", f"{samples:,}, with {allowed} allowed"
