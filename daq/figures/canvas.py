@@ -1,3 +1,5 @@
+"""What every figure shares: its style, its legend, and where it is saved."""
+
 import io
 import itertools
 import re
@@ -27,6 +29,8 @@ _STYLE = {
     "text.parse_math": False,  # A dollar sign in a user's label stays one.
     "svg.hashsalt": "runout",
 }
+_NOT_FOR_A_PAGE = re.compile(r"(?s)^.*?(?=<svg)|<metadata>.*?</metadata>|<style.*?</style>")
+"""An SVG file's style sheet would reach the whole page, and its metadata name other hosts."""
 _SALTS = itertools.count()
 """They keep apart the ids of the figures in one page."""
 
@@ -41,7 +45,7 @@ def check_target(path: Path | None) -> None:
 
 @dataclass
 class Inline:
-    """In place of a file: the figure becomes an element for a page, whose own fonts then draw its text."""
+    """A target in place of a file: the figure becomes an element for a page, whose own fonts then draw its text."""
 
     catalogue: Catalogue = field(default_factory=dict)
     svg: str = ""
@@ -66,24 +70,22 @@ def sheet(target: Target, height: float = 5.6, *, tidy: bool = True) -> Iterator
 
     if isinstance(target, Path):
         check_target(target)
-    inline = (
-        {"svg.fonttype": "none", "font.size": 9, "svg.hashsalt": str(next(_SALTS))}
-        if isinstance(target, Inline)
-        else {}
-    )
-    with style.context(["default", _STYLE | inline]), warnings.catch_warnings():
+        settings = _STYLE
+        image_format = target.suffix[1:].lower()
+    else:
+        settings = _STYLE | {"svg.fonttype": "none", "font.size": 9, "svg.hashsalt": str(next(_SALTS))}
+        image_format = "svg"
+        height *= 0.8
+    image = io.BytesIO()
+    with style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        yield (figure := Figure(figsize=(8, height * (0.8 if inline else 1)), layout="constrained" if tidy else None))
-        figure.savefig(
-            image := io.BytesIO(), format=target.suffix[1:].lower() if isinstance(target, Path) else "svg", dpi=150
-        )
+        figure = Figure(figsize=(8, height), layout="constrained" if tidy else None)
+        yield figure
+        figure.savefig(image, format=image_format, dpi=150)
     if isinstance(target, Path):
         target.write_bytes(image.getvalue())
     else:
-        # Its style sheet would reach the whole page, and its metadata name other hosts.
-        target.svg = re.sub(
-            r"(?s)^.*?(?=<svg)|<metadata>.*?</metadata>|<style.*?</style>", "", image.getvalue().decode()
-        )
+        target.svg = _NOT_FOR_A_PAGE.sub("", image.getvalue().decode())
 
 
 @contextmanager
@@ -102,7 +104,9 @@ def _label_log_axes(axes: "Axes") -> None:
     """In plain text, and at 2 and 5 too where the axis is short."""
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-    for axis in (each for each in (axes.xaxis, axes.yaxis) if each.get_scale() == "log"):
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() != "log":
+            continue
         low, high = sorted(axis.get_view_interval())
         subs = (1, 2, 5) if high / low < 300 else (1,)
         axis.set_major_locator(MaxNLocator(6) if high / low < 5 else LogLocator(subs=subs, numticks=10))

@@ -24,7 +24,9 @@ def _characteristic(axes: "Axes", passes: Callable[[float], float], grid: list[f
 
 
 def draw_attribute(path: Path, samples: int, failures: int, required: float, true: float | None) -> None:
-    marks = {f"Required, {required}": required} | ({} if true is None else {f"Expected, {true}": true})
+    marks = {f"Required, {required}": required}
+    if true is not None:
+        marks[f"Expected, {true}"] = true
     least = min(reliability_shown(samples, failures, 0.995), *marks.values())
     title = f"Operating characteristic: {counted(samples, 'specimen')}, {counted(failures, 'failure')} allowed"
     with canvas(path, title, "True reliability", _CHANCE) as axes:
@@ -36,8 +38,11 @@ def draw_attribute(path: Path, samples: int, failures: int, required: float, tru
 def draw_mean_life(path: Path, title: str, passes: Callable[[float], float], ratio: float | None) -> None:
     steps = np.geomspace(1.01, 1000, 300).tolist()
     least = next((1 / each for each in steps if passes(1 / each) < 0.002), 1e-3)
-    most = max(next((each for each in steps if passes(each) > 0.99), 1000), (ratio or 1) * 1.02)
-    marks = {"Lowest acceptable": 1.0} | ({f"{ratio:g} times that": ratio} if ratio else {})
+    nearly_certain = next((each for each in steps if passes(each) > 0.99), 1000)
+    most = max(nearly_certain, (ratio or 1) * 1.02)
+    marks = {"Lowest acceptable": 1.0}
+    if ratio:
+        marks[f"{ratio:g} times that"] = ratio
     x_label = "True mean life over the lowest acceptable"
     with canvas(path, f"Operating characteristic: {title}", x_label, _CHANCE) as axes:
         axes.set_xscale("log" if most / least > 20 else "linear")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis import LifeBound, LifeData, SurvivalCurve, survival_curve
-from analysis.life.data import limits
+from analysis.life.data import Floats, limits
 from analysis.life.families import Family, family_named
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
 
@@ -20,6 +20,8 @@ _PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 9
 
 @dataclass(frozen=True)
 class Series:
+    """One group's lives, and the line fitted to them."""
+
     data: LifeData
     life: Callable[[float], LifeBound] | None
     """At a reliability; none without a fit."""
@@ -34,10 +36,9 @@ def draw(
     where: str = "",
     axis: str = "Time",
 ) -> None:
-    family, most = family_named(distribution), max(each.data.specimens for each in series.values())
+    family = family_named(distribution)
     curves = {name: survival_curve(each.data) for name, each in series.items()}
-    top = max(1 - curve.reliability.min(initial=1) for curve in curves.values())
-    least, greatest = min(0.3 / most, (1 - reliability) / 2), min(max(1.5 * top, 0.5, 1 - reliability), 1 - 0.3 / most)
+    least, greatest = _shares_to_show(series, curves, reliability)
     heights = np.linspace(family.z_at(1 - least), family.z_at(1 - greatest), 15)
     _ = speaker(target)
     title = _("{name} probability plot", name=_(distribution.capitalize())) + where
@@ -46,11 +47,7 @@ def draw(
         for (name, each), colour, marker in zip(series.items(), cycle(COLOURS), cycle("os^Dv<>P")):
             _points(axes, family, each.data, curves[name], name or _("Failures"), colour, marker)
             if each.life:
-                lives = [each.life(family.survival(z)) for z in heights]
-                axes.plot([life.estimate for life in lives], heights, color=colour)
-                bounds = np.array([life.lower for life in lives])
-                shown = bounds > lives[0].estimate / 100
-                axes.plot(bounds[shown], heights[shown], color=colour, linestyle="--", linewidth=1)
+                _line(axes, [each.life(family.survival(z)) for z in heights], heights, colour)
         key = COLOURS[0] if len(series) == 1 else "grey"
         if any(each.life for each in series.values()):
             axes.plot([], [], color=key, label=_("Fit"))
@@ -62,6 +59,25 @@ def draw(
         axes.axhline(family.z_at(reliability), color="grey", linestyle=":", label=label)
         axes.set_yticks(family.quantile(_PERCENTS / 100), [f"{each:g}" for each in _PERCENTS])
         axes.set_ylim(heights[0], heights[-1])
+
+
+def _shares_to_show(
+    series: Mapping[str, Series], curves: Mapping[str, SurvivalCurve], reliability: float
+) -> tuple[float, float]:
+    """The least and the greatest share failed: enough for the data, and for the reliability asked for."""
+    margin = 0.3 / max(each.data.specimens for each in series.values())
+    most_failed = max(1 - curve.reliability.min(initial=1) for curve in curves.values())
+    least = min(margin, (1 - reliability) / 2)
+    greatest = max(1.5 * most_failed, 0.5, 1 - reliability)
+    return least, min(greatest, 1 - margin)
+
+
+def _line(axes: "Axes", lives: list[LifeBound], heights: Floats, colour: str) -> None:
+    """The fit, and its bound as far as that stays near."""
+    axes.plot([life.estimate for life in lives], heights, color=colour)
+    bounds = np.array([life.lower for life in lives])
+    shown = bounds > lives[0].estimate / 100
+    axes.plot(bounds[shown], heights[shown], color=colour, linestyle="--", linewidth=1)
 
 
 def _points(

@@ -1,3 +1,5 @@
+"""`runout demo`: the whole product on simulated benches, an hour each second."""
+
 import shlex
 import sys
 from pathlib import Path
@@ -80,7 +82,8 @@ async def _demo(folder: Path, port: int, seed: int) -> None:
     from simulators.lab import open_lab
     from simulators.logging_tester import open_logging_tester
 
-    clock, switched_on = FastClock(_SPEED), float("inf")
+    clock = FastClock(_SPEED)
+    switched_on = float("inf")
 
     def now() -> float:
         """The instruments wait for the service, so that a slow start does not cost the visitor the first fractures."""
@@ -96,12 +99,10 @@ async def _demo(folder: Path, port: int, seed: int) -> None:
         def ready(url: str) -> None:
             nonlocal switched_on
             switched_on = min(switched_on, clock.steady())
-            print(
-                _TOUR.format(
-                    url=url, password=password, runout=shlex.quote(sys.argv[0]), station=shlex.quote(str(path))
-                ),
-                flush=True,
+            tour = _TOUR.format(
+                url=url, password=password, runout=shlex.quote(sys.argv[0]), station=shlex.quote(str(path))
             )
+            print(tour, flush=True)
 
         await serve(path, clock, ready, stop_on_hangup=True)
 
@@ -120,8 +121,9 @@ def _add_a_user(path: Path) -> str:
     from config.loader import load_station
     from daq.access.users import Users
 
+    password = "-".join(secrets.token_hex(2) for _ in range(3))
     with closing(Users(load_station(path).data_dir, create=True)) as users:
-        users.add("demo", "owner", password := "-".join(secrets.token_hex(2) for _ in range(3)))
+        users.add("demo", "owner", password)
     return password
 
 

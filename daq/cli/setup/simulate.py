@@ -1,11 +1,14 @@
+"""`runout simulate`: instruments to try a station file on."""
+
 import errno
 import json
 import math
 import re
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,8 +21,22 @@ if TYPE_CHECKING:
     from simulators.lab import Lab
 
 _OURS = "# The simulated lab."
-Opening = AbstractAsyncContextManager[tuple[dict[str, Any], str]]
-"""It gives where the instruments are: as JSON, and for a person."""
+_TIMES = {
+    "interval": "1 s",
+    "settle": "60 s",
+    "hold": "3 s",
+    "max_gap": "10 s",
+    "setpoint_step": "1 K",
+    "stabilise": "30 min",
+}
+
+
+@dataclass(frozen=True)
+class _Whereabouts:
+    """Where the running instruments can be reached: for a program, and for a person."""
+
+    as_json: dict[str, object]
+    text: str
 
 
 def simulate(
@@ -54,7 +71,8 @@ def simulate(
     if log:
         asyncio.run(_write_a_log(log, seed, FastClock(speed).steady, as_json))
         return
-    now, faults = FastClock(speed).steady, Faults(_rates(fault or []), seed=seed)
+    now = FastClock(speed).steady
+    faults = Faults(_rates(fault or []), seed=seed)
     opening = _one_model(profile, seed, now, port, faults) if profile else _the_lab(seed, now, port, faults, folder)
     try:
         asyncio.run(_serve(opening, as_json))
@@ -97,7 +115,8 @@ def _rates(options: list[str]) -> dict[str, float]:
     from simulators.faults import KINDS
 
     rates = {}
-    for kind, _, share in (option.partition("=") for option in options):
+    for option in options:
+        kind, _, share = option.partition("=")
         if kind not in KINDS:
             raise BadInput(f"--fault: {unknown('fault', kind, KINDS)}")
         rates[kind] = float(share) if re.fullmatch(r"[01]?\.\d+|[01]", share) else math.inf
@@ -106,52 +125,55 @@ def _rates(options: list[str]) -> dict[str, float]:
     return rates
 
 
-async def _serve(opening: Opening, as_json: bool) -> None:
+async def _serve(opening: AbstractAsyncContextManager[_Whereabouts], as_json: bool) -> None:
     import asyncio
 
     from oslayer import on_signals
 
     stop = asyncio.Event()
     on_signals(stop.set, stop.set)
-    async with opening as (found, text):
-        print(json.dumps(found) if as_json else f"{text}Ctrl-C stops them.", flush=True)
+    async with opening as found:
+        print(json.dumps(found.as_json) if as_json else f"{found.text}Ctrl-C stops them.", flush=True)
         await stop.wait()
 
 
 @asynccontextmanager
 async def _the_lab(
     seed: int, now: Callable[[], float], port: int, faults: "Faults", folder: Path | None
-) -> AsyncIterator[tuple[dict[str, Any], str]]:
+) -> AsyncIterator[_Whereabouts]:
     from simulators.lab import UNITS, open_lab
 
     async with open_lab(seed, now, port, faults) as lab:
-        times = {"interval": "1 s", "settle": "60 s", "hold": "3 s", "max_gap": "10 s"}
-        times |= {"setpoint_step": "1 K", "stabilise": "30 min"}
-        station = folder and str(write_station(folder, lab, listen="127.0.0.1:8470", **times))
         text = f"Modbus TCP at {lab.tcp}, and Modbus RTU on {lab.serial}:\n"
-        text += "".join(f"  unit {unit}: {what}\n" for unit, what in UNITS.items())
-        text += f"Read them with: runout run {station}\n" if station else ""
-        yield {"tcp": lab.tcp, "serial": lab.serial, "units": UNITS, "station": station}, text
+        for unit, what in UNITS.items():
+            text += f"  unit {unit}: {what}\n"
+        station = None
+        if folder:
+            station = str(write_station(folder, lab, listen="127.0.0.1:8470", **_TIMES))
+            text += f"Read them with: runout run {station}\n"
+        yield _Whereabouts({"tcp": lab.tcp, "serial": lab.serial, "units": UNITS, "station": station}, text)
 
 
 @asynccontextmanager
 async def _one_model(
     name: str, seed: int, now: Callable[[], float], port: int, faults: "Faults"
-) -> AsyncIterator[tuple[dict[str, Any], str]]:
+) -> AsyncIterator[_Whereabouts]:
     from simulators.catalogue import MODELS, open_model
 
     if name not in MODELS:
         raise BadInput(f"--profile: {unknown('profile', name, MODELS)}")
     async with open_model(name, seed, now, port, faults) as (tcp, serial):
         text = f"One {name} at {tcp.address}, and another on {serial.address}.\n"
-        yield {"tcp": tcp.address, "serial": serial.address}, text
+        yield _Whereabouts({"tcp": tcp.address, "serial": serial.address}, text)
 
 
 def write_station(folder: Path, lab: "Lab", **settings: str) -> Path:
     from config.examples import example
 
-    path, curve = folder / "station.toml", folder / "curve.csv"
-    if (path.exists() or curve.exists()) and not (path.exists() and path.read_bytes().startswith(_OURS.encode())):
+    path = folder / "station.toml"
+    curve = folder / "curve.csv"
+    is_ours = path.exists() and path.read_bytes().startswith(_OURS.encode())
+    if (path.exists() or curve.exists()) and not is_ours:
         raise BadInput(
             f"{folder}: holds a station.toml or curve.csv of yours, which was left as it is; name a new folder"
         )

@@ -18,23 +18,29 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a starter station file, and its schema for editors."""
-    import platform
-
     from config.examples import example
     from config.loading.schema import station_schema
 
-    path = path / "station.toml" if path.is_dir() else path
+    if path.is_dir():
+        path /= "station.toml"
     if path.exists():
         raise BadInput(f"{path}: exists already, and was left as it is; give another name")
-    name = "-".join(re.findall(r"[A-Za-z0-9]+", platform.node().partition(".")[0]))[:40].strip("-") or "bench-pc"
     schema_file = path.with_name("station.schema.json")
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(example("starter", name=name), encoding="utf-8")
+    path.write_text(example("starter", name=_name_of_this_pc()), encoding="utf-8")
     schema_file.write_text(json.dumps(station_schema(), indent=2) + "\n", encoding="utf-8")
     if as_json:
         print_json({"station": str(path), "schema": str(schema_file)})
     else:
         print(f"Wrote {path}. Edit it, then: runout check {path}")
+
+
+def _name_of_this_pc() -> str:
+    import platform
+
+    host = platform.node().partition(".")[0]
+    words = re.findall(r"[A-Za-z0-9]+", host)
+    return "-".join(words)[:40].strip("-") or "bench-pc"
 
 
 def check(path: StationFile, as_json: AsJson = False) -> None:
@@ -45,8 +51,9 @@ def check(path: StationFile, as_json: AsJson = False) -> None:
 
     checked = check_station(path, line_loads, unusable_channels)
     if as_json:
-        remarks = {"errors": checked.errors, "warnings": checked.warnings}
-        print_json({"ok": not checked.errors} | {key: [r.as_json() for r in found] for key, found in remarks.items()})
+        errors = [remark.as_json() for remark in checked.errors]
+        warnings = [remark.as_json() for remark in checked.warnings]
+        print_json({"ok": not errors, "errors": errors, "warnings": warnings})
     for warning in checked.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     station = checked.require()
@@ -62,17 +69,21 @@ def profiles(
     """List the instruments that Runout knows."""
     from config.profiles import load_profile, shipped
 
-    found = {each: load_profile(each, Path()) for each in ([name] if name else shipped())}
-    offered = {
-        each: {key: list(profile.file.document.get(key, {})) for key in ("channels", "optional_channels")}
-        for each, profile in found.items()
-    }
+    names = [name] if name else shipped()
+    found = {each: load_profile(each, Path()) for each in names}
     if as_json:
-        print_json({"profiles": {each: found[each].about.written() | offered[each] for each in found}})
+        described = {}
+        for each, profile in found.items():
+            offered = {"channels": profile.channels, "optional_channels": profile.optional_channels}
+            described[each] = profile.about.written() | offered
+        print_json({"profiles": described})
     elif name:
         print(found[name].file.text, end="")
     else:
-        rows = [(each, found[each].about.title, *map(", ".join, offered[each].values())) for each in found]
+        rows = [
+            (each, profile.about.title, ", ".join(profile.channels), ", ".join(profile.optional_channels))
+            for each, profile in found.items()
+        ]
         print_table(("Profile", "Instrument", "Channels", "Optional"), rows)
 
 
