@@ -1,8 +1,9 @@
 """The tolerance that each of a bench's channels has to resolve. Its error may be a third of that."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from config.sections.benches import ROLE_UNITS, BenchBase, ChamberBench, FatigueBench, PumpBench
 from config.sections.benches.base import SpecimenBench
@@ -10,8 +11,31 @@ from config.station import Station
 from config.values.quantities import Quantity, read_amount
 from config.values.units import conversion
 
-Need = dict[str, Any]
-"""A channel's `role` and `unit`; its `tolerance` in that unit or as a `share`; and a `typical` reading."""
+
+@dataclass(frozen=True)
+class ChannelTolerance:
+    """What one channel has to resolve. It is stored in the ledger."""
+
+    role: str
+    unit: str
+    tolerance: float | None = None
+    """In that unit."""
+    share: float | None = None
+    """Of the reading."""
+    typical: float | None = None
+    """The reading at which an error of the other kind weighs most."""
+
+    @property
+    def as_share(self) -> float | None:
+        if not self.share and self.tolerance and self.typical:
+            return self.tolerance / self.typical
+        return self.share
+
+    @property
+    def in_its_unit(self) -> float | None:
+        if not self.tolerance and self.share and self.typical:
+            return self.share * self.typical
+        return self.tolerance
 
 
 class _RoleTolerance(NamedTuple):
@@ -24,25 +48,21 @@ class _RoleTolerance(NamedTuple):
     """The reading at which an error of the other kind weighs most."""
 
 
-def instruments_of(station: Station, name: str) -> dict[str, Need]:
+def instruments_of(station: Station, name: str) -> dict[str, ChannelTolerance]:
+    """By channel."""
     bench = station.benches[name]
-    needs: dict[str, Need] = {
-        channel: {
-            "role": role,
-            "unit": station.channel(channel).unit,
-            "tolerance": None,
-            "share": None,
-            "typical": None,
-        }
-        for role, channel in bench.roles.items()
-    }
+    needs = {channel: ChannelTolerance(role, station.channel(channel).unit) for role, channel in bench.roles.items()}
     for role, tolerance, share, typical in _tolerances(station, bench):
-        need = needs.get(bench.roles.get(role, ""))
-        if need:
-            factor, offset = conversion(ROLE_UNITS.get(role, need["unit"]), need["unit"])
-            need["tolerance"] = None if tolerance is None else tolerance * factor
-            need["share"] = share
-            need["typical"] = None if typical is None else abs(typical * factor + offset)
+        channel = bench.roles.get(role)
+        if channel:
+            unit = needs[channel].unit
+            factor, offset = conversion(ROLE_UNITS.get(role, unit), unit)
+            needs[channel] = replace(
+                needs[channel],
+                tolerance=None if tolerance is None else tolerance * factor,
+                share=share,
+                typical=None if typical is None else abs(typical * factor + offset),
+            )
     return needs
 
 
@@ -85,30 +105,18 @@ def _of_a_pump(bench: PumpBench) -> Iterator[_RoleTolerance]:
         yield _RoleTolerance("current", share=bench.current_tolerance, typical=min(currents[0]))
 
 
-def error_share(need: Mapping[str, Any], accuracy: Quantity | str | None) -> float | None:
+def error_share(need: ChannelTolerance, accuracy: Quantity | str | None) -> float | None:
     """The instrument's error over the tolerance. None where either is not known."""
     with suppress(ValueError):  # The channel may have measured something else when that accuracy was stated.
         error = read_amount(accuracy) if isinstance(accuracy, str) else accuracy
-        if error is None or not (need["tolerance"] or need["share"]):
+        if error is None:
             return None
         if error.unit == "%":
-            share = _as_a_share(need)
+            share = need.as_share
             return error.value / 100 / share if share else None
-        tolerance = _in_its_unit(need)
-        return error.to(need["unit"]) / tolerance if tolerance else None
+        tolerance = need.in_its_unit
+        return error.to(need.unit) / tolerance if tolerance else None
     return None
-
-
-def _as_a_share(need: Mapping[str, Any]) -> float | None:
-    if need["share"]:
-        return float(need["share"])
-    return need["tolerance"] / need["typical"] if need["typical"] else None
-
-
-def _in_its_unit(need: Mapping[str, Any]) -> float | None:
-    if need["tolerance"]:
-        return float(need["tolerance"])
-    return need["share"] * need["typical"] if need["typical"] else None
 
 
 def is_coarse(share: float | None) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,27 @@ from config.station import Station
 from config.tables.curves import CurveTable
 from config.values.quantities import read_amount, read_value
 
-Criteria = dict[str, Any]
+
+@dataclass(frozen=True)
+class BenchCriteria:
+    """It is stored in the ledger. Limits and rules are the station file's tables, as written."""
+
+    kind: str
+    limits: dict[str, Any]
+    rules: dict[str, dict[str, Any]]
+    curve: list[list[float]] | None
+    """The rows of a pump's reference curves."""
+    measures_load: bool
+
+    @property
+    def inside(self) -> str | None:
+        """The chamber in which the bench stands."""
+        return self.limits.get("inside")
+
+    @property
+    def target_amplitude(self) -> str | None:
+        return self.limits.get("target_amplitude")
+
 
 _NO_CRITERION = {*ROLE_UNITS, "kind", "amplitude", "valve", "positions", "setpoint_step", "reference_curve", "at_end"}
 
@@ -47,30 +68,27 @@ def _limits(bench: BenchBase, table: Mapping[str, Any]) -> dict[str, Any]:
     return limits
 
 
-def criteria_of(station: Station, name: str) -> Criteria:
+def criteria_of(station: Station, name: str) -> BenchCriteria:
     """As written, with the defaults filled in."""
     bench = station.benches[name]
     written = station.as_written()
-    return {
-        "kind": bench.kind,
-        "limits": _limits(bench, written["settings"]["benches"][name]),
-        "rules": {
-            label: written["settings"]["rules"][label]
-            for label, rule in station.rules.items()
-            if rule.bench == name and rule.kind != "warning"
-        },
-        "curve": written["curves"].get(name),
-        "measures_load": _measures_load(bench),
-    }
+    rules = [label for label, rule in station.rules.items() if rule.bench == name and rule.kind != "warning"]
+    return BenchCriteria(
+        kind=bench.kind,
+        limits=_limits(bench, written["settings"]["benches"][name]),
+        rules={label: written["settings"]["rules"][label] for label in rules},
+        curve=written["curves"].get(name),
+        measures_load=_measures_load(bench),
+    )
 
 
-def differences(old: Criteria, new: Criteria) -> Iterator[tuple[str, Any, Any]]:
+def differences(old: BenchCriteria, new: BenchCriteria) -> Iterator[tuple[str, Any, Any]]:
     """Each setting's name and both its values. A further rule is none, since it can only take credit away."""
 
-    def flat(criteria: Criteria) -> dict[str, Any]:
-        rules = {f"rule {label}": criteria["rules"].get(label) for label in old["rules"]}
-        others = {"reference_curve": criteria["curve"], "measures_load": criteria["measures_load"]}
-        return {"kind": criteria["kind"], **criteria["limits"], **rules, **others}
+    def flat(criteria: BenchCriteria) -> dict[str, Any]:
+        rules = {f"rule {label}": criteria.rules.get(label) for label in old.rules}
+        others = {"reference_curve": criteria.curve, "measures_load": criteria.measures_load}
+        return {"kind": criteria.kind, **criteria.limits, **rules, **others}
 
     before = flat(old)
     after = flat(new)
@@ -83,30 +101,30 @@ def _spelled(value: object) -> object:
     return value.replace(" ", "") if isinstance(value, str) else value
 
 
-def with_criteria(station: Station, name: str, criteria: Criteria) -> Station:
+def with_criteria(station: Station, name: str, criteria: BenchCriteria) -> Station:
     """The station with that bench under these criteria. Raises ValueError where its wiring cannot serve them."""
     bench = station.benches[name]
     settings = station.as_written()["settings"]
-    has_lost_its_loads = criteria["measures_load"] and not _measures_load(bench)
-    if bench.kind != criteria["kind"] or has_lost_its_loads:
-        loads = " with loads" if criteria["measures_load"] else ""
-        raise ValueError(f"it is no longer a {criteria['kind']} bench{loads}")
+    has_lost_its_loads = criteria.measures_load and not _measures_load(bench)
+    if bench.kind != criteria.kind or has_lost_its_loads:
+        loads = " with loads" if criteria.measures_load else ""
+        raise ValueError(f"it is no longer a {criteria.kind} bench{loads}")
     limits = {*_limit_keys(bench), "reference_curve"}
-    table = {key: value for key, value in settings["benches"][name].items() if key not in limits} | criteria["limits"]
+    table = {key: value for key, value in settings["benches"][name].items() if key not in limits} | criteria.limits
     source = WrittenFile(Path(), settings | {"benches": settings["benches"] | {name: table}})
     try:
         bench = type(bench).model_validate(table, context=source)
-        rules = {label: Rule.model_validate(each, context=source) for label, each in criteria["rules"].items()}
+        rules = {label: Rule.model_validate(each, context=source) for label, each in criteria.rules.items()}
     except ValidationError as failure:
         raise ValueError(problems_in(failure, source)[0].message) from None
-    if isinstance(bench, PumpBench) and criteria["curve"]:
-        bench = bench.model_copy(update={"reference_curve": CurveTable(tuple(map(tuple, criteria["curve"])))})
+    if isinstance(bench, PumpBench) and criteria.curve:
+        bench = bench.model_copy(update={"reference_curve": CurveTable(tuple(map(tuple, criteria.curve)))})
     return station.model_copy(update={"benches": station.benches | {name: bench}, "rules": station.rules | rules})
 
 
-def held_at(criteria: Criteria) -> float | None:
+def held_at(criteria: BenchCriteria) -> float | None:
     """The lowest temperature at which these credit exposure by design, in degC."""
-    limits = criteria["limits"]
+    limits = criteria.limits
     profile = limits.get("profile", {})
     if isinstance(profile, str):
         profile = BUILT_IN[profile]
@@ -114,9 +132,9 @@ def held_at(criteria: Criteria) -> float | None:
     return min((read_value(text, "degC") for text in written if text), default=None)
 
 
-def driest(criteria: Criteria) -> float | None:
+def driest(criteria: BenchCriteria) -> float | None:
     """The lowest humidity that their profile states, as a share."""
-    profile = criteria["limits"].get("profile")
+    profile = criteria.limits.get("profile")
     segments = profile["segments"] if isinstance(profile, dict) else []
     return min((read_value(each["humidity"], "%") / 100 for each in segments if "humidity" in each), default=None)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from dataclasses import dataclass
 
 from config.sections.benches import FatigueBench
 from config.sections.devices.calibration import Linear
@@ -13,10 +13,11 @@ _SIZE_KEYS = ("scale", "offset", "unit", "source_unit", "calibration")
 _A_ROUTINE_CHANGE_OF_GAIN = 0.02
 
 
-class WiredChannel(TypedDict):
+@dataclass(frozen=True)
+class WiredChannel:
     """What gives one channel's readings their size. It is stored in the ledger."""
 
-    place: dict[str, Any]
+    place: dict[str, str]
     """Where the raw value is read, or how it is computed."""
     scale: float
     offset: float
@@ -48,15 +49,15 @@ def _wire(station: Station, reference: str) -> WiredChannel:
     calibration = channel.calibration
     gain = calibration.slope if isinstance(calibration, Linear) and not calibration.intercept else None
     source_unit = channel.source_unit if isinstance(channel.source_unit, str) else ""
-    return {
-        "place": place,
-        "scale": channel.scale,
-        "offset": channel.offset,
-        "unit": source_unit or channel.unit,
-        "calibration": meaning.get("calibration", ""),
-        "gain": gain if calibration else 1.0,
-        "certificate": calibration.certificate if calibration else "",
-    }
+    return WiredChannel(
+        place=place,
+        scale=channel.scale,
+        offset=channel.offset,
+        unit=source_unit or channel.unit,
+        calibration=meaning.get("calibration", ""),
+        gain=gain if calibration else 1.0,
+        certificate=calibration.certificate if calibration else "",
+    )
 
 
 def rewired(old: Mapping[str, WiredChannel], new: Mapping[str, WiredChannel]) -> list[str]:
@@ -65,23 +66,23 @@ def rewired(old: Mapping[str, WiredChannel], new: Mapping[str, WiredChannel]) ->
 
 
 def _means_the_same(old: WiredChannel, new: WiredChannel) -> bool:
-    return old["place"] == new["place"] and _has_the_same_size(old, new) and _is_calibrated_alike(old, new)
+    return old.place == new.place and _has_the_same_size(old, new) and _is_calibrated_alike(old, new)
 
 
 def _has_the_same_size(old: WiredChannel, new: WiredChannel) -> bool:
     """A scale of 0.001 in kN is one of 1 in N."""
     try:
-        factor, offset = conversion(new["unit"], old["unit"])
+        factor, offset = conversion(new.unit, old.unit)
     except ValueError:
         return False
-    is_same_scale = math.isclose(new["scale"] * factor, old["scale"], rel_tol=1e-9)
-    return is_same_scale and math.isclose(new["offset"] * factor + offset, old["offset"], abs_tol=1e-9)
+    is_same_scale = math.isclose(new.scale * factor, old.scale, rel_tol=1e-9)
+    return is_same_scale and math.isclose(new.offset * factor + offset, old.offset, abs_tol=1e-9)
 
 
 def _is_calibrated_alike(old: WiredChannel, new: WiredChannel) -> bool:
     """A calibration with a new certificate has an entry of its own, and so is no amendment."""
-    if new["calibration"] == old["calibration"] or new["certificate"] not in ("", old["certificate"]):
+    if new.calibration == old.calibration or new.certificate not in ("", old.certificate):
         return True
-    if old["gain"] is None or new["gain"] is None:
+    if old.gain is None or new.gain is None:
         return False
-    return abs(new["gain"] / old["gain"] - 1) <= _A_ROUTINE_CHANGE_OF_GAIN
+    return abs(new.gain / old.gain - 1) <= _A_ROUTINE_CHANGE_OF_GAIN

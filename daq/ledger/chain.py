@@ -5,19 +5,24 @@ from dataclasses import dataclass, field
 
 from daq.ledger.store import BEFORE_THE_FIRST, Stored, digest
 
-_MOST_NAMED, _MOST_MOVED = 50, 16
+_MOST_NAMED = 50
+_MOST_MOVED = 16
 
 
 @dataclass(frozen=True)
 class Break:
+    """Something wrong with the record, at an entry."""
+
     entry: int
     kind: str
-    """`edited`, `removed` or `reordered`."""
+    """In the chain: `edited`, `removed` or `reordered`."""
     message: str
 
 
 @dataclass
 class Chain:
+    """The hashes, as they were found."""
+
     entries: int = 0
     head: str = BEFORE_THE_FIRST
     breaks: list[Break] = field(default_factory=list)
@@ -26,36 +31,64 @@ class Chain:
 
 
 def check_chain(rows: Iterable[Stored], known_head: str = "") -> Chain:
-    chain, last, shift = Chain(), None, 0
-    loose: list[tuple[Stored, str]] = []
-    """Rows that do not follow from the one before, each with that one's hash."""
+    walk = _ChainWalk()
     for row in rows:
-        if (expected := chain.entries + 1) < row.number:
-            chain.breaks.append(_removed(expected, row.number - 1))
-        elif digest(chain.head, row.number + shift, row) != row.hash:
-            moved = next(
-                (n for n in range(-_MOST_MOVED, _MOST_MOVED) if digest(chain.head, row.number + n, row) == row.hash),
-                None,
-            )
-            if moved is None:
-                loose.append((row, chain.head))
-            else:
-                if moved > shift and last and loose and loose[-1][0] is last:  # Its own forerunner is gone.
-                    loose.pop()
-                    chain.breaks.append(_removed(last.number + shift, last.number + moved - 1, renumbered=True))
-                elif not loose or row.number - loose[-1][0].number > _MOST_MOVED:
-                    chain.breaks.append(_reordered(row, row.number + moved))
-                else:
-                    loose.append((row, chain.head))
-                    moved = shift
-                shift = moved
-        chain.entries, chain.head, last = row.number, str(row.hash), row
-        if known_head and chain.head.startswith(known_head):
-            chain.head_at = row.number
-        if len(loose) + len(chain.breaks) > 20 * _MOST_NAMED:
-            del loose[_MOST_NAMED:], chain.breaks[_MOST_NAMED:]
-    chain.breaks = sorted([*chain.breaks, *_explain(loose[:_MOST_NAMED])], key=lambda each: each.entry)[:_MOST_NAMED]
-    return chain
+        walk.step(row)
+        if known_head and walk.chain.head.startswith(known_head):
+            walk.chain.head_at = row.number
+    return walk.finish()
+
+
+class _ChainWalk:
+    """Goes along the rows, and notes each that does not follow from the one before."""
+
+    def __init__(self) -> None:
+        self.chain = Chain()
+        self._last: Stored | None = None
+        self._shift = 0
+        """By how much the rows here have been renumbered."""
+        self._loose: list[tuple[Stored, str]] = []
+        """Rows that are yet to be explained, each with the hash of the one before."""
+
+    def step(self, row: Stored) -> None:
+        chain = self.chain
+        if chain.entries + 1 < row.number:
+            chain.breaks.append(_removed(chain.entries + 1, row.number - 1))
+        elif digest(chain.head, row.number + self._shift, row) != row.hash:
+            self._note_mismatch(row)
+        chain.entries = row.number
+        chain.head = str(row.hash)
+        self._last = row
+        if len(self._loose) + len(chain.breaks) > 20 * _MOST_NAMED:
+            del self._loose[_MOST_NAMED:]
+            del chain.breaks[_MOST_NAMED:]
+
+    def _note_mismatch(self, row: Stored) -> None:
+        last = self._last
+        loose = self._loose
+        shift = self._shift_that_fits(row)
+        if shift is None:
+            loose.append((row, self.chain.head))
+        elif shift > self._shift and last and loose and loose[-1][0] is last:  # Its own forerunner is gone.
+            loose.pop()
+            self.chain.breaks.append(_removed(last.number + self._shift, last.number + shift - 1, renumbered=True))
+            self._shift = shift
+        elif not loose or row.number - loose[-1][0].number > _MOST_MOVED:
+            self.chain.breaks.append(_reordered(row, row.number + shift))
+            self._shift = shift
+        else:
+            loose.append((row, self.chain.head))
+
+    def _shift_that_fits(self, row: Stored) -> int | None:
+        for shift in range(-_MOST_MOVED, _MOST_MOVED):
+            if digest(self.chain.head, row.number + shift, row) == row.hash:
+                return shift
+        return None
+
+    def finish(self) -> Chain:
+        breaks = [*self.chain.breaks, *_explain(self._loose[:_MOST_NAMED])]
+        self.chain.breaks = sorted(breaks, key=lambda each: each.entry)[:_MOST_NAMED]
+        return self.chain
 
 
 def _explain(loose: list[tuple[Stored, str]]) -> Iterator[Break]:
@@ -68,7 +101,7 @@ def _explain(loose: list[tuple[Stored, str]]) -> Iterator[Break]:
             other.number for other, _ in near for each in forerunners if digest(each, other.number, row) in hashes
         )
         if (was := next(places, None)) is None:
-            doubt = f", or entry {row.number - 1} was replaced along with its hash" * (row.number > 1)
+            doubt = f", or entry {row.number - 1} was replaced along with its hash" if row.number > 1 else ""
             yield Break(row.number, "edited", f"Entry {row.number} ({row.kind}) was edited{doubt}.")
         elif was != row.number:
             yield _reordered(row, was)
@@ -84,4 +117,5 @@ def _reordered(row: Stored, was: int) -> Break:
 
 def _removed(first: int, last: int, *, renumbered: bool = False) -> Break:
     which = f"Entry {first} was" if first == last else f"Entries {first} to {last} were"
-    return Break(first, "removed", f"{which} removed{', and the later ones renumbered' * renumbered}.")
+    also = ", and the later ones renumbered" if renumbered else ""
+    return Break(first, "removed", f"{which} removed{also}.")

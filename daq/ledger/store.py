@@ -5,12 +5,16 @@ import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
 
+from daq.errors import Unavailable
+from daq.ledger.entries import is_known, read_body
+from daq.ledger.entries.findings import FindingMade, TraceKept
+from daq.ledger.entries.specimens import ExposureSoFar
+from daq.ledger.entry import SERVICE, AnyEntry, Body, Entry, EntryBody, is_a, only
 from daq.storage.database import Damaged, Format, is_damage, open_database, transaction
 
 FORMAT = Format(
@@ -27,22 +31,14 @@ FORMAT = Format(
         ]
     ],
 )
-SERVICE = "runout"
-"""The author of what no person did."""
 A_BACKUP = "backup"
 """The checkpoint that marks a copy as a backup, so that it is known for one however it is put back."""
 BEFORE_THE_FIRST = "0" * 64
 _COLUMNS = "number, time, kind, author, reason, body"
 
 
-@dataclass(frozen=True)
-class Entry:
-    number: int
-    time: int
-    kind: str
-    author: str
-    reason: str
-    body: dict[str, Any]
+class UnreadableEntry(Unavailable, ValueError):
+    """Its body is not as its kind is declared."""
 
 
 class Stored(NamedTuple):
@@ -56,8 +52,16 @@ class Stored(NamedTuple):
     body: str
     hash: str = ""
 
-    def entry(self) -> Entry:
-        return Entry(self.number, self.time, self.kind, self.author, self.reason, json.loads(self.body))
+    def entry(self) -> AnyEntry:
+        if not is_known(self.kind):  # Passing over it could leave a wrong verdict standing.
+            raise Unavailable(f"ledger entry {self.number} is of a newer Runout ({self.kind}); upgrade Runout")
+        stored = json.loads(self.body)
+        try:
+            body = read_body(self.kind, stored)
+        except ValueError as cause:
+            message = f"ledger entry {self.number} ({self.kind}) cannot be read; runout verify says if it was edited"
+            raise UnreadableEntry(message) from cause
+        return Entry(self.number, self.time, self.author, self.reason, body)
 
 
 def digest(previous: str, number: int, row: Stored) -> str:
@@ -65,6 +69,8 @@ def digest(previous: str, number: int, row: Stored) -> str:
 
 
 class Ledger:
+    """The chain of entries, and the checkpoints of working state beside it."""
+
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self._path = folder / FORMAT.file_name
         self._database = open_database(folder, FORMAT, create=create)
@@ -94,20 +100,23 @@ class Ledger:
     def was_salvaged(self) -> bool:
         return bool(self._database.execute("SELECT 1 FROM entries WHERE kind = 'salvage'").fetchall())
 
-    def append(self, time: int, kind: str, body: Mapping[str, Any], author: str = SERVICE, reason: str = "") -> Entry:
+    def add_entry(self, time: int, body: Body, author: str = SERVICE, reason: str = "") -> Entry[Body]:
+        """Gives the entry as it will be read from now on."""
         assert self._database.in_transaction, "the chain's head must not move between reading and writing"
         last, previous = self.head()
-        row = Stored(last + 1, time, kind, author, reason, _json(body))
+        row = Stored(last + 1, time, body.ENTRY_KIND, author, reason, _json(body.as_json()))
+        entry = row.entry()
+        assert is_a(entry, type(body))
         self._database.execute(
             "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)", (*row[:6], digest(previous, last + 1, row))
         )
-        return row.entry()
+        return entry
 
-    def stored(self, but: str = "") -> Iterator[Stored]:
+    def stored(self, but: type[EntryBody] | None = None) -> Iterator[Stored]:
         """Whatever was done to the file, each column comes as its own type."""
         texts = ", ".join(f"CAST({name} AS BLOB)" for name in ("kind", "author", "reason", "body", "hash"))
         query = f"SELECT number, time, {texts} FROM entries WHERE kind != ? ORDER BY number"
-        for number, time, *rest in self._database.execute(query, (but,)):
+        for number, time, *rest in self._database.execute(query, (but.ENTRY_KIND if but else "",)):
             yield Stored(
                 number, time if isinstance(time, int) else -1, *(each.decode(errors="replace") for each in rest)
             )
@@ -121,48 +130,64 @@ class Ledger:
         row = self._database.execute("SELECT time FROM entries ORDER BY number DESC LIMIT 1").fetchone()
         return int(row[0]) if row else 0
 
-    def entries(self, after: int = 0, *, only_the_last_of: tuple[str, str] = ("", "")) -> Iterator[Entry]:
+    def entries(self, after: int = 0) -> Iterator[AnyEntry]:
+        return self._select("WHERE number > ? ORDER BY number", after)
+
+    def rows_for_the_record(self, after: int) -> Iterator[Stored]:
+        """Each exposure entry has every open mount, and no verdict rests on a trace, so of those only the last come."""
         query = (
             f"SELECT {_COLUMNS} FROM entries WHERE number > ?1 AND (kind NOT IN (?2, ?3)"
             " OR number IN (SELECT max(number) FROM entries WHERE kind IN (?2, ?3) GROUP BY kind)) ORDER BY number"
         )
-        return self._select(query, after, *only_the_last_of)
+        rows = self._database.execute(query, (after, ExposureSoFar.ENTRY_KIND, TraceKept.ENTRY_KIND))
+        return (Stored(*row) for row in rows)
 
-    def of_kind(self, kind: str, after: int = 0) -> Iterator[Entry]:
-        return self.of_kinds([kind], after)
+    def of_kind(self, kind: type[Body], after: int = 0) -> Iterator[Entry[Body]]:
+        return (entry for entry in self.of_kinds([kind], after) if is_a(entry, kind))
 
-    def of_kinds(self, kinds: Sequence[str], after: int) -> Iterator[Entry]:
-        among = f"kind IN ({', '.join('?' * len(kinds))}) AND number > ?"
-        return self._select(f"SELECT {_COLUMNS} FROM entries WHERE {among} ORDER BY number", *kinds, after)
+    def of_kinds(self, kinds: Sequence[type[EntryBody]], after: int) -> Iterator[AnyEntry]:
+        """Where bodies share a kind, one stands for all."""
+        names = [kind.ENTRY_KIND for kind in kinds]
+        marks = ", ".join("?" for _ in names)
+        return self._select(f"WHERE kind IN ({marks}) AND number > ? ORDER BY number", *names, after)
 
-    def ends_of_kind(self, kind: str, bench: str, most: int) -> list[Entry]:
+    def ends_of_kind(self, kind: type[Body], bench: str, most: int) -> list[Entry[Body]]:
         """A bench's first, and its last few."""
-        query = f"SELECT {_COLUMNS} FROM entries WHERE kind = ? AND json_extract(body, '$.bench') = ? ORDER BY number"
-        found = [
-            *self._select(f"{query} LIMIT 1", kind, bench),
-            *self._select(f"{query} DESC LIMIT ?", kind, bench, most),
-        ]
-        return sorted({entry.number: entry for entry in found}.values(), key=lambda entry: entry.number)
+        its_own = "WHERE kind = ? AND json_extract(body, '$.bench') = ? ORDER BY number"
+        first = self._select(f"{its_own} LIMIT 1", kind.ENTRY_KIND, bench)
+        last = self._select(f"{its_own} DESC LIMIT ?", kind.ENTRY_KIND, bench, most)
+        by_number = {entry.number: entry for entry in only(kind, [*first, *last])}
+        return [by_number[number] for number in sorted(by_number)]
 
-    def findings_between(self, bench: str, start: int, end: int, most: int) -> list[Entry]:
+    def findings_between(self, bench: str, start: int, end: int, most: int) -> list[Entry[FindingMade]]:
         """The last few of a bench that began in that time."""
-        query = (
-            f"SELECT {_COLUMNS} FROM entries WHERE kind = 'finding' AND json_extract(body, '$.bench') = ?"
+        which = (
+            "WHERE kind = 'finding' AND json_extract(body, '$.bench') = ?"
             " AND json_extract(body, '$.time') >= ? AND json_extract(body, '$.time') < ? ORDER BY number DESC LIMIT ?"
         )
-        return list(self._select(query, bench, start, end, most))
+        return only(FindingMade, self._select(which, bench, start, end, most))
 
-    def last_of_kind(self, kind: str) -> Entry | None:
-        query = f"SELECT {_COLUMNS} FROM entries WHERE kind = ? ORDER BY number DESC LIMIT 1"
-        return next(iter(list(self._select(query, kind))), None)
+    def last_of_kind(self, kind: type[Body]) -> Entry[Body] | None:
+        found = only(kind, self._select("WHERE kind = ? ORDER BY number DESC LIMIT 1", kind.ENTRY_KIND))
+        return found[0] if found else None
 
-    def _select(self, query: str, *parameters: object) -> Iterator[Entry]:
-        return (Stored(*row).entry() for row in self._database.execute(query, parameters))
+    def _select(self, which: str, *parameters: object) -> Iterator[AnyEntry]:
+        rows = self._database.execute(f"SELECT {_COLUMNS} FROM entries {which}", parameters)
+        return (Stored(*row).entry() for row in rows)
 
-    def checkpoint(self, name: str) -> dict[str, Any]:
+    def checkpoint(self, name: str, *, without: str | None = None) -> dict[str, Any]:
         """Working state, outside the chain but saved in the same transactions. Empty if there is none."""
-        row = self._database.execute("SELECT body FROM checkpoints WHERE name = ?", (name,)).fetchone()
+        body = f"json_remove(body, '$.{without}')" if without else "body"
+        row = self._database.execute(f"SELECT {body} FROM checkpoints WHERE name = ?", (name,)).fetchone()
         return dict(orjson.loads(row[0])) if row else {}
+
+    def cursor(self, name: str) -> int | None:
+        """The last entry that a follower of the ledger has dealt with."""
+        entry: int | None = self.checkpoint(name).get("entry")
+        return entry
+
+    def save_cursor(self, name: str, entry: int) -> None:
+        self.save_checkpoint(name, {"entry": entry})
 
     def checkpoints(self, prefix: str = "") -> dict[str, dict[str, Any]]:
         names = self._database.execute("SELECT name FROM checkpoints").fetchall()
