@@ -8,8 +8,17 @@ from daq.verdicts import versions
 from daq.verdicts.doubts import doubt_about_lives
 from daq.verdicts.fixed_life import Demonstration, Determination
 from daq.verdicts.lives import Life
+from daq.verdicts.plans import (
+    StoredAcceptabilityPlan,
+    StoredAttributePlan,
+    StoredDeterminationPlan,
+    StoredExponentialPlan,
+    StoredPlan,
+    StoredVariablesPlan,
+    StoredWeibullPlan,
+)
 from daq.verdicts.rule import Decision, PlanRule, Verdict, Word, names
-from daq.verdicts.terms import Plan, in_use
+from daq.verdicts.terms import in_use
 from daq.verdicts.total_time import TotalTime
 from daq.verdicts.variables import Variables
 
@@ -17,16 +26,21 @@ NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 """What a plan or lives can raise that come from a faulty station, or from a ledger that was tampered with."""
 
 
-def rule_for(plan: Plan, lives: Sequence[Life], *, timed: bool = False) -> PlanRule:
+def rule_for(plan: StoredPlan, lives: Sequence[Life], *, timed: bool = False) -> PlanRule:
     lives = in_use(plan, [life for life in lives if not life.excluded])
-    if plan["kind"] in ("exponential", "acceptability"):
-        return TotalTime(plan, lives, timed=timed)
-    kind = {"variables": Variables, "determination": Determination}.get(plan["kind"], Demonstration)
-    return kind(plan, lives)
+    match plan:
+        case StoredAttributePlan() | StoredWeibullPlan():
+            return Demonstration(plan, lives)
+        case StoredExponentialPlan() | StoredAcceptabilityPlan():
+            return TotalTime(plan, lives, timed=timed)
+        case StoredVariablesPlan():
+            return Variables(plan, lives)
+        case StoredDeterminationPlan():
+            return Determination(plan, lives)
 
 
 def judge(
-    plan: Plan,
+    plan: StoredPlan,
     lives: Sequence[Life],
     *,
     timed: bool = False,
@@ -34,8 +48,11 @@ def judge(
     rules: int = versions.CURRENT,
 ) -> Verdict:
     """`timed` is for lives that come with their `closing`. `hold` takes the place of a pass, for the record's sake."""
-    rule = rule_for(plan, lives, timed=timed)
-    outcome, reason = _critical(lives) or rule.decide()
+    return apply_rule(rule_for(plan, lives, timed=timed), hold, rules)
+
+
+def apply_rule(rule: PlanRule, hold: Decision | None, rules: int) -> Verdict:
+    outcome, reason = _critical(rule.lives) or rule.decide()
     lacks = None
     if outcome == "met" and (doubt := doubt_about_lives(rule, rules)):
         outcome = "review"
@@ -43,7 +60,7 @@ def judge(
     elif outcome == "met" and hold:
         outcome, reason = hold
         lacks = Evidence.RECORD if outcome == "review" else None
-    word: Word = outcome if outcome != "met" else "running" if plan["kind"] == "determination" else "pass"
+    word = _word_for_a_met_plan(rule) if outcome == "met" else outcome
     return Verdict(
         verdict=word,
         reason=reason,
@@ -56,6 +73,11 @@ def judge(
         rules=rules,
         lacks=lacks,
     )
+
+
+def _word_for_a_met_plan(rule: PlanRule) -> Word:
+    """A determination ends without a verdict."""
+    return "running" if isinstance(rule, Determination) else "pass"
 
 
 def _critical(lives: Sequence[Life]) -> Decision | None:

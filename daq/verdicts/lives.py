@@ -16,7 +16,7 @@ AT_ONCE = 1e-6
 
 @dataclass
 class Life:
-    """Never changed. It is not frozen only because that would triple the cost of making one."""
+    """Never changed once it is made. It is not frozen only because that would triple the cost of making one."""
 
     specimen: str
     credited: float
@@ -97,7 +97,8 @@ def lives_in(table: LifeTable, classes: Sequence[str]) -> list[Life]:
     for time, failed, count, start, level, classed in zip(
         table.time, table.failed, table.count, table.time_from, levels, classes, strict=True
     ):
-        sound_to, failed_by = time if math.isnan(start) else start, time if failed else None
+        sound_to = time if math.isnan(start) else start
+        failed_by = time if failed else None
         classification = {"critical": "critical", "unclassified": None}.get(classed, "relevant") if failed else None
         names = [f"no. {len(lives) + n + 1}" for n in range(count)]
         lives += [Life(name, sound_to, failed_by, classification, level=level) for name in names]

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
+from daq.declared import Declared
 from daq.evidence import Evidence
 from daq.phrases import joined, say
 from daq.verdicts import versions
 from daq.verdicts.lives import Life
-from daq.verdicts.terms import Plan, terms_of
+from daq.verdicts.plans import StoredPlan
+from daq.verdicts.terms import terms_of
 from daq.wording import counted, exposure_text
 
 Word = Literal["running", "review", "pass", "fail"]
@@ -17,8 +18,9 @@ Decision = tuple[Word | Literal["met"], str]
 """`met` is a pass, or the end of a determination, unless something is still in doubt."""
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(Declared):
+    """Where a study stands by its plan."""
+
     verdict: Word
     reason: str
     required: int | None = None
@@ -42,17 +44,19 @@ def names(lives: Sequence[Life]) -> str:
 class PlanRule(ABC):
     """One plan over one set of lives, which are as in use."""
 
-    survivors = more_needed = 0
+    survivors = 0
+    more_needed = 0
     progress = 0.0
 
-    def __init__(self, plan: Plan, lives: Sequence[Life]) -> None:
-        self.plan, self.lives, self.terms = plan, lives, terms_of(plan)
+    def __init__(self, plan: StoredPlan, lives: Sequence[Life]) -> None:
+        self.plan = plan
+        self.lives = lives
+        self.terms = terms_of(plan)
         self.failed = [life for life in lives if self.counts(life)]
-        self.stopped = [
-            life
-            for life in lives
-            if life.unexplained_stops and any(self.is_within(life, at) for at in life.unexplained_stops)
-        ]
+        self.stopped = [life for life in lives if life.unexplained_stops and self._has_stopped_within(life)]
+
+    def _has_stopped_within(self, life: Life) -> bool:
+        return any(self.is_within(life, exposure) for exposure in life.unexplained_stops)
 
     @abstractmethod
     def is_within(self, life: Life, exposure: float) -> bool:
@@ -66,25 +70,32 @@ class PlanRule(ABC):
     def decide(self) -> Decision: ...
 
     def text(self, exposure: float) -> str:
-        text = exposure_text(exposure, self.plan["unit"])
-        return say("{exposure} of use", exposure=text) if "acceleration" in self.plan else text
+        text = exposure_text(exposure, self.plan.unit)
+        return say("{exposure} of use", exposure=text) if self.plan.acceleration else text
 
     def with_failures(self) -> str:
         return counted(len(self.failed), "failure") if self.failed else say("no failure")
 
     def open_questions(self, failed: Sequence[Life]) -> str:
-        parts = [say("{names} failed", names=names(failed))] if failed else []
-        parts += [say("{names} stopped unexplained", names=names(self.stopped))] if self.stopped else []
+        parts = []
+        if failed:
+            parts.append(say("{names} failed", names=names(failed)))
+        if self.stopped:
+            parts.append(say("{names} stopped unexplained", names=names(self.stopped)))
         return joined(" and ", parts)
 
     def over_the_allowance(self, span: str) -> Decision | None:
         """`fail` if the relevant failures are too many, and `review` if the open questions could make them so."""
-        allowed, relevant = self.terms.allowed or 0, [life for life in self.failed if life.classification]
+        allowed = self.terms.allowed or 0
         allowance = say("the plan allows {number}", number=allowed) if allowed else say("the plan allows none")
+        relevant = [life for life in self.failed if life.classification]
         if len(relevant) > allowed:
-            parts = {"failures": counted(len(relevant), "relevant failure"), "names": names(relevant)}
             return "fail", say(
-                "{failures} before {span} ({names}); {allowance}.", span=span, allowance=allowance, **parts
+                "{failures} before {span} ({names}); {allowance}.",
+                failures=counted(len(relevant), "relevant failure"),
+                span=span,
+                names=names(relevant),
+                allowance=allowance,
             )
         if self.at_worst() > allowed:
             questions = self.open_questions([life for life in self.failed if not life.classification])
@@ -120,9 +131,10 @@ class PlanRule(ABC):
 class EachRule(PlanRule):
     """A plan that takes each specimen to one exposure."""
 
-    def __init__(self, plan: Plan, lives: Sequence[Life]) -> None:
+    def __init__(self, plan: StoredPlan, lives: Sequence[Life]) -> None:
         terms = terms_of(plan)
-        self.each, self.required = terms.each or 0.0, terms.specimens or 0
+        self.each = terms.each or 0.0
+        self.required = terms.specimens or 0
         super().__init__(plan, lives)
         short = [life for life in lives if life.credited < self.each and life.failed_by is None]
         self.survivors = len(lives) - len(short) - len(self.failed)

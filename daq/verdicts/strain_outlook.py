@@ -2,86 +2,126 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from analysis import LifeBound, LifeData, NoFitError, StrainLifeFit, fit_strain_life
+from analysis import LifeData, NoFitError, StrainLifeFit, fit_strain_life
 from analysis.plans.prospects import finish_trials
 from daq.verdicts.lives import Life, informative, stopped_at
+from daq.verdicts.outlook import AgainstThePilot, Outlook, StrengthSoFar, UnexpectedLife
+from daq.verdicts.plans import StoredVariablesPlan
 from daq.verdicts.strength import MODELS, fit_lives, fit_pilot, strength_of
 from daq.verdicts.variables import Variables
 
-_LIVES_DRAWN, _MOST_TRIALS = 16_000, 400
+_LIVES_DRAWN = 16_000
+_LEAST_TRIALS = 20
+_MOST_TRIALS = 400
 
 
-def strain_outlook(rule: Variables) -> dict[str, Any]:
-    found = {"strength": _strength(rule), "pass_probability": _chance(rule)}
-    if "pilot" not in rule.plan:
-        return found
-    try:
-        return found | {"outside_prediction": _against(fit_pilot(rule.plan), rule)}
-    except NoFitError as cause:
-        return found | {"outside_prediction": {"specimens": [], "unchecked_levels": [], "reason": str(cause)}}
+class _TrialSpecimen(NamedTuple):
+    """As a simulated trial starts from it. Its time is a multiple of the design life."""
+
+    stress: float
+    time: float
+    failed: bool
+    goes_on: bool
 
 
-def _strength(rule: Variables) -> dict[str, Any]:
-    plan, bound = rule.plan, strength_of(rule.plan, rule.lives)
-    if not isinstance(bound, LifeBound):
-        return dict.fromkeys(("estimate", "lower", "method", "extrapolated", "parameters")) | {"reason": bound}
-    fit = fit_lives(plan, rule.lives)
-    extrapolated = fit.is_extrapolated(life=plan["life"], stress=bound.estimate)
-    return asdict(bound) | {"extrapolated": extrapolated, "parameters": dict(fit.parameters), "reason": None}
+def strain_outlook(rule: Variables) -> Outlook:
+    return Outlook(strength=_strength(rule), pass_probability=_chance(rule), outside_prediction=_against_pilot(rule))
 
 
-def _against(pilot: StrainLifeFit, rule: Variables) -> dict[str, Any]:
+def _strength(rule: Variables) -> StrengthSoFar:
+    bound = strength_of(rule.plan, rule.lives)
+    if isinstance(bound, str):
+        return StrengthSoFar(reason=bound)
+    fit = fit_lives(rule.plan, rule.lives)
+    return StrengthSoFar(
+        estimate=bound.estimate,
+        lower=bound.lower,
+        method=bound.method,
+        extrapolated=fit.is_extrapolated(life=rule.plan.life, stress=bound.estimate),
+        parameters=dict(fit.parameters),
+    )
+
+
+def _against_pilot(rule: Variables) -> AgainstThePilot | None:
     """A curved model predicts only within the pilot's levels."""
+    if rule.plan.pilot is None:
+        return None
     levels = {life.level for life in rule.lives if life.level} | set(rule.planned)
-    unchecked = sorted(at for at in levels if pilot.model != "basquin" and pilot.is_extrapolated(stress=at))
-    intervals = {level: pilot.prediction_interval(level) for level in levels if level not in unchecked}
-    return {"specimens": list(_outside(intervals, rule)), "unchecked_levels": unchecked, "reason": None}
+    try:
+        pilot = fit_pilot(rule.plan, rule.plan.pilot)
+        unchecked = sorted(at for at in levels if pilot.model != "basquin" and pilot.is_extrapolated(stress=at))
+        intervals = {level: pilot.prediction_interval(level) for level in levels if level not in unchecked}
+    except NoFitError as cause:
+        return AgainstThePilot(reason=str(cause))
+    return AgainstThePilot(specimens=tuple(_outside(intervals, rule)), unchecked_levels=tuple(unchecked))
 
 
-def _outside(intervals: dict[float, tuple[float, float]], rule: Variables) -> Iterator[dict[str, Any]]:
+def _outside(intervals: dict[float, tuple[float, float]], rule: Variables) -> Iterator[UnexpectedLife]:
     for life in rule.lives:
         first, last = intervals.get(life.level or 0.0, (0.0, math.inf))
-        if life.credited > last or (life.failed_by is not None and life.failed_by < first):
-            yield {
-                "specimen": life.specimen,
-                "level": life.level,
-                "side": "long" if life.credited > last else "short",
-                "predicted": [each if each < math.inf else None for each in (first, last)],
-            }
+        is_long = life.credited > last
+        is_short = life.failed_by is not None and life.failed_by < first
+        if is_long or is_short:
+            yield UnexpectedLife(
+                specimen=life.specimen,
+                level=life.level,
+                side="long" if is_long else "short",
+                predicted=(_if_finite(first), _if_finite(last)),
+            )
+
+
+def _if_finite(life: float) -> float | None:
+    return life if life < math.inf else None
 
 
 def _chance(rule: Variables) -> float | None:
     """By simulation, taking as the truth one curve through the pilot's lives and the study's."""
-    plan, life = rule.plan, rule.plan["life"]
-    lives = [stopped_at(each, rule.each) for each in rule.lives if each.level]
-    going = {each.specimen for each in rule.running}
-    specimens = [
-        (each.level or 0.0, _time(each) / life, each.failed_by is not None, each.specimen in going)
-        for each in lives
-        if each.specimen in going or informative([each])
-    ] + [(level, 0.0, False, True) for level, number in rule.missing.items() for _ in range(number)]
-    known = [(stress, time, failed, 1) for stress, time, failed, _ in specimens if time]
-    known += [(stress, time / life, failed, count) for stress, time, failed, count, _ in plan.get("pilot", [])]
-    if plan["relation"] == "fatigue-limit" or not known:
+    plan = rule.plan
+    specimens = _trial_specimens(rule)
+    truth = _curve_through_all(plan, specimens)
+    if truth is None:
+        return None
+    trials = min(max(_LIVES_DRAWN // len(specimens), _LEAST_TRIALS), _MOST_TRIALS)
+    bounds, ends = finish_trials(truth, specimens, rule.each / plan.life, (plan.reliability, plan.confidence), trials)
+    levels = np.array([each.stress for each in specimens])
+    survivors = np.zeros(trials)
+    for level, planned in rule.planned.items():
+        if level >= plan.use_stress:
+            failed_early = (ends[:, levels == level] <= 1).sum(axis=1)
+            survivors += np.maximum(planned - failed_early, 0)
+    passes = (bounds > plan.use_stress) & (survivors >= plan.survivors)
+    return float(passes.mean())
+
+
+def _trial_specimens(rule: Variables) -> list[_TrialSpecimen]:
+    """Those so far, and then those that are still to be mounted."""
+    running = {life.specimen for life in rule.running}
+    specimens = []
+    for whole in rule.lives:
+        life = stopped_at(whole, rule.each)
+        goes_on = life.specimen in running
+        if life.level and (goes_on or informative([life])):
+            time = _time(life) / rule.plan.life
+            specimens.append(_TrialSpecimen(life.level, time, life.failed_by is not None, goes_on))
+    for level, number in rule.missing.items():
+        specimens += [_TrialSpecimen(level, 0.0, failed=False, goes_on=True)] * number
+    return specimens
+
+
+def _curve_through_all(plan: StoredVariablesPlan, specimens: list[_TrialSpecimen]) -> StrainLifeFit | None:
+    known = [(each.stress, each.time, each.failed, 1) for each in specimens if each.time]
+    known += [(row.stress, row.time / plan.life, row.failed, row.specimens) for row in plan.pilot or ()]
+    if plan.relation == "fatigue-limit" or not known:
         return None
     stress, time, failed, count = zip(*known, strict=True)
     try:
-        truth = fit_strain_life(
-            LifeData(time, failed, count=count), stress, MODELS[plan["relation"]], plan["distribution"]
-        )
+        return fit_strain_life(LifeData(time, failed, count=count), stress, MODELS[plan.relation], plan.distribution)
     except NoFitError:
         return None
-    trials = min(max(_LIVES_DRAWN // len(specimens), 20), _MOST_TRIALS)
-    bounds, ends = finish_trials(truth, specimens, rule.each / life, (plan["reliability"], plan["confidence"]), trials)
-    levels, survivors = np.array([each[0] for each in specimens]), np.zeros(trials)
-    for level in (level for level in rule.planned if level >= plan["use_stress"]):
-        survivors += np.maximum(rule.planned[level] - (ends[:, levels == level] <= 1).sum(axis=1), 0)
-    return float(((bounds > plan["use_stress"]) & (survivors >= plan["survivors"])).mean())
 
 
 def _time(life: Life) -> float:

@@ -1,28 +1,34 @@
 """What follows from a plan: its test time, its allowance, and how test life turns into life in use."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 from analysis import (
     Acceptability,
-    arrhenius_factor,
     attribute_samples,
     exponential_plan,
-    inverse_power_factor,
     mean_life_bound,
     standard_exponential_plan,
-    temperature_humidity_factor,
     weibull_plan,
 )
+from daq.verdicts.acceleration import StoredInversePower, factor_of
 from daq.verdicts.lives import Life
-
-Plan = Mapping[str, Any]
+from daq.verdicts.plans import (
+    StoredAcceptabilityPlan,
+    StoredAttributePlan,
+    StoredDeterminationPlan,
+    StoredExponentialPlan,
+    StoredPlan,
+    StoredVariablesPlan,
+    StoredWeibullPlan,
+)
 
 # The nominal consumer's risks of table D.1.
 _STANDARD_RISKS = {1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.3, 6: 0.3, 7: 0.3}
+_MOST_ALLOWED = 1000
 
 
 @dataclass(frozen=True)
@@ -36,76 +42,92 @@ class Terms:
     total: float | None = None
 
 
-def terms_of(plan: Plan) -> Terms:
+def terms_of(plan: StoredPlan) -> Terms:
     """Raises ValueError for a plan that no test could carry out."""
-    if plan["kind"] == "variables":
-        return Terms(plan["confidence"], None, sum(number for _, number in plan["levels"]), plan["duration"])
-    return _solve(tuple((key, value) for key, value in plan.items() if not isinstance(value, list | dict)))
+    match plan:
+        case StoredAttributePlan():
+            return _attribute_terms(plan)
+        case StoredWeibullPlan():
+            return _weibull_terms(plan)
+        case StoredExponentialPlan():
+            return _exponential_terms(plan)
+        case StoredAcceptabilityPlan():
+            return _acceptability_terms(plan)
+        case StoredVariablesPlan():
+            return Terms(plan.confidence, specimens=sum(number for _, number in plan.levels), each=plan.duration)
+        case StoredDeterminationPlan():
+            return Terms(plan.confidence, specimens=plan.samples, each=plan.duration)
 
 
 @lru_cache(maxsize=256)
-def _solve(items: tuple[tuple[str, Any], ...]) -> Terms:
-    plan = dict(items)
-    match plan["kind"]:
-        case "attribute":
-            allowed = plan["allowed_failures"]
-            samples = attribute_samples(plan["reliability"], plan["confidence"], allowed)
-            return Terms(plan["confidence"], allowed, samples, plan["life"])
-        case "weibull":
-            solved = weibull_plan(plan["shape"], plan["consumer_risk"], plan["samples"], plan["allowed_failures"])
-            each = solved.time_multiple * plan["mean_life"]
-            return Terms(1 - plan["consumer_risk"], solved.allowed_failures, solved.samples, each)
-        case "exponential":
-            risk = plan.get("consumer_risk") or _STANDARD_RISKS[plan["standard"]]
-            test = (
-                standard_exponential_plan(plan["standard"])
-                if "standard" in plan
-                else exponential_plan(plan["producer_risk"], risk, plan["ratio"])
-            )
-            return Terms(1 - risk, test.allowed_failures, total=float(f"{test.time_multiple * plan['mean_life']:.13g}"))
-        case "acceptability":
-            too_many = next(
-                (n for n in range(1, 1001) if frequency(plan, plan["total_time"], n)[1] != "acceptable"), 1001
-            )
-            return Terms(plan.get("confidence", 0.95), too_many - 1, total=plan["total_time"])
-    return Terms(plan["confidence"], None, plan["samples"], plan["duration"])
+def _attribute_terms(plan: StoredAttributePlan) -> Terms:
+    samples = attribute_samples(plan.reliability, plan.confidence, plan.allowed_failures)
+    return Terms(plan.confidence, plan.allowed_failures, specimens=samples, each=plan.life)
 
 
-def frequency(plan: Plan, exposure: float, failures: int) -> tuple[float, str]:
-    """The one that decides, an hour, and its region. A run without failure counts as one with one."""
+@lru_cache(maxsize=256)
+def _weibull_terms(plan: StoredWeibullPlan) -> Terms:
+    test = weibull_plan(plan.shape, plan.consumer_risk, plan.samples, plan.allowed_failures)
+    each = test.time_multiple * plan.mean_life
+    return Terms(1 - plan.consumer_risk, test.allowed_failures, specimens=test.samples, each=each)
+
+
+@lru_cache(maxsize=256)
+def _exponential_terms(plan: StoredExponentialPlan) -> Terms:
+    if plan.standard is not None:
+        risk = _STANDARD_RISKS[plan.standard]
+        test = standard_exponential_plan(plan.standard)
+    elif plan.producer_risk and plan.consumer_risk and plan.ratio:
+        risk = plan.consumer_risk
+        test = exponential_plan(plan.producer_risk, risk, plan.ratio)
+    else:
+        raise ValueError("an exponential plan needs a standard, or two risks and a ratio")
+    total = float(f"{test.time_multiple * plan.mean_life:.13g}")
+    return Terms(1 - risk, test.allowed_failures, total=total)
+
+
+@lru_cache(maxsize=256)
+def _acceptability_terms(plan: StoredAcceptabilityPlan) -> Terms:
+    allowed = 0
+    while allowed < _MOST_ALLOWED and frequency(plan, plan.total_time, allowed + 1).region == "acceptable":
+        allowed += 1
+    return Terms(plan.confidence or 0.95, allowed, total=plan.total_time)
+
+
+class FailureFrequency(NamedTuple):
+    """The rate that decides, per hour, and the region in which it lies."""
+
+    rate: float
+    region: str
+
+
+def frequency(plan: StoredAcceptabilityPlan, exposure: float, failures: int) -> FailureFrequency:
+    """A run without failure counts as one with one."""
     rate = max(failures, 1) / exposure
-    if "confidence" in plan:
-        rate = max(rate, 1 / mean_life_bound(exposure, failures, plan["confidence"]))
-    rate += plan.get("other_rate", 0.0)
-    return rate, chart_of(plan).region(rate, max(failures, 1))
+    if plan.confidence is not None:
+        rate = max(rate, 1 / mean_life_bound(exposure, failures, plan.confidence))
+    rate += plan.other_rate or 0.0
+    return FailureFrequency(rate, chart_of(plan).region(rate, max(failures, 1)))
 
 
-def chart_of(plan: Plan) -> Acceptability:
-    return Acceptability(plan["acceptable"], plan["unacceptable"], plan["slope"])
+def chart_of(plan: StoredAcceptabilityPlan) -> Acceptability:
+    return Acceptability(plan.acceptable, plan.unacceptable, plan.slope)
 
 
-def needs_levels(plan: Plan) -> bool:
-    model = plan.get("acceleration", {})
-    return bool(plan["kind"] == "variables" or (model.get("kind") == "inverse-power" and "test_stress" not in model))
+def needs_levels(plan: StoredPlan) -> bool:
+    if isinstance(plan.acceleration, StoredInversePower) and plan.acceleration.test_stress is None:
+        return True
+    return isinstance(plan, StoredVariablesPlan)
 
 
-def acceleration_factor(plan: Plan, level: float | None = None) -> float:
+def acceleration_factor(plan: StoredPlan, level: float | None = None) -> float:
     """Life in use over life on test. Raises ValueError where that is beyond belief."""
-    model = dict(plan.get("acceleration", {}))
-    match model.pop("kind", None):
-        case "arrhenius":
-            return arrhenius_factor(**model)
-        case "temperature-humidity":
-            return temperature_humidity_factor(**model | {k: 100 * model[k] for k in ("use_humidity", "test_humidity")})
-        case "inverse-power":
-            factor = inverse_power_factor(**{"test_stress": level or model["use_stress"]} | model)
-            return float(f"{factor:.13g}")  # So that twice the stress, cubed, is 8 and no less.
-    return 1.0
+    return factor_of(plan.acceleration, level)
 
 
-def in_use(plan: Plan, lives: Sequence[Life]) -> Sequence[Life]:
+def in_use(plan: StoredPlan, lives: Sequence[Life]) -> Sequence[Life]:
     """With each exposure turned into the life in use that it stands for."""
-    if "acceleration" not in plan:
+    if plan.acceleration is None:
         return lives
     factors = {level: acceleration_factor(plan, level) for level in {life.level for life in lives}}
     return [_in_use(life, factors[life.level]) for life in lives]

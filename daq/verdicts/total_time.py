@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from daq.phrases import say
 from daq.verdicts.lives import Life
+from daq.verdicts.plans import StoredAcceptabilityPlan, StoredExponentialPlan, StoredPlan
 from daq.verdicts.rule import Decision, PlanRule
-from daq.verdicts.terms import Plan, frequency, terms_of
+from daq.verdicts.terms import frequency, terms_of
 from daq.wording import percent, rate_text, region_text
 
 _ROUNDING = 1e-12
@@ -24,7 +25,9 @@ def is_closed(lives: Sequence[Life], total: float) -> bool:
 class TotalTime(PlanRule):
     """With `timed`, the record says when the total was reached. Without, every failure counts."""
 
-    def __init__(self, plan: Plan, lives: Sequence[Life], *, timed: bool) -> None:
+    plan: StoredExponentialPlan | StoredAcceptabilityPlan
+
+    def __init__(self, plan: StoredPlan, lives: Sequence[Life], *, timed: bool) -> None:
         self.total = terms_of(plan).total or 0.0
         self.closed = is_closed(lives, self.total)
         super().__init__(plan, lives)
@@ -33,7 +36,7 @@ class TotalTime(PlanRule):
         self.is_over = self.closed or (self.reached and not timed)
         self.running = sum(life.running for life in lives)
         self.survivors = sum(life.failed_by is None for life in lives)
-        self.more_needed = int(not (self.running or self.reached))
+        self.more_needed = 0 if self.running or self.reached else 1
         self.progress = 1.0 if self.reached else self.exposure / self.total
 
     def is_within(self, life: Life, exposure: float) -> bool:
@@ -48,24 +51,35 @@ class TotalTime(PlanRule):
     def decide(self) -> Decision:
         total = say("a total of {exposure}", exposure=self.text(self.total))
         if decided := self.over_the_allowance(total):
-            if decided[0] == "fail" and self.plan["kind"] == "acceptability":
-                failures = sum(life.classification is not None for life in self.failed)
-                return "fail", say("{why} The frequency is {rate}.", why=decided[1], rate=self._frequency(failures))
-            return decided
+            return self._with_the_frequency(decided)
         if self.is_over:
-            parts = {"total": self.text(self.total), "failures": self.with_failures(), "claim": self._claim()}
-            return "met", say("A total of {total} was reached with {failures}, which shows {claim}.", **parts)
+            return "met", say(
+                "A total of {total} was reached with {failures}, which shows {claim}.",
+                total=self.text(self.total),
+                failures=self.with_failures(),
+                claim=self._claim(),
+            )
         if self.reached:
             return "running", say("The total time is reached, but a specimen's readings may yet prove a failure.")
         first = say("Credited: {done} of {total}", done=self.text(self.exposure), total=total)
         return self.so_far(first, self.running, self.running)
 
-    def _frequency(self, failures: int) -> str:
-        rate, region = frequency(self.plan, self.total, failures)
+    def _with_the_frequency(self, decided: Decision) -> Decision:
+        outcome, why = decided
+        if outcome != "fail" or not isinstance(self.plan, StoredAcceptabilityPlan):
+            return decided
+        failures = sum(life.classification is not None for life in self.failed)
+        return "fail", say("{why} The frequency is {rate}.", why=why, rate=self._frequency(self.plan, failures))
+
+    def _frequency(self, plan: StoredAcceptabilityPlan, failures: int) -> str:
+        rate, region = frequency(plan, self.total, failures)
         return say("{rate} ({region})", rate=rate_text(rate), region=region_text(region))
 
     def _claim(self) -> str:
-        if self.plan["kind"] == "acceptability":
-            return say("a failure frequency of {rate}", rate=self._frequency(len(self.failed)))
-        life, risk = self.text(self.plan["mean_life"]), percent(1 - self.terms.confidence)
-        return say("a mean life above {life} at a nominal consumer's risk of {risk}", life=life, risk=risk)
+        if isinstance(self.plan, StoredAcceptabilityPlan):
+            return say("a failure frequency of {rate}", rate=self._frequency(self.plan, len(self.failed)))
+        return say(
+            "a mean life above {life} at a nominal consumer's risk of {risk}",
+            life=self.text(self.plan.mean_life),
+            risk=percent(1 - self.terms.confidence),
+        )

@@ -2,6 +2,11 @@ import pytest
 
 from daq.verdicts.judge import judge
 from daq.verdicts.lives import Life
+from daq.verdicts.plans import read_plan
+
+
+def judged(terms, lives, **more):
+    return judge(read_plan(terms), lives, **more)
 
 
 def plan(allowed):
@@ -65,7 +70,7 @@ WITHDRAWN = Life("W", 99)
     ],
 )
 def test_attribute_plan(allowed, survivors, others, expected, more_needed):
-    verdict = judge(plan(allowed), [Life(f"S{n}", 100) for n in range(survivors)] + others)
+    verdict = judged(plan(allowed), [Life(f"S{n}", 100) for n in range(survivors)] + others)
     assert (verdict.verdict, verdict.more_needed) == (expected, more_needed)
     assert verdict.reason.endswith(".")
 
@@ -82,7 +87,7 @@ def test_the_standard_plans_reject_at_the_count_in_their_table(standard, multipl
     terms = {"kind": "exponential", "standard": standard, "mean_life": 1000, "unit": "h"}
 
     def verdict(total, failures, classification="relevant"):
-        return judge(terms, [Life("A", total - failures), *some(failures, 1, 2, classification)]).verdict
+        return judged(terms, [Life("A", total - failures), *some(failures, 1, 2, classification)]).verdict
 
     total = round(1000 * multiple)
     assert (verdict(total - 0.01, 0), verdict(total, rejecting - 1)) == ("running", "pass")
@@ -100,7 +105,7 @@ def test_a_solved_exponential_plan():
         "unit": "h",
     }
     verdicts = [
-        judge(terms, [Life("A", hours), *some(n, 0, 1)]).verdict for hours, n in ((9274, 5), (9275, 5), (9275, 6))
+        judged(terms, [Life("A", hours), *some(n, 0, 1)]).verdict for hours, n in ((9274, 5), (9275, 5), (9275, 6))
     ]
     assert verdicts == ["running", "pass", "fail"]
 
@@ -109,7 +114,7 @@ def test_a_total_time_ends_the_test_only_as_the_record_has_it():
     terms = {"kind": "exponential", "standard": 7, "mean_life": 1000, "unit": "h"}
 
     def verdict(*lives):
-        return judge(terms, lives, timed=True).verdict
+        return judged(terms, lives, timed=True).verdict
 
     sound = Life("A", 900, closing=(600, 600))
     assert verdict(Life("A", 1300)) == "running"
@@ -124,8 +129,8 @@ def test_a_total_time_ends_the_test_only_as_the_record_has_it():
 def test_a_weibull_plan(allowed, hours):
     terms = {"kind": "weibull", "shape": 2, "consumer_risk": 0.1, "samples": 10, "mean_life": 1000, "unit": "h"}
     terms["allowed_failures"] = allowed
-    assert [judge(terms, some(10, hours + step)).verdict for step in (-0.02, 0.02)] == ["running", "pass"]
-    assert judge(terms, some(9, 800) + some(allowed + 1, 500, 501, name="F")).verdict == "fail"
+    assert [judged(terms, some(10, hours + step)).verdict for step in (-0.02, 0.02)] == ["running", "pass"]
+    assert judged(terms, some(9, 800) + some(allowed + 1, 500, 501, name="F")).verdict == "fail"
 
 
 def test_acceptability():
@@ -140,7 +145,7 @@ def test_acceptability():
     }
 
     def verdict(failures, **more):
-        return judge(terms | more, [Life("A", 30000), *some(failures, 0, 1)])
+        return judged(terms | more, [Life("A", 30000), *some(failures, 0, 1)])
 
     assert (verdict(1).verdict, verdict(2).verdict) == ("pass", "fail")
     assert "6.67e-05 /h (ALARP)" in verdict(2).reason
@@ -156,12 +161,13 @@ def test_a_determination_ends_without_a_verdict():
         "kind": "determination",
         "samples": 3,
         "duration": 100,
+        "distribution": "weibull",
         "reliability": 0.9,
         "confidence": 0.95,
         "unit": "h",
     }
     found = [
-        judge(terms, lives) for lives in (some(2, 100), some(3, 5, 6), some(3, 5, 6, None), some(1, 5, 6, "critical"))
+        judged(terms, lives) for lives in (some(2, 100), some(3, 5, 6), some(3, 5, 6, None), some(1, 5, 6, "critical"))
     ]
     assert [(each.verdict, each.finished) for each in found] == [
         ("running", False),
@@ -174,10 +180,10 @@ def test_a_determination_ends_without_a_verdict():
 def test_acceleration_turns_test_life_into_life_in_use():
     heat = {"kind": "arrhenius", "activation_energy": 0.7, "use_temperature": 37, "test_temperature": 60}
     terms = plan(0) | {"life": 6099.3, "acceleration": heat}
-    assert [judge(terms, some(29, hours)).verdict for hours in (999.9, 1000.1)] == ["running", "pass"]
+    assert [judged(terms, some(29, hours)).verdict for hours in (999.9, 1000.1)] == ["running", "pass"]
     terms = plan(0) | {"life": 800, "acceleration": {"kind": "inverse-power", "exponent": 3, "use_stress": 1}}
-    assert judge(terms, some(28, 100.001, level=2) + some(1, 799, name="L", level=1)).verdict == "running"
-    assert judge(terms, some(28, 100.001, level=2) + some(1, 800, name="L", level=1)).verdict == "pass"
+    assert judged(terms, some(28, 100.001, level=2) + some(1, 799, name="L", level=1)).verdict == "running"
+    assert judged(terms, some(28, 100.001, level=2) + some(1, 800, name="L", level=1)).verdict == "pass"
 
 
 VARIABLES = {"kind": "variables", "levels": [[1.0, 4], [0.75, 4], [0.25, 3]], "use_stress": 0.25, "survivors": 3}
@@ -215,13 +221,13 @@ def fractures(exponent, classification="relevant"):
     ],
 )
 def test_a_variables_plan(lives, expected, reason):
-    verdict = judge(VARIABLES, lives)
+    verdict = judged(VARIABLES, lives)
     assert (verdict.verdict, reason in verdict.reason) == (expected, True), verdict.reason
 
 
 def test_extra_runouts_do_not_lift_a_strength_that_fell_short():
     terms, extra = VARIABLES, some(30, 1e6, name="E", level=0.25)
     assert (
-        judge(terms | {"levels": [[1.0, 4], [0.75, 4], [0.25, 33]]}, fractures(4) + RUNOUTS + extra).verdict == "pass"
+        judged(terms | {"levels": [[1.0, 4], [0.75, 4], [0.25, 33]]}, fractures(4) + RUNOUTS + extra).verdict == "pass"
     )
-    assert judge(terms, fractures(4) + RUNOUTS + extra).verdict == "fail"
+    assert judged(terms, fractures(4) + RUNOUTS + extra).verdict == "fail"
