@@ -5,22 +5,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
-from daq.ledger.store import Entry
+from daq.ledger.entries.specimens import CounterRead
+from daq.ledger.entry import AnyEntry, Entry
 
 _SAME_VISIT = 3600 * 10**6
 """In microseconds. A count at most this long before an inspection or an unmount was made for it."""
-
-
-def done_at(entry: Entry) -> int:
-    """When a person did what it records."""
-    return int(entry.body.get("at") or entry.time)
 
 
 @dataclass(frozen=True)
 class Count:
     """One reading of a bench's counter: a `count` entry."""
 
-    entry: Entry
+    entry: AnyEntry
     bench: str
     cycles: int
     is_reset: bool
@@ -29,18 +25,18 @@ class Count:
     """When it was read, if that was not when it was entered."""
 
     @classmethod
-    def of(cls, entry: Entry) -> Self:
+    def of(cls, entry: Entry[CounterRead]) -> Self:
         body = entry.body
-        return cls(entry, body["bench"], body["cycles"], body["reset"], body["at"])
+        return cls(entry, body.bench, body.cycles, body.reset, body.at)
 
     @property
     def time(self) -> int:
         return self.entry.time if self.stated_time is None else self.stated_time
 
-    def precedes(self, other: Entry) -> bool:
+    def precedes(self, other: AnyEntry) -> bool:
         """Whether it was read before that entry. Unless a time was stated, the order decides, which no clock upsets."""
-        if "at" in other.body:
-            return self.time < done_at(other)
+        if other.stated_time is not None:
+            return self.time < other.done_at
         if self.entry.number < other.number:
             return True
         return self.stated_time is not None and self.stated_time < other.time
@@ -67,9 +63,9 @@ class Tally:
 
     counts: list[Count]
     """The bench's own list, in the order of reading and without those retracted."""
-    mounted: Entry
-    unmounted: Entry | None = None
-    failed: Entry | None = None
+    mounted: AnyEntry
+    unmounted: AnyEntry | None = None
+    failed: AnyEntry | None = None
     """The finding by which a person found it failed."""
 
     def covers(self, count: Count) -> bool:
@@ -91,7 +87,7 @@ class Tally:
         """Of those that it covers."""
         return next((count for count in reversed(self.counts) if self.covers(count)), None)
 
-    def failure_limit(self, last_clean: Entry | None) -> FailureLimit:
+    def failure_limit(self, last_clean: AnyEntry | None) -> FailureLimit:
         """It is at the count that was made for the inspection. Without one, only the next count sets a limit."""
         earned = self.earned()
         if self._was_counted_at_the_end(last_clean):
@@ -104,16 +100,16 @@ class Tally:
             return FailureLimit(earned + later[0].cycles)
         return FailureLimit(earned + later[0].cycles_since(earlier[-1]))
 
-    def _ends(self) -> list[Entry]:
+    def _ends(self) -> list[AnyEntry]:
         return [entry for entry in (self.unmounted, self.failed) if entry]
 
     def _is_before_the_end(self, count: Count) -> bool:
         return all(count.precedes(end) for end in self._ends())
 
-    def _was_counted_at_the_end(self, last_clean: Entry | None) -> bool:
+    def _was_counted_at_the_end(self, last_clean: AnyEntry | None) -> bool:
         last = self.last_count()
         if last is None:
             return False
         if last_clean and last.precedes(last_clean):
             return False
-        return any(done_at(end) - last.time <= _SAME_VISIT for end in self._ends())
+        return any(end.done_at - last.time <= _SAME_VISIT for end in self._ends())

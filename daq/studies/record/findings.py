@@ -1,18 +1,20 @@
 """Findings by number and by bench. The record keeps those that bear on a verdict, and the ledger has the rest."""
 
-from daq.ledger.store import Entry, Ledger
+from daq.ledger.entries.findings import FindingMade
+from daq.ledger.entry import Entry
+from daq.ledger.store import Ledger
 from daq.studies.record.specimens import RecordedFinding
 from daq.studies.record.state import Record
 
 
-def found_in(record: Record, entry: Entry) -> RecordedFinding:
-    return record.findings.get(entry.number) or RecordedFinding(entry, record.mounts.get(entry.body["mount"]))
+def found_in(record: Record, entry: Entry[FindingMade]) -> RecordedFinding:
+    return record.findings.get(entry.number) or RecordedFinding(entry, record.mounts.get(entry.body.mount or 0))
 
 
 def finding_numbered(ledger: Ledger, record: Record, number: int) -> RecordedFinding | None:
     if number in record.findings:
         return record.findings[number]
-    entry = next(ledger.of_kind("finding", number - 1), None) if 0 < number <= record.last else None
+    entry = next(ledger.of_kind(FindingMade, number - 1), None) if 0 < number <= record.last else None
     return found_in(record, entry) if entry and entry.number == number else None
 
 
@@ -21,8 +23,8 @@ def findings_between(
 ) -> list[RecordedFinding]:
     """All its specimens' failures and stops of that time, and the latest of the rest."""
     entries = ledger.findings_between(bench, start, end, most)
-    own = (each for each in record.findings.values() if each.entry.body["bench"] == bench)
-    grave = {each.entry.number: each for each in own if start <= each.entry.body["time"] < end}
+    own = (each for each in record.findings.values() if each.entry.body.bench == bench)
+    grave = {each.entry.number: each for each in own if start <= each.entry.body.time < end}
     return list(({entry.number: found_in(record, entry) for entry in entries} | grave).values())
 
 

@@ -1,6 +1,8 @@
 """Where a bench's program stands, by the ledger."""
 
-from daq.ledger.store import SERVICE
+from daq.ledger.entries.benches import ProgramCommanded
+from daq.ledger.entry import SERVICE
+from daq.ledger.monitors_checkpoint import SavedBenches
 from daq.studies.keeper import RecordKeeper
 
 
@@ -9,9 +11,9 @@ def program_state(keeper: RecordKeeper, bench: str) -> str:
     commands = keeper.record.programs.get(bench)
     if not commands:
         return "stop"
-    saved = keeper.ledger.checkpoint("monitors").get("benches", {}).get(bench, {})
-    is_obeyed = saved.get("command") == commands[-1].number
-    has_finished = saved.get("state", {}).get("run", {}).get("state") == "finished"
+    saved = SavedBenches.load(keeper.ledger).of(bench)
+    is_obeyed = saved.command == commands[-1].number
+    has_finished = saved.view.program is not None and saved.view.program.state == "finished"
     return "finished" if is_obeyed and has_finished else keeper.record.program_of(bench)
 
 
@@ -19,5 +21,5 @@ def pause_if_running(keeper: RecordKeeper, bench: str, frame: int, reason: str, 
     """Gives whether it was."""
     if keeper.record.program_of(bench) != "start" or program_state(keeper, bench) != "start":
         return False
-    keeper.append("program", {"bench": bench, "command": "pause", "after_frame": frame, "seconds": 0.0}, author, reason)
+    keeper.enter(ProgramCommanded(bench=bench, command="pause", after_frame=frame), author, reason)
     return True

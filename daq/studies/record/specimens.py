@@ -2,15 +2,26 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from daq.evidence import Evidence
-from daq.ledger.store import Entry
-from daq.monitors.exposure import Exposure
-from daq.studies.record.counts import FailureLimit, Tally, done_at
+from daq.ledger.entries.benches import MaintenanceBegun
+from daq.ledger.entries.findings import FailureClass, FindingAnalysed, FindingClassified, FindingMade
+from daq.ledger.entries.specimens import (
+    CheckMade,
+    CheckMethod,
+    CreditDiscounted,
+    SpecimenExcluded,
+    SpecimenUnmounted,
+    SpecimenWithdrawn,
+)
+from daq.ledger.entries.studies import ChecksWaived
+from daq.ledger.entry import AnyEntry, Entry
+from daq.monitors.exposure import Exposure, Mark
+from daq.studies.record.counts import FailureLimit, Tally
 from daq.verdicts import versions
+from daq.verdicts.acceleration import StoredAcceleration
 
 ABOUT_SOUNDNESS = ("baseline_fell", "displacement_step", "new_test", "priming")
 """Stops that doubt the specimen itself. No maintenance explains one, and no later credit counts while it is open."""
@@ -32,7 +43,7 @@ class Mount:
     """No sensor could see it fail there."""
     until_frame: int | None = None
     until: int | None = None
-    unmounted: Entry | None = None
+    unmounted: Entry[SpecimenUnmounted] | None = None
     closed_by: int | None = None
     """The entry from which its exposure is final."""
     amplitude: str | None = None
@@ -57,34 +68,51 @@ class Mount:
 class RecordedFinding:
     """A finding, and what a person made of it."""
 
-    entry: Entry
+    entry: Entry[FindingMade]
     mount: Mount | None
-    classification: Entry | None = None
-    in_maintenance: Entry | None = None
+    classification: Entry[FindingClassified] | None = None
+    in_maintenance: Entry[MaintenanceBegun] | None = None
     """For a stop: the planned maintenance during which it began."""
-    analyses: list[Entry] = field(default_factory=list)
+    analyses: list[Entry[FindingAnalysed]] = field(default_factory=list)
     retracted: bool = False
-    set_aside_by: Entry | None = None
+    set_aside_by: AnyEntry | None = None
     """A reinstatement; or an unmount that was done before this began, and entered after."""
 
     @property
     def kind(self) -> str:
-        return str(self.entry.body["kind"])
+        return self.entry.body.kind
+
+    @property
+    def is_a_persons(self) -> bool:
+        """Found by a check or an inspection, and not by a monitor."""
+        return self.entry.body.check is not None
+
+    @property
+    def marks(self) -> tuple[Mark, Mark]:
+        """Of a specimen's finding: when it was last seen sound, and first seen bad."""
+        body = self.entry.body
+        if body.last_good is None or body.first_bad is None:
+            raise ValueError(f"finding {self.entry.number} is not dated")
+        return body.last_good, body.first_bad
 
     @property
     def doubts_soundness(self) -> bool:
-        return self.kind == "stop" and self.entry.body["criterion"] in ABOUT_SOUNDNESS
+        return self.kind == "stop" and self.entry.body.criterion in ABOUT_SOUNDNESS
 
     @property
-    def maintenance(self) -> Entry | None:
+    def maintenance(self) -> Entry[MaintenanceBegun] | None:
         """That which explains it."""
         return None if self.doubts_soundness else self.in_maintenance
 
     @property
-    def classed_as(self) -> str | None:
+    def classed_as(self) -> FailureClass | None:
         if self.classification:
-            return str(self.classification.body["as"])
+            return self.classification.body.classed_as
         return "non-relevant" if self.maintenance else None
+
+    @property
+    def is_classed_as_real(self) -> bool:
+        return self.classed_as in ("relevant", "critical")
 
     def is_unexplained_stop(self, rules: int) -> bool:
         is_excused = rules == versions.FIRST and self.in_maintenance is not None
@@ -92,7 +120,7 @@ class RecordedFinding:
 
     @property
     def ends_life(self) -> bool:
-        return self.kind == "failure" or self.classed_as in ("relevant", "critical")
+        return self.kind == "failure" or self.is_classed_as_real
 
     @property
     def is_open(self) -> bool:
@@ -100,33 +128,41 @@ class RecordedFinding:
         is_dealt_with = self.classed_as or self.retracted or self.set_aside_by
         return self.mount is not None and self.kind in ("failure", "stop") and not is_dealt_with
 
+    @property
+    def came_after_its_unmount(self) -> bool:
+        """A monitor then saw an empty position. What a person has found or classed as real stays."""
+        unmounted = self.mount.unmounted if self.mount else None
+        if unmounted is None or unmounted.stated_time is None or self.is_a_persons or self.is_classed_as_real:
+            return False
+        return self.entry.body.time >= unmounted.done_at
+
 
 @dataclass(frozen=True)
 class CleanCheck:
     """A check or an inspection that the specimen passed."""
 
-    entry: Entry
+    entry: Entry[CheckMade]
     earned: float
     survived: float
     """The uncredited exposure up to then."""
 
     @property
-    def method(self) -> str:
-        return str(self.entry.body.get("method", "functional_check"))
+    def method(self) -> CheckMethod:
+        return self.entry.body.method
 
     @property
     def is_before_the_test(self) -> bool:
-        return self.entry.body.get("stage") == "before"
+        return self.entry.body.stage == "before"
 
     @property
     def time(self) -> int:
-        return done_at(self.entry)
+        return self.entry.done_at
 
-    def follows(self, other: Entry) -> bool:
+    def follows(self, other: AnyEntry) -> bool:
         """Unless a time was stated, the order of the entries decides, which no clock upsets."""
-        if "at" not in self.entry.body:
+        if self.entry.stated_time is None:
             return self.entry.number > other.number
-        return self.time >= (other.body["time"] if other.kind == "finding" else done_at(other))
+        return self.time >= (other.body.time if isinstance(other.body, FindingMade) else other.done_at)
 
 
 @dataclass(frozen=True)
@@ -134,7 +170,8 @@ class PastStretch:
     """The part of a specimen's life before its level or its test conditions were changed."""
 
     level: float | None
-    conditions: Mapping[str, Any]
+    acceleration: StoredAcceleration | None
+    """The plan's, then."""
     until_earned: float | None = None
     until_mount: int = 0
     """Where the change came with a mount: its entry."""
@@ -148,6 +185,8 @@ class PastStretch:
 
 @dataclass(eq=False)
 class Specimen:
+    """One test article, over all its mounts."""
+
     name: str
     study: str
     lot: str = ""
@@ -159,13 +198,13 @@ class Specimen:
     """Its failures and stops."""
     accepted: dict[str, float] = field(default_factory=lambda: {"unobserved": 0.0, "out_of_condition": 0.0})
     clean_checks: list[CleanCheck] = field(default_factory=list)
-    checks_due: list[Entry] = field(default_factory=list)
+    checks_due: list[Entry[FindingMade]] = field(default_factory=list)
     """Each finding that has called for a functional check of it."""
-    waivers: list[Entry] = field(default_factory=list)
-    withdrawal: Entry | None = None
-    exclusion: Entry | None = None
+    waivers: list[Entry[ChecksWaived]] = field(default_factory=list)
+    withdrawal: Entry[SpecimenWithdrawn] | None = None
+    exclusion: Entry[SpecimenExcluded] | None = None
     discounted: float = 0.0
-    discounts: list[Entry] = field(default_factory=list)
+    discounts: list[Entry[CreditDiscounted]] = field(default_factory=list)
     set_aside: list[RecordedFinding] = field(default_factory=list)
     """Failures and stops that a person has declared not to be its own."""
     has_retracted_failure: bool = False
@@ -192,7 +231,16 @@ class Specimen:
         return sum(mount.exposure.unobserved + mount.exposure.out_of_condition for mount in self.mounts)
 
     def acceptable(self, part: str) -> float:
-        return max(sum(float(getattr(m.exposure, f"survived_{part}")) for m in self.mounts) - self.accepted[part], 0.0)
+        exposures = [mount.exposure for mount in self.mounts]
+        survived = sum(
+            each.survived_unobserved if part == "unobserved" else each.survived_out_of_condition for each in exposures
+        )
+        return max(survived - self.accepted[part], 0.0)
+
+    def set_finding_aside(self, found: RecordedFinding, by: AnyEntry) -> None:
+        found.set_aside_by = by
+        self.events.remove(found)
+        self.set_aside.append(found)
 
     @property
     def mounted(self) -> Mount | None:
@@ -248,7 +296,7 @@ class Specimen:
         stops = (event for event in self.events if event.doubts_soundness and event.is_open)
         return min((self.span(stop)[0] for stop in stops), default=math.inf)
 
-    def counted_before(self, entry: Entry) -> int:
+    def counted_before(self, entry: AnyEntry) -> int:
         """What it has earned by the counts that were entered before that, and still stand."""
         return sum(mount.tally.earned(entry.number) for mount in self.mounts if mount.tally)
 
@@ -256,7 +304,7 @@ class Specimen:
         """For a failure on a bench whose counter a person reads."""
         if not (event.mount and event.mount.tally):
             return None
-        clean = self.last_clean(event.entry.body["criterion"], event.entry.number)
+        clean = self.last_clean(event.entry.body.criterion, event.entry.number)
         return event.mount.tally.failure_limit(clean.entry if clean else None)
 
     def awaits_count(self, event: RecordedFinding) -> bool:
@@ -267,20 +315,22 @@ class Specimen:
     def span(self, event: RecordedFinding) -> tuple[float, float]:
         """The life between when it was last seen sound and first seen bad, earlier mounts included."""
         assert event.mount
-        earlier, body = [each.exposure for each in self.mounts if each.number < event.mount.number], event.entry.body
-        if "check" in body:
-            limit = self.counted_limit(event)
-            in_this_mount = limit.cycles if limit else body["first_bad"]["exposure"]
-            in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + in_this_mount
-            return min(self.life_at(self.last_clean(body["criterion"], event.entry.number)), in_all), in_all
-        survived = body["last_good"].get("survived", 0) + sum(map(_survived, earlier))
-        before = sum(each.credited for each in earlier) + self._granted_within(survived)
+        earlier = [each.exposure for each in self.mounts if each.number < event.mount.number]
+        if event.is_a_persons:
+            return self._span_by_checks(event, earlier)
+        last_good, first_bad = event.marks
+        granted = self._granted_within(last_good.survived + sum(map(_survived, earlier)))
+        before = sum(each.credited for each in earlier) + granted - self.discounted
         # The upper end holds what it survived uncredited in this mounting, of which some may have been granted too.
-        twice = min(self._granted_within(survived) - self.earlier, body["first_bad"].get("survived", 0))
-        before -= self.discounted
-        return max(before + body["last_good"]["exposure"], 0.0), max(
-            before + body["first_bad"]["exposure"] - twice, 0.0
-        )
+        counted_twice = min(granted - self.earlier, first_bad.survived)
+        return max(before + last_good.exposure, 0.0), max(before + first_bad.exposure - counted_twice, 0.0)
+
+    def _span_by_checks(self, event: RecordedFinding, earlier: list[Exposure]) -> tuple[float, float]:
+        limit = self.counted_limit(event)
+        in_this_mount = limit.cycles if limit else event.marks[1].exposure
+        in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + in_this_mount
+        last_clean = self.last_clean(event.entry.body.criterion, event.entry.number)
+        return min(self.life_at(last_clean), in_all), in_all
 
 
 def _survived(exposure: Exposure) -> float:
