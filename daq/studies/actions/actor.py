@@ -1,19 +1,21 @@
 """Who acts, on what, and the text that they may put on the record."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from config.errors import BadInput, unknown
 from config.sections.benches import BenchBase
 from config.station import Station
 from daq.clock import iso, read_time
-from daq.ledger.store import SERVICE, Entry
+from daq.ledger.entries.control import RefusalMade
+from daq.ledger.entries.specimens import CreditDiscounted
+from daq.ledger.entry import SERVICE, Body, Entry
 from daq.readings.log import ReadingLog
 from daq.studies.credit_in_time import CreditInTime
 from daq.studies.keeper import RecordKeeper
 from daq.studies.lives import verdict_on
 from daq.studies.record.programs import pause_if_running
 from daq.studies.record.specimens import Specimen
+from daq.verdicts.plans import StoredPlan, read_plan
 from daq.verdicts.rule import Verdict
 from daq.verdicts.terms import acceleration_factor, terms_of
 from daq.wording import local_text
@@ -22,12 +24,14 @@ from daq.wording import local_text
 class RefusedAction(BadInput):
     """It would not be safe. Nothing of the action stands, but the refusal goes on the record."""
 
-    def __init__(self, reason: str, body: Mapping[str, Any]) -> None:
+    def __init__(self, reason: str, refusal: RefusalMade) -> None:
         super().__init__(reason)
-        self.body = body
+        self.refusal = refusal
 
 
 class Actor:
+    """What the kinds of action share: the record under its lock, the newest frame, and who acts."""
+
     def __init__(
         self,
         station: Station,
@@ -59,28 +63,28 @@ class Actor:
     def studies_of(self, specimens: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(self._specimen(name).study for name in specimens))
 
-    def _enter(self, kind: str, body: Mapping[str, Any], reason: str, *, required: bool = True) -> Entry:
-        return self._keeper.append(kind, body, self._by, checked_reason(reason, required=required))
+    def _enter(self, body: Body, reason: str, *, required: bool = True) -> Entry[Body]:
+        return self._keeper.enter(body, self._by, checked_reason(reason, required=required))
 
     def _now(self) -> int:
         return max(self._polled_at, self._keeper.clock.utc())
 
-    def _done_at(self, at: str | None, not_before: int = 0, what: str = "1970") -> dict[str, int]:
-        """The part of an entry's body that says when a thing was done, if that is not when it is entered."""
+    def _done_at(self, at: str | None, not_before: int = 0, what: str = "1970") -> int | None:
+        """When a thing was done, if that is not when it is entered."""
         if at is None:
-            return {}
+            return None
         time = read_time("--at", at)
         if time > self._now():
             raise BadInput(f"--at: {at.strip()} is in the future; a time is UTC unless it has an offset, as +08:00")
         if time <= 0 or time < not_before:
             when = f", at {local_text(iso(not_before), seconds=True)}" if not_before else ""
             raise BadInput(f"--at: {at.strip()} is before {what}{when}")
-        return {"at": time}
+        return time
 
     def _take_back(self, specimen: Specimen, amount: float, window: tuple[int, int] | None, reason: str) -> None:
         self._keeper.chain_exposure()
-        when = {"from": window[0], "to": window[1]} if window else {}
-        self._enter("discount", {"specimen": specimen.name, "amount": amount} | when, reason)
+        start, end = window or (None, None)
+        self._enter(CreditDiscounted(specimen=specimen.name, amount=amount, start=start, end=end), reason)
 
     def _pause_program(self, bench: str, reason: str) -> None:
         """A person outranks a program. One that the instrument runs by itself goes on, and so is not paused."""
@@ -98,20 +102,26 @@ class Actor:
             raise BadInput(unknown("specimen", name, self._record.specimens))
         return self._record.specimens[name.strip()]
 
-    def _plan(self, study: str) -> dict[str, Any]:
+    def _plan(self, study: str) -> StoredPlan:
         return self._record.plans.get(study) or written_plan(self.station, study)
 
 
-def written_plan(station: Station, study: str) -> dict[str, Any]:
+def written_plan(station: Station, study: str) -> StoredPlan:
+    """As the station file has it."""
     if study not in station.studies:
         raise BadInput(unknown("study", study, station.studies))
-    plan = station.studies[study].terms()
+    plan = read_plan(station.studies[study].terms())
     try:
         terms_of(plan)
         acceleration_factor(plan)
     except ValueError as cause:
         raise BadInput(f"studies.{study}: {cause}") from None
     return plan
+
+
+def plan_differs(station: Station, study: str, plan: StoredPlan) -> bool:
+    """From the station file's, if the study is still there."""
+    return study in station.studies and read_plan(station.studies[study].terms()) != plan
 
 
 def checked_author(by: str) -> str:

@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 
 from config.station import Station
 from daq.clock import Clock
+from daq.ledger.monitors_checkpoint import JudgedUpTo
 from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
 from daq.studies.actions.actor import RefusedAction, checked_author
@@ -32,9 +33,9 @@ def acting(station: Station, clock: Clock, by: str, unread: Mapping[str, str] | 
         try:
             with keeper.writing():
                 yield _actions(station, keeper, log, by, unread)
-        except RefusedAction as refusal:
+        except RefusedAction as refused:
             with keeper.locked():
-                keeper.append("refusal", {"source": "person", "name": by, **refusal.body}, reason=str(refusal))
+                keeper.enter(refused.refusal, reason=str(refused))
             raise
 
 
@@ -42,9 +43,10 @@ def _actions(
     station: Station, keeper: RecordKeeper, log: ReadingLog, by: str, unread: Mapping[str, str] | None
 ) -> Actions:
     """Under the ledger's lock, so that no monitor has judged a frame beyond the newest that this reads."""
-    watched, newest = keeper.ledger.checkpoint("monitors"), log.newest(1)
-    frame = max(log.head(), watched.get("frame", 0))
+    judged = JudgedUpTo.load(keeper.ledger)
+    newest = log.newest(1)
+    frame = max(log.head(), judged.frame)
     if keeper.record.verdicts:  # So that the entries alone give the verdict, whatever the action takes away.
         keeper.chain_exposure()
-    polled_at = newest[0].time if newest else watched.get("time", 0)
+    polled_at = newest[0].time if newest else judged.time
     return Actions(station, keeper, log, frame, polled_at, by, unread)

@@ -2,7 +2,9 @@
 
 from config.endings import ending_of
 from config.errors import BadInput
-from daq.ledger.store import Entry
+from daq.ledger.entries.benches import MaintenanceBegun, MaintenanceEnded, ProgramCommanded
+from daq.ledger.entries.control import RefusalMade, WriteAsked
+from daq.ledger.entry import Entry
 from daq.monitors.base import Command
 from daq.studies.actions.actor import Actor, RefusedAction
 from daq.studies.actions.resetting import benches_barred_by
@@ -13,6 +15,8 @@ _LONGEST_MAINTENANCE = 7 * 86400
 
 
 class BenchActions(Actor):
+    """Programs, maintenance, and requests to write."""
+
     def command_program(self, bench: str, command: Command, reason: str = "", seconds: float = 0.0) -> dict[str, float]:
         """Gives the values to which it makes the program go, if it ends it."""
         if not self._bench(bench).has_program:
@@ -28,8 +32,8 @@ class BenchActions(Actor):
             raise BadInput(
                 f"--at: the program of {bench} is paused, and goes on from its place; stop it to begin again"
             )
-        body = {"bench": bench, "command": command, "after_frame": self._frame, "seconds": seconds}
-        self._enter("program", body, reason, required=False)
+        body = ProgramCommanded(bench=bench, command=command, after_frame=self._frame, seconds=seconds)
+        self._enter(body, reason, required=False)
         return ending_of(self.station, bench) if command == "stop" and state in ("start", "pause") else {}
 
     def has_a_run(self, bench: str) -> bool:
@@ -40,31 +44,37 @@ class BenchActions(Actor):
         for name, trip in self._record.open_interlocks.items():
             if bench in benches_barred_by(self.station, self._record, trip):
                 reason = f"interlock {name} has tripped; once its cause is mended, reset it (runout reset)"
-                raise RefusedAction(reason, {"action": "start", "bench": bench, "check": "interlock"})
+                refusal = RefusalMade(action="start", source="person", name=self._by, check="interlock", bench=bench)
+                raise RefusedAction(reason, refusal)
 
-    def begin_maintenance(self, bench: str, seconds: float, reason: str, at: str | None = None) -> Entry:
+    def begin_maintenance(
+        self, bench: str, seconds: float, reason: str, at: str | None = None
+    ) -> Entry[MaintenanceBegun]:
         """Until it is ended, or that long at most, the bench's stops are explained."""
         self._bench(bench)
         if not 0 < seconds <= _LONGEST_MAINTENANCE:
             raise BadInput("--for: give a time of at most 7 days")
-        done = self._done_at(at)
-        until = done.get("at", self._now()) + round(seconds * 1e6)
-        body = {"bench": bench, "from": done.get("at") or self._polled_at or self._now(), "until": until}
-        entry = self._enter("maintenance", body | done, reason)
+        done_at = self._done_at(at)
+        start = done_at or self._polled_at or self._now()
+        until = (done_at or self._now()) + round(seconds * 1e6)
+        entry = self._enter(MaintenanceBegun(bench=bench, start=start, until=until, at=done_at), reason)
         if until > self._now():
             self._pause_program(bench, "Maintenance began.")
         return entry
 
-    def end_maintenance(self, bench: str, reason: str = "", at: str | None = None) -> Entry:
+    def end_maintenance(self, bench: str, reason: str = "", at: str | None = None) -> Entry[MaintenanceEnded]:
         self._bench(bench)
-        done = self._done_at(at)
-        ended = done.get("at", self._now())
+        done_at = self._done_at(at)
+        ended = done_at or self._now()
         spans = self._record.maintenance.values()
-        going = [e for e, end in spans if e.body["bench"] == bench and e.body["from"] <= ended < end]
-        if not going:
-            raise BadInput(f"bench {bench} {'was not under maintenance then' if done else 'is not under maintenance'}")
-        ends = ({"bench": bench, "maintenance": entry.number, "until": ended} | done for entry in going)
-        return [self._enter("maintenance_end", body, reason, required=False) for body in ends][-1]
+        going_on = [begun for begun, end in spans if begun.body.bench == bench and begun.body.start <= ended < end]
+        if not going_on:
+            state = "was not under maintenance then" if done_at else "is not under maintenance"
+            raise BadInput(f"bench {bench} {state}")
+        for begun in going_on:
+            body = MaintenanceEnded(bench=bench, maintenance=begun.number, until=ended, at=done_at)
+            entry = self._enter(body, reason, required=False)
+        return entry
 
     def ask_to_write(
         self, reference: str, value: float, reason: str, expires: int, *, without_feedback: bool = False
@@ -74,11 +84,15 @@ class BenchActions(Actor):
         try:
             check_write(self.station.devices[device], channel, value)
         except BadInput as error:
-            refused = {"action": "write", "channel": reference, "value": value, "check": "limits"}
-            raise RefusedAction(str(error), refused) from None
+            refusal = RefusalMade(
+                action="write", source="person", name=self._by, check="limits", channel=reference, value=value
+            )
+            raise RefusedAction(str(error), refusal) from None
         for bench in self.station.benches:
             if reference in self.station.driven_by(bench):
                 self._pause_program(bench, f"{reference} was set by hand.")
-        body = {"channel": reference, "value": value, "unit": self.station.channel(reference).unit, "expires": expires}
-        body |= {"without_feedback": True} if without_feedback else {}
-        return self._enter("write", body, reason, required=without_feedback).number
+        unit = self.station.channel(reference).unit
+        request = WriteAsked(
+            channel=reference, value=value, unit=unit, expires=expires, without_feedback=without_feedback
+        )
+        return self._enter(request, reason, required=without_feedback).number

@@ -1,25 +1,24 @@
 """Functional checks and inspections: a person looks at specimens, and finds them sound or failed."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
-from typing import Any, Literal
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from config.errors import BadInput, unknown
 from config.tables.check_results import CheckResult
-from daq.ledger.store import Entry
+from daq.ledger.entries.findings import FindingMade
+from daq.ledger.entries.specimens import CheckMade, CheckMethod, CheckStage
+from daq.ledger.entry import Entry
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
 from daq.studies.actions.actor import Actor, checked_reason
-from daq.studies.record.counts import done_at
 from daq.studies.record.specimens import Specimen
-
-Method = Literal["functional_check", "inspection"]
-Stage = Literal["before", "during", "after"]
 
 _MOST_RESULTS = 10_000
 
 
 class Checks(Actor):
+    """A specimen that does not pass gets a finding of failure."""
+
     def record_check(
         self,
         bench: str | None,
@@ -27,40 +26,44 @@ class Checks(Actor):
         reason: str,
         specimens: Sequence[str] = (),
         results: Sequence[CheckResult] = (),
-        stage: Stage = "during",
-        method: Method = "functional_check",
+        stage: CheckStage = "during",
+        method: CheckMethod = "functional_check",
         at: str | None = None,
-    ) -> Entry:
+    ) -> Entry[CheckMade]:
         """Of the sound specimens on a bench and on those inside it, or else of those named."""
         named = [*specimens, *failed, *(result.specimen for result in results if result.specimen)]
         covered = self._covered(bench, [name.strip() for name in named], chosen=bool(specimens))
-        bad = {name.strip() for name in failed}
-        bad |= {result.specimen for result in results if result.specimen and not result.passed}
-        if not bad and not all(result.passed for result in results):
-            if len(covered) > 1:
-                raise BadInput("a result does not pass; say which specimens --failed")
-            bad = set(covered)
+        bad = _failed_among(covered, failed, results)
         first_mount = max((each.mounts[0].done_at for each in covered.values()), default=0)
-        done = self._done_at(at, 0 if stage == "before" else first_mount, "the mount of a specimen that it covers")
-        sound = {name: each for name, each in covered.items() if name not in bad}
-        vouches = stage != "before"
-        body: dict[str, Any] = {
-            "bench": bench if method == "functional_check" and not specimens else None,
-            "method": method,
-            "stage": stage,
-            # One from before the test vouches for none of it, however late it is entered.
-            "passed": {name: self._earned_by(each, done.get("at")) * vouches for name, each in sound.items()},
-            "survived": {name: each.survived for name, each in sound.items() if each.survived and vouches and not done},
-            "failed": [name for name in covered if name in bad],
-            "results": _checked(results),
-        }
-        if uncredited := {name: each.uncredited for name, each in sound.items() if each.uncredited and not done}:
-            body["uncredited"] = uncredited
+        done_at = self._done_at(at, 0 if stage == "before" else first_mount, "the mount of a specimen that it covers")
+        check = CheckMade(
+            bench=bench if method == "functional_check" and not specimens else None,
+            method=method,
+            stage=stage,
+            passed={},
+            failed=tuple(name for name in covered if name in bad),
+            results=_checked(results),
+            at=done_at,
+        )
+        for name, specimen in covered.items():
+            if name not in bad:
+                self._note_as_passed(check, specimen)
         self._keeper.chain_exposure()
-        entry = self._enter("check", body | done, reason)
-        for name in entry.body["failed"]:
+        entry = self._enter(check, reason)
+        for name in check.failed:
             self._fail(covered[name], entry)
         return entry
+
+    def _note_as_passed(self, check: CheckMade, specimen: Specimen) -> None:
+        """One from before the test vouches for none of it, however late it is entered."""
+        vouches = check.stage != "before"
+        check.passed[specimen.name] = self._earned_by(specimen, check.at) if vouches else 0.0
+        if check.at is not None:  # What went uncredited by then is not known.
+            return
+        if vouches and specimen.survived:
+            check.survived[specimen.name] = specimen.survived
+        if specimen.uncredited:
+            check.uncredited[specimen.name] = specimen.uncredited
 
     def _earned_by(self, specimen: Specimen, time: int | None) -> float:
         """At least."""
@@ -81,28 +84,45 @@ class Checks(Actor):
             raise BadInput(f"on {bench} {unknown('sound specimen', strange[0], covered)}")
         return {name: covered[name] for name in named} if chosen else covered
 
-    def _fail(self, specimen: Specimen, check: Entry) -> None:
+    def _fail(self, specimen: Specimen, check: Entry[CheckMade]) -> None:
         """At some time since it last passed the same."""
-        mount, method = specimen.mounts[-1], check.body["method"]
+        mount = specimen.mounts[-1]
+        method = check.body.method
         clean = specimen.last_clean(method, check.number)
-        last_good = Mark(clean.time if clean else specimen.mounts[0].time, 0.0)  # The record has its exposure.
-        first_bad = Mark(done_at(check), sum(mount.exposure.parts().values()))
         message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
-        if mount.tally:
-            limit = replace(mount.tally, failed=check).failure_limit(clean.entry if clean else None)
-            if limit.awaits_count:
-                message += " The counter had not been read for this, so the next count ends its interval."
+        if (
+            mount.tally
+            and replace(mount.tally, failed=check).failure_limit(clean.entry if clean else None).awaits_count
+        ):
+            message += " The counter had not been read for this, so the next count ends its interval."
         finding = Finding(
-            "failure", method, message, done_at(check), mount.position, None, None, "", last_good, first_bad
+            "failure",
+            method,
+            message,
+            check.done_at,
+            mount.position,
+            last_good=Mark(clean.time if clean else specimen.mounts[0].time, 0.0),  # The record has its exposure.
+            first_bad=Mark(check.done_at, sum(mount.exposure.parts().values())),
         )
-        about = {"mount": mount.number, "bench": mount.bench, "devices": [], "confirmed": check.time}
-        self._enter("finding", about | asdict(finding) | {"check": check.number}, check.reason)
+        body = FindingMade.of(finding, mount=mount.number, bench=mount.bench, confirmed=check.time, check=check.number)
+        self._enter(body, check.reason)
 
 
-def _checked(results: Sequence[CheckResult]) -> list[dict[str, Any]]:
+def _failed_among(covered: Collection[str], failed: Sequence[str], results: Sequence[CheckResult]) -> set[str]:
+    """Those named so, and those with a result that does not pass."""
+    bad = {name.strip() for name in failed}
+    bad |= {result.specimen for result in results if result.specimen and not result.passed}
+    if bad or all(result.passed for result in results):
+        return bad
+    if len(covered) > 1:
+        raise BadInput("a result does not pass; say which specimens --failed")
+    return set(covered)
+
+
+def _checked(results: Sequence[CheckResult]) -> tuple[CheckResult, ...]:
     if len(results) > _MOST_RESULTS:
         raise BadInput(f"a check holds at most {_MOST_RESULTS:,} results")
     for result in results:
         for text in (result.item, result.requirement, result.result):
             checked_reason(text, what="a result")
-    return [asdict(result) for result in results]
+    return tuple(results)

@@ -3,7 +3,9 @@
 from config.errors import BadInput
 from config.values.quantities import read_exposure
 from daq.clock import read_time
-from daq.ledger.store import Entry
+from daq.ledger.entries.specimens import SpecimenExcluded, SpecimenReinstated
+from daq.ledger.entries.studies import ChecksWaived
+from daq.ledger.entry import Entry
 from daq.studies.actions.mounting import Mounting
 from daq.studies.due_checks import missed_checks
 from daq.studies.ends import left_unexplained
@@ -32,7 +34,7 @@ class Corrections(Mounting):
             )
         if known.mounted:
             self.unmount(specimen, reason)
-        self._enter("exclusion", {"specimen": known.name}, reason)
+        self._enter(SpecimenExcluded(specimen=known.name), reason)
         return known
 
     def discount(
@@ -74,32 +76,34 @@ class Corrections(Mounting):
         if not failures:
             raise BadInput(f"{known.name} has no failure to set aside")
         for event in failures:
-            if check := event.entry.body.get("check"):
+            if check := event.entry.body.check:
                 raise BadInput(f"a person found {known.name} failed; if that was an error, retract entry {check}")
-            if event.classed_as in ("relevant", "critical"):
+            if event.is_classed_as_real:
                 raise BadInput(
                     f"the {event.kind} of {known.name} is classed {event.classed_as}; if it was a false finding, "
                     "classify it as non-relevant first"
                 )
         self._keeper.chain_exposure()
-        self._enter("reinstatement", {"specimen": known.name, "findings": [e.entry.number for e in failures]}, reason)
+        findings = tuple(event.entry.number for event in failures)
+        self._enter(SpecimenReinstated(specimen=known.name, findings=findings), reason)
         if mount := known.mounted:
             self._take_off(known.name, _ANEW)
             self.mount(known.study, mount.bench, mount.position, known.name, _ANEW, level=known.level)
         return known
 
-    def waive(self, study: str, reason: str) -> Entry:
+    def waive(self, study: str, reason: str) -> Entry[ChecksWaived]:
         """The functional checks that were missed. It is a departure from the protocol, and the report lists it."""
         self._plan(study)
         missed = {due.number for each in self._record.specimens_of(study) for due in missed_checks(each)}
         if not missed:
             raise BadInput(f"study {study} has missed no functional check")
-        return self._enter("waiver", {"study": study, "checks": sorted(missed)}, reason)
+        return self._enter(ChecksWaived(study=study, checks=tuple(sorted(missed))), reason)
 
 
 def _refuse_an_overlap(specimen: Specimen, start: int, end: int) -> None:
     for earlier in specimen.discounts:
-        if "from" in earlier.body and earlier.body["from"] < end and start < earlier.body["to"]:
+        taken = earlier.body
+        if taken.start is not None and taken.end is not None and taken.start < end and start < taken.end:
             raise BadInput(f"entry {earlier.number} has taken back some of that time already; retract it first")
 
 

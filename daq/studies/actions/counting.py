@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from config.criteria.settings import Criteria, criteria_of
+from config.criteria.settings import BenchCriteria, criteria_of
 from config.errors import BadInput
 from config.sections.benches import FatigueBench
 from config.sections.benches.fatigue import NEEDS_A_LIVE_COUNTER
 from daq.clock import iso, read_time
+from daq.ledger.entries.specimens import CounterRead
 from daq.studies.actions.actor import Actor
 from daq.studies.criteria import CriteriaInForce, frozen
 from daq.studies.record.counts import Count
@@ -81,8 +82,8 @@ class Counting(Actor):
             if problem := self._too_fast(previous, reading, time):
                 raise BadInput(f"--cycles: {problem}. Check the number; if it was read at another time, give --at")
         mounts = self._record.mounts_awaiting_count(bench)
-        body = {"bench": bench, "cycles": reading, "reset": reset, "at": stated_time}
-        count = Count.of(self._enter("count", body, reason, required=False))
+        body = CounterRead(bench=bench, cycles=reading, reset=reset, at=stated_time)
+        count = Count.of(self._enter(body, reason, required=False))
         return RecordedCount(count, self._earnings(mounts, previous, count))
 
     def is_manual(self, bench: str) -> bool:
@@ -190,10 +191,10 @@ def _check_not_lower(previous: Count, reading: int) -> None:
         )
 
 
-def _beyond_counts(criteria: Criteria) -> str | None:
+def _beyond_counts(criteria: BenchCriteria) -> str | None:
     """The first of these criteria that needs a counter which Runout reads itself."""
-    settings = [key for key in NEEDS_A_LIVE_COUNTER if key in criteria["limits"]]
-    settings += [f"rule {name}" for name in criteria["rules"]]
-    if criteria["measures_load"] or criteria["limits"].keys() & {"target_amplitude", "valid_cycles"}:
+    settings = [key for key in NEEDS_A_LIVE_COUNTER if key in criteria.limits]
+    settings += [f"rule {name}" for name in criteria.rules]
+    if criteria.measures_load or criteria.limits.keys() & {"target_amplitude", "valid_cycles"}:
         settings.append("criteria for its load or amplitude")
     return settings[0] if settings else None

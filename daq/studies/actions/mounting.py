@@ -1,12 +1,21 @@
 """Putting specimens on benches, moving them and taking them off."""
 
 import math
-from typing import Any
 
 from config.criteria.settings import is_blind
 from config.errors import BadInput
 from config.values.quantities import read_exposure
+from daq.declared import fields_of
 from daq.errors import Unavailable
+from daq.ledger.entries.specimens import (
+    SpecimenCorrected,
+    SpecimenDetails,
+    SpecimenMounted,
+    SpecimenUnmounted,
+    SpecimenWithdrawn,
+)
+from daq.ledger.entries.studies import NoteMade
+from daq.studies.actions.accelerating import check_acceleration
 from daq.studies.actions.actor import checked_line
 from daq.studies.actions.counting import Counting
 from daq.studies.actions.freezing import Freezing
@@ -14,6 +23,8 @@ from daq.studies.record.specimens import Mount, Specimen
 
 
 class Mounting(Freezing, Counting):
+    """Each change of place holds from the newest frame on."""
+
     def mount(
         self,
         study: str,
@@ -27,30 +38,41 @@ class Mounting(Freezing, Counting):
         at: str | None = None,
     ) -> str:
         """Gives the position, which may be left out where the bench has only one."""
-        specimen, plan = checked_line("the specimen's name", specimen), self._plan(study)
+        specimen = checked_line("the specimen's name", specimen)
+        plan = self._plan(study)
         position = self._free_position(bench, position)
         self._require_its_logs_read(bench, study)
-        if (unit := self.station.benches[bench].exposure_unit) != plan["unit"]:
-            raise BadInput(f"study {study} counts life in {plan['unit']}, but bench {bench} in {unit}; choose another")
-        details = _details(lot, level, earlier, unit)
+        unit = self.station.benches[bench].exposure_unit
+        if unit != plan.unit:
+            raise BadInput(f"study {study} counts life in {plan.unit}, but bench {bench} in {unit}; choose another")
+        details = _read_details(specimen, lot, level, earlier, unit)
         known = self._record.specimens.get(specimen)
         if known:
-            details = _check_remount(known, study, details, reason)
-        if not known or "level" in details:
+            _check_it_can_be_remounted(known, study)
+            details = _details_at_a_remount(known, details, reason)
+        if not known or details.level is not None:
             self._check_level(plan, specimen, level)
-        if details.get("earlier") and not reason.strip():
+        if details.earlier and not reason.strip():
             raise BadInput("earlier exposure counts on your word; say where it comes from with --reason")
         self._freeze(study, plan, bench)
-        place = {"bench": bench, "position": position, "unit": unit, "after_frame": self._frame}
         if known:
             self._check_stress_at_remount(known, bench, is_level_given=level is not None)
-        sight = self._sight_at(bench, position)
-        done = self._done_at(at, self._free_since(bench, position, known), "the last unmount")
-        body = {"specimen": specimen, "study": study} | place | sight | details | done
-        self._enter("mount", body, reason, required=False)
-        if self.is_manual(bench):
+        is_manual = self.is_manual(bench)
+        mounted = SpecimenMounted(
+            **fields_of(details),
+            study=study,
+            bench=bench,
+            position=position,
+            unit=unit,
+            after_frame=self._frame,
+            blind=is_manual or is_blind(self.station, bench, position),
+            manual=is_manual,
+            at=self._done_at(at, self._free_since(bench, position, known), "the last unmount"),
+        )
+        self._enter(mounted, reason, required=False)
+        if is_manual:
             self._check_countable(bench)
-        self._check_acceleration(study)
+        check_acceleration(self._record, study, plan)
         return position
 
     def _free_since(self, bench: str, position: str, known: Specimen | None) -> int:
@@ -70,15 +92,17 @@ class Mounting(Freezing, Counting):
     def _take_off(self, specimen: str, reason: str, at: str | None = None) -> Specimen:
         """What it has been credited with since `at` is taken back."""
         known = self._specimen(specimen)
-        if not (mount := known.mounted):
+        mount = known.mounted
+        if mount is None:
             raise BadInput(f"specimen {specimen} is not mounted")
         self._require_its_logs_read(mount.bench, mount.study)
-        body = {"mount": mount.number, "until_frame": max(self._frame, mount.after_frame)}
-        done = self._done_at(at, mount.done_at, "its mount")
-        self._enter("unmount", body | done, reason, required=bool(done))
-        window = done.get("at", 0), self._now()
-        if done and not mount.tally and (since := self._credit.between(known, *window)):
-            self._take_back(known, since, window, "It was no longer mounted.")
+        done_at = self._done_at(at, mount.done_at, "its mount")
+        unmounted = SpecimenUnmounted(mount=mount.number, until_frame=max(self._frame, mount.after_frame), at=done_at)
+        self._enter(unmounted, reason, required=done_at is not None)
+        if done_at is not None and not mount.tally:
+            window = done_at, self._now()
+            if since := self._credit.between(known, *window):
+                self._take_back(known, since, window, "It was no longer mounted.")
         return known
 
     def move(
@@ -107,26 +131,20 @@ class Mounting(Freezing, Counting):
             raise BadInput(f"{known.name} was withdrawn already, by entry {known.withdrawal.number}")
         if known.mounted:
             self.unmount(specimen, reason)
-        self._enter("withdrawal", {"specimen": known.name}, reason)
+        self._enter(SpecimenWithdrawn(specimen=known.name), reason)
         return known
 
     def correct(
         self, specimen: str, reason: str, lot: str | None = None, level: float | None = None, earlier: str | None = None
     ) -> Specimen:
         known = self._specimen(specimen)
-        given = _details(lot, level, earlier, known.mounts[0].unit)
-        if not (details := {key: value for key, value in given.items() if value != getattr(known, key)}):
+        new = _new_among(_read_details(known.name, lot, level, earlier, known.mounts[0].unit), known)
+        if new == SpecimenDetails(specimen=known.name):
             raise BadInput(f"that changes nothing about {known.name}; give another --lot, --level or --earlier")
         if level is not None:
             self._check_level(self._plan(known.study), known.name, level)
-        self._enter("correction", {"specimen": known.name} | details, reason)
+        self._enter(SpecimenCorrected(**fields_of(new)), reason)
         return known
-
-    def _sight_at(self, bench: str, position: str) -> dict[str, bool]:
-        """What a mount's entry says of how the specimen is watched there."""
-        if self.is_manual(bench):
-            return {"blind": True, "manual": True}
-        return {"blind": True} if is_blind(self.station, bench, position) else {}
 
     def _require_its_logs_read(self, bench: str, study: str) -> None:
         devices = self.station.devices_of(bench)
@@ -139,7 +157,7 @@ class Mounting(Freezing, Counting):
                     f"{cause}. Mend that; or if the log is lost for good, use the command line with --without-log"
                 )
             text = f"A specimen was mounted or unmounted on {bench} with the log of {device} unread: {cause}."
-            self._enter("note", {"study": study, "specimen": None, "bench": None}, text)
+            self._enter(NoteMade(study=study), text)
 
     def _free_position(self, bench: str, position: str | None) -> str:
         positions = self._bench(bench).position_names
@@ -156,19 +174,28 @@ class Mounting(Freezing, Counting):
         return position
 
 
-def _details(lot: str | None, level: float | None, earlier: str | None, unit: str) -> dict[str, Any]:
+def _read_details(
+    specimen: str, lot: str | None, level: float | None, earlier: str | None, unit: str
+) -> SpecimenDetails:
     if level is not None and not (math.isfinite(level) and level > 0):
         raise BadInput(f"--level: {level:g} is not a stress or strain above 0")
     try:
         exposure = None if earlier is None else read_exposure(earlier, unit)
     except ValueError as cause:
         raise BadInput(f"--earlier: {cause}") from None
-    given = {"lot": lot and checked_line("the lot", lot), "level": level, "earlier": exposure}
-    return {key: value for key, value in given.items() if value is not None}
+    return SpecimenDetails(specimen=specimen, lot=lot and checked_line("the lot", lot), level=level, earlier=exposure)
 
 
-def _check_remount(specimen: Specimen, study: str, details: dict[str, Any], reason: str) -> dict[str, Any]:
-    """Gives the details that are new."""
+def _new_among(given: SpecimenDetails, specimen: Specimen) -> SpecimenDetails:
+    return SpecimenDetails(
+        specimen=specimen.name,
+        lot=None if given.lot == specimen.lot else given.lot,
+        level=None if given.level == specimen.level else given.level,
+        earlier=None if given.earlier == specimen.earlier else given.earlier,
+    )
+
+
+def _check_it_can_be_remounted(specimen: Specimen, study: str) -> None:
     if mount := specimen.mounted:
         raise BadInput(f"{specimen.name} is at position {mount.position} of {mount.bench}; unmount it first")
     if specimen.study != study:
@@ -181,10 +208,15 @@ def _check_remount(specimen: Specimen, study: str, details: dict[str, Any], reas
         raise BadInput(f"{specimen.name} was withdrawn; if by mistake, retract entry {specimen.withdrawal.number}")
     if specimen.exclusion:
         raise BadInput(f"{specimen.name} was excluded; if by mistake, retract entry {specimen.exclusion.number}")
-    new = {key: value for key, value in details.items() if value != getattr(specimen, key)}
-    if other := next((key for key in new if key != "level"), None):
-        raise BadInput(f"{specimen.name} keeps its {other} from its first mount; runout correct changes that")
-    if new and not reason.strip():
+
+
+def _details_at_a_remount(specimen: Specimen, given: SpecimenDetails, reason: str) -> SpecimenDetails:
+    """Only its level can be new."""
+    new = _new_among(given, specimen)
+    for name, value in (("lot", new.lot), ("earlier", new.earlier)):
+        if value is not None:
+            raise BadInput(f"{specimen.name} keeps its {name} from its first mount; runout correct changes that")
+    if new.level is not None and not reason.strip():
         raise BadInput(
             f"{specimen.name} keeps its level unless you say why with --reason. It then has the new one from here on; "
             "runout correct changes one that was wrong"
