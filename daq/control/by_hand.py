@@ -16,6 +16,7 @@ from daq.control.instruments import write
 from daq.control.interlocks.causes import sensors_of
 from daq.control.situation import Situation
 from daq.control.writer import EXPIRES_AFTER
+from daq.ledger.entries.control import WriteAnswered
 from daq.ledger.store import Ledger
 from daq.monitors.pump.blocks import BLOCK_SECONDS
 from daq.readings.frames import Frame, Layout
@@ -92,9 +93,10 @@ def _wait_for_result(station: Station, number: int) -> Written:
     deadline = time.monotonic() + _PATIENCE
     with closing(Ledger(station.data_dir)) as ledger:
         while time.monotonic() < deadline:
-            for entry in list(ledger.of_kind("write_result", number)):
-                if entry.body["write"] == number:
-                    return Written(**{key: value for key, value in entry.body.items() if key != "write"})
+            for entry in list(ledger.of_kind(WriteAnswered, number)):
+                answer = entry.body
+                if answer.write == number:
+                    return Written(answer.outcome, answer.message, answer.sent, answer.read_back)
             time.sleep(_LOOK_EVERY)
     return Written("unconfirmed", "the service has not answered; look at the instrument, and at runout status")
 

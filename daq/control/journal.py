@@ -11,7 +11,17 @@ from daq.control.events import Event, Paused, Refused, Settled, Tripped, WriteAt
 from daq.control.memory import Memory, ProgramMemory
 from daq.control.requests import Request, Source
 from daq.control.trips import record_trip
-from daq.ledger.store import Entry
+from daq.ledger.entries.benches import ProgramCommanded
+from daq.ledger.entries.control import (
+    InterlockSettled,
+    OrderAnswered,
+    OrderGiven,
+    RefusalMade,
+    WriteAnswered,
+    WriteAsked,
+)
+from daq.ledger.entry import Entry
+from daq.ledger.monitors_checkpoint import SavedBenches
 from daq.studies.keeper import RecordKeeper
 from daq.studies.record.programs import pause_if_running, program_state
 from drivers.driver import Written
@@ -31,9 +41,9 @@ def load_memory(keeper: RecordKeeper) -> Memory:
     if saved := keeper.ledger.checkpoint(_CHECKPOINT):
         return _memory_adapter().validate_python(saved)
     memory = Memory()
-    monitors = keeper.ledger.checkpoint("monitors").get("benches", {})
+    monitors = SavedBenches.load(keeper.ledger)
     for bench, commands in keeper.record.programs.items():
-        if keeper.record.program_of(bench) == "start" and monitors.get(bench, {}).get("command") == commands[-1].number:
+        if keeper.record.program_of(bench) == "start" and monitors.of(bench).command == commands[-1].number:
             memory.programs[bench] = ProgramMemory(commands[-1].number, "running", has_turned=True)
     return memory
 
@@ -42,11 +52,10 @@ def save_memory(keeper: RecordKeeper, memory: Memory) -> None:
     keeper.ledger.save_checkpoint(_CHECKPOINT, asdict(memory))
 
 
-def request_in(entry: Entry) -> Request:
+def request_in(entry: Entry[WriteAsked]) -> Request:
     """A person's."""
-    body = entry.body
-    is_blind = body.get("without_feedback", False)
-    return Request(body["channel"], body["value"], Source.PERSON, entry.author, entry.number, is_blind)
+    asked = entry.body
+    return Request(asked.channel, asked.value, Source.PERSON, entry.author, entry.number, asked.without_feedback)
 
 
 def record_event(station: Station, keeper: RecordKeeper, event: Event, frame: int) -> None:
@@ -57,7 +66,7 @@ def record_event(station: Station, keeper: RecordKeeper, event: Event, frame: in
             record_trip(station, keeper, event, frame)
             logger.warning("interlock %s has tripped: %s", event.interlock, event.cause)
         case Settled() if event.interlock in record.open_interlocks:
-            keeper.append("interlock_done", {"name": event.interlock, "safe": True, "held": True})
+            keeper.enter(InterlockSettled(name=event.interlock, held=True))
         case Paused() if record.programs[event.bench][-1].number == event.command:
             pause_if_running(keeper, event.bench, frame, event.reason)
             logger.warning("the program of %s is paused: %s", event.bench, event.reason)
@@ -68,18 +77,25 @@ def record_event(station: Station, keeper: RecordKeeper, event: Event, frame: in
 
 
 def _record_refusal(keeper: RecordKeeper, refused: Refused) -> None:
-    request, refusal = refused.request, refused.refusal
-    asked = {"action": "write", "source": request.source, "name": request.name}
-    what = {"channel": request.channel, "value": request.value, "check": refusal.check}
-    keeper.append("refusal", asked | what, reason=refusal.reason)
+    request = refused.request
+    refusal = refused.refusal
+    body = RefusalMade(
+        action="write",
+        source=request.source,
+        name=request.name,
+        check=refusal.check,
+        channel=request.channel,
+        value=request.value,
+    )
+    keeper.enter(body, reason=refusal.reason)
     if request.entry is not None:
         hint = "; to do it all the same, add --without-feedback" if refusal.check == "blind" else ""
         record_result(keeper, request.entry, Written("not sent", refusal.reason + hint))
 
 
 def record_order(keeper: RecordKeeper, request: Request) -> int:
-    body = {"channel": request.channel, "value": request.value, "source": request.source}
-    return keeper.append("order", body, reason=request.cause).number
+    order = OrderGiven(channel=request.channel, value=request.value, source=request.source)
+    return keeper.enter(order, reason=request.cause).number
 
 
 def _record_try(keeper: RecordKeeper, tried: WriteAttempt) -> None:
@@ -87,12 +103,12 @@ def _record_try(keeper: RecordKeeper, tried: WriteAttempt) -> None:
         record_result(keeper, tried.request.entry, tried.written)
         return
     order = tried.order or record_order(keeper, tried.request)
-    keeper.append("order_result", {"order": order, "attempts": tried.attempts, **asdict(tried.written)})
+    keeper.enter(OrderAnswered(order=order, attempts=tried.attempts, **asdict(tried.written)))
 
 
 def record_result(keeper: RecordKeeper, write: int, written: Written) -> None:
     """Of a person's request."""
-    keeper.append("write_result", {"write": write, **asdict(written)})
+    keeper.enter(WriteAnswered(write=write, **asdict(written)))
 
 
 def abandon_writes(keeper: RecordKeeper) -> None:
@@ -105,5 +121,5 @@ def pause_orphans(station: Station, keeper: RecordKeeper, frame: int) -> None:
     """Programs whose bench has left the station file. Should it come back, they must not go on unasked."""
     for bench in keeper.record.programs.keys() - station.benches.keys():
         if program_state(keeper, bench) == "start":
-            body = {"bench": bench, "command": "pause", "after_frame": frame, "seconds": 0.0, "orphaned": True}
-            keeper.append("program", body, reason="Its bench left the station file.")
+            body = ProgramCommanded(bench=bench, command="pause", after_frame=frame, orphaned=True)
+            keeper.enter(body, reason="Its bench left the station file.")

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from daq.ledger.store import Entry
+from daq.ledger.entries.benches import ProgramCommanded
+from daq.ledger.entry import Entry
 from daq.monitors.findings import StandingFault
 from daq.studies.record.state import Record
 
@@ -18,9 +19,9 @@ class Command:
     """The entry of that. It may have been overtaken while the service was stopped."""
 
     @classmethod
-    def last_of(cls, given: Sequence[Entry]) -> "Command":
-        starts = (entry.number for entry in reversed(given) if entry.body["command"] == "start")
-        return cls(given[-1].number, given[-1].body["command"], next(starts, 0))
+    def last_of(cls, given: Sequence[Entry[ProgramCommanded]]) -> "Command":
+        starts = (entry.number for entry in reversed(given) if entry.body.command == "start")
+        return cls(given[-1].number, given[-1].body.command, next(starts, 0))
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,10 @@ class Situation:
     def of(cls, record: Record) -> "Situation":
         commands = {bench: Command.last_of(given) for bench, given in record.programs.items()}
         trips = {
-            name: Trip(entry.number, entry.body["values"], name in record.settled_interlocks)
+            name: Trip(entry.number, entry.body.values, name in record.settled_interlocks)
             for name, entry in record.open_interlocks.items()
         }
-        bypasses = {name: range(entry.time, entry.body["bypass_until"] or 0) for name, entry in record.resets.items()}
+        bypasses = {name: range(entry.time, entry.body.bypass_until or 0) for name, entry in record.resets.items()}
         return cls(commands, trips, bypasses, dict(record.set_by_hand))
 
 

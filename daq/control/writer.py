@@ -16,7 +16,8 @@ from daq.control.requests import Request
 from daq.control.retries import Order
 from daq.control.situation import Progress, Situation
 from daq.errors import Unavailable
-from daq.ledger.store import Entry
+from daq.ledger.entries.control import WriteAsked
+from daq.ledger.entry import Entry
 from daq.readings.frames import Frame
 from daq.studies.control_view import ControlView
 from daq.studies.criteria import CriteriaInForce
@@ -54,10 +55,12 @@ class Plant(Protocol):
 class Writer:
     """One write a step, so that whatever comes next is decided on what is known by then."""
 
-    def __init__(self, station: Station, keeper: RecordKeeper, plant: Plant) -> None:
+    def __init__(
+        self, station: Station, keeper: RecordKeeper, plant: Plant, on_recorded: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_recorded` is called when it has put something into the ledger."""
         self.troubles: list[str] = []
-        self.recorded: Callable[[], None] = lambda: None
-        """Called when it has put something into the ledger."""
+        self._on_recorded = on_recorded
         self._keeper = keeper
         self._plant = plant
         self._in_force = CriteriaInForce(station)
@@ -68,7 +71,7 @@ class Writer:
         self._controller = Controller(self._in_force.station, memory, plant.now(), keeper.clock.speed)
         self._saved_programs: dict[str, ProgramMemory] = copy.deepcopy(memory.programs)
         self._situation = Situation()
-        self._asked_by_hand: list[Entry] = []
+        self._asked_by_hand: list[Entry[WriteAsked]] = []
         self._entries_seen = -1
 
     @property
@@ -116,18 +119,18 @@ class Writer:
         waiting = [entry for entry in self._asked_by_hand if by_hand and not self._hindrance(entry)]
         return controller.choose([journal.request_in(entry) for entry in waiting[:1]])
 
-    def _hindrance(self, entry: Entry) -> str | None:
+    def _hindrance(self, entry: Entry[WriteAsked]) -> str | None:
         """Why a person's request does not get as far as the gate."""
         body = entry.body
-        if self._plant.real_utc() > body["expires"]:
+        if self._plant.real_utc() > body.expires:
             return "the request waited too long"
         station = self._in_force.station
-        channel = station.channels().get(body["channel"])
-        device, _, name = body["channel"].partition(".")
+        channel = station.channels().get(body.channel)
+        device, _, name = body.channel.partition(".")
         try:
-            if channel is None or channel.unit != body["unit"]:
-                raise BadInput(f"it has no channel {body['channel']} in {body['unit'] or 'plain numbers'}")
-            check_write(station.devices[device], name, body["value"])
+            if channel is None or channel.unit != body.unit:
+                raise BadInput(f"it has no channel {body.channel} in {body.unit or 'plain numbers'}")
+            check_write(station.devices[device], name, body.value)
         except BadInput as error:
             return f"the service runs on other settings than the file's ({error}); reload it"
         return None
@@ -156,7 +159,7 @@ class Writer:
         self._saved_view = view
         self._saved_programs = copy.deepcopy(controller.memory.programs)
         if self._entries_seen != entries_before:
-            self.recorded()
+            self._on_recorded()
         return order
 
     def _record_events(self, already: int) -> int:

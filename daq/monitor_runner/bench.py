@@ -7,7 +7,8 @@ import orjson
 
 from config.station import Station
 from daq.control.situation import Progress
-from daq.ledger.store import Entry
+from daq.ledger.entries.benches import ProgramCommanded
+from daq.ledger.entry import Entry
 from daq.monitors.findings import Event, Finding
 from daq.monitors.kinds import make_monitor, save_state
 from daq.monitors.samples import Sampler
@@ -19,6 +20,8 @@ _OF_A_POSITION = ("load", "displacement", "valid")
 
 
 class MonitoredBench:
+    """It turns frames into the monitor's samples, and knows which mount is at each position."""
+
     def __init__(self, station: Station, name: str, saved: dict[str, Any]) -> None:
         self.name = name
         self._config = station.watched()[name]
@@ -36,11 +39,11 @@ class MonitoredBench:
         self.logged = set(filter(station.is_logged, station.devices_of(name)))
         """The devices by which it is judged, and whose readings come from a log."""
 
-    def obey(self, commands: Sequence[Entry], frame: int) -> None:
+    def obey(self, commands: Sequence[Entry[ProgramCommanded]], frame: int) -> None:
         """Those given before this frame."""
         for entry in commands:
-            if entry.number > self.last_command and entry.body["after_frame"] < frame:
-                self.monitor.command(entry.body["command"], entry.body["seconds"])
+            if entry.number > self.last_command and entry.body.after_frame < frame:
+                self.monitor.command(entry.body.command, entry.body.seconds)
                 self.last_command = entry.number
 
     def progress(self) -> Progress:
@@ -51,7 +54,7 @@ class MonitoredBench:
         """Without those of other positions."""
         others = {f"{each} {at}" for at in self._config.position_names if at != position for each in _OF_A_POSITION}
         own = [channel for role, channel in self._config.roles.items() if role not in others]
-        return own + self.monitor.guard.channels_at(position)
+        return own + self.monitor.bench_rules.channels_at(position)
 
     def forget_all_but(self, known: Container[int]) -> None:
         """A salvaged ledger may have lost a mount."""
@@ -62,7 +65,8 @@ class MonitoredBench:
         return mount.position in self._config.position_names and mount.unit == self._config.exposure_unit
 
     def rewire(self, time: int) -> Iterator[Finding]:
-        roles, self.rewired = self.rewired, set()
+        roles = self.rewired
+        self.rewired = set()
         return self.monitor.rewire(roles, time)
 
     def waits_for_its_log(self, mount: Mount) -> bool:

@@ -85,11 +85,6 @@ class Monitor(Generic[StateT]):
         if self.bench_rules.is_needed(bench):
             self.observe = self._step_with_rules
 
-    @property
-    def guard(self) -> BenchRules:
-        """The name by which the runner knows `bench_rules`."""
-        return self.bench_rules
-
     def witnesses(self, bench: BenchBase, position: str) -> list[str]:
         """The roles that must be alive for a specimen there to be seen sound."""
         return []

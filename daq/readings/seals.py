@@ -5,6 +5,9 @@ import struct
 from dataclasses import dataclass
 from functools import lru_cache
 
+from daq.declared import fields_of
+from daq.ledger.entries.station import ReadingsSealed
+from daq.ledger.monitors_checkpoint import JudgedUpTo
 from daq.readings.frames import Frame, Layout
 
 
@@ -24,6 +27,17 @@ class Seal:
     @classmethod
     def beginning_after(cls, frame: int) -> "Seal":
         return cls(frame, frame)
+
+    @classmethod
+    def read(cls, stored: ReadingsSealed) -> "Seal":
+        return cls(**fields_of(stored))
+
+    @classmethod
+    def left_open(cls, judged: JudgedUpTo) -> "Seal":
+        return cls.read(judged.seal) if judged.seal else cls.beginning_after(judged.frame)
+
+    def as_stored(self) -> ReadingsSealed:
+        return ReadingsSealed(**vars(self))
 
     def add(self, frame: Frame) -> None:
         values = frame.values

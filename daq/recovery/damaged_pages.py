@@ -56,11 +56,13 @@ def readable_rows(database: sqlite3.Connection, table: str, is_sound: Callable[[
             return None
         return rows if all(row[0] > after for row in rows) else None
 
-    position, count = 0, 16
+    position = 0
+    count = 16
     while (rows := fetch(position, count)) != []:
         if rows:
             yield from (row[1:] if is_sound(row[1:]) else None for row in rows)
-            position, count = max(row[0] for row in rows), min(2 * count, 64)
+            position = max(row[0] for row in rows)
+            count = min(2 * count, 64)
         elif count > 1:
             count = 1
         else:
@@ -73,11 +75,15 @@ def _past_the_damage(reads: Callable[[int], bool], bad: int) -> int:
     step = 1
     while not reads(bad + step):
         # Small strides, so as not to leap over sound rows that lie between two damaged places.
-        bad, step = bad + step, step + step // 8 + 1
+        bad += step
+        step += step // 8 + 1
         if bad + step >= _BEYOND_ANY_ROW:
             return _BEYOND_ANY_ROW
     good = bad + step
     while good - bad > 1:
         middle = (bad + good) // 2
-        bad, good = (bad, middle) if reads(middle) else (middle, good)
+        if reads(middle):
+            good = middle
+        else:
+            bad = middle
     return good

@@ -11,6 +11,8 @@ from typing import Any
 
 from daq.clock import iso
 from daq.ledger import store as ledgers
+from daq.ledger.entries.station import StoreSalvaged
+from daq.ledger.monitors_checkpoint import MONITORS
 from daq.ledger.store import Ledger
 from daq.readings import format as log_format
 from daq.readings import rollups
@@ -71,8 +73,9 @@ def _look_at_log(folder: Path) -> None:
 
 @contextmanager
 def _rebuilding(folder: Path, kind: Format, now: int) -> Iterator[tuple[sqlite3.Connection, Path, str]]:
-    """Gives the wreck, a folder in which to build its successor, and the name under which it will be kept."""
-    path, stamp = folder / kind.file_name, iso(now)[:19].replace(":", "")
+    """Gives the damaged store, a folder in which to build its successor, and the name under which it will be kept."""
+    path = folder / kind.file_name
+    stamp = iso(now)[:19].replace(":", "")
     names = (f"{path.stem}.damaged-{stamp}{f'-{n}' if n else ''}.sqlite" for n in count())
     kept = next(name for name in names if not (folder / name).exists())
     with tempfile.TemporaryDirectory(prefix="salvage-", dir=folder) as scratch:
@@ -107,21 +110,26 @@ def _is_json(text: Any) -> bool:
 def _salvage_ledger(folder: Path, now: int) -> None:
     with _rebuilding(folder, ledgers.FORMAT, now) as (damaged, scratch, kept):
         with closing(open_database(scratch, ledgers.FORMAT, create=True)) as database, transaction(database):
-            entries = _copy(readable_rows(damaged, "entries", lambda row: _is_json(row[5])), database, "entries")
-            missing = _spans(entries, 0, 0)
-            states = list(
-                _copy(readable_rows(damaged, "checkpoints", lambda row: _is_json(row[1])), database, "checkpoints")
-            )
+            entries = readable_rows(damaged, "entries", lambda row: _is_json(row[5]))
+            holes = _spans(_copy(entries, database, "entries"), 0, 0)
+            checkpoints = readable_rows(damaged, "checkpoints", lambda row: _is_json(row[1]))
+            has_every_checkpoint = all(list(_copy(checkpoints, database, "checkpoints")))
+        lost = [f"the entries between {before or 'the start'} and {after or 'the end'}" for before, after in holes]
         with closing(Ledger(scratch)) as ledger, ledger.transaction():
-            if forgot := not all(states) and not ledger.checkpoint("monitors"):
+            if not has_every_checkpoint and not ledger.checkpoint(MONITORS):
                 # Judging the log again from its start would credit everything twice.
-                ledger.save_checkpoint("monitors", {"frame": _head_of_log(folder)})
-            for name, cursor in ledger.checkpoints().items():  # One beyond the head would pass over what comes next.
-                if cursor.get("entry", 0) > (head := ledger.head()[0]):
-                    ledger.save_checkpoint(name, cursor | {"entry": head})
-            lost = [f"the entries between {a or 'the start'} and {b or 'the end'}" for a, b in missing]
-            lost += ["the monitors' baselines"] * forgot
-            ledger.append(now, "salvage", {"store": "ledger", "kept_as": kept, "missing": lost})
+                ledger.save_checkpoint(MONITORS, {"frame": _head_of_log(folder)})
+                lost.append("the monitors' baselines")
+            _bring_cursors_back(ledger)
+            ledger.add_entry(now, StoreSalvaged(store="ledger", kept_as=kept, missing=tuple(lost)))
+
+
+def _bring_cursors_back(ledger: Ledger) -> None:
+    """One beyond the head would pass over what comes next."""
+    head, _ = ledger.head()
+    for name, cursor in ledger.checkpoints().items():
+        if cursor.get("entry", 0) > head:
+            ledger.save_checkpoint(name, cursor | {"entry": head})
 
 
 def _head_of_log(folder: Path) -> int:
@@ -134,12 +142,17 @@ def _head_of_log(folder: Path) -> int:
 def _spans(rows: Iterator[Row | None], start: int, end: int) -> list[tuple[Any, Any]]:
     """For each hole, a column of the row before it and one of the row after it."""
     spans: list[tuple[Any, Any]] = []
-    before, in_a_hole = None, False
+    before = None
+    is_in_a_hole = False
     for row in rows:
-        if row and in_a_hole:
-            spans.append((before, row[start]))
-        before, in_a_hole = row[end] if row else before, row is None
-    return spans + [(before, None)] * in_a_hole
+        if row:
+            if is_in_a_hole:
+                spans.append((before, row[start]))
+            before = row[end]
+        is_in_a_hole = row is None
+    if is_in_a_hole:
+        spans.append((before, None))
+    return spans
 
 
 def _salvage_log(folder: Path, now: int) -> None:
@@ -148,48 +161,75 @@ def _salvage_log(folder: Path, now: int) -> None:
         _rebuilding(folder, log_format.FORMAT, now) as (damaged, scratch, kept),
     ):
         with closing(open_database(scratch, log_format.FORMAT, create=True)) as database, transaction(database):
-            lost = _copy_log(damaged, database, ledger.checkpoint(_LAYOUTS).get("rows", []), scratch)
+            lost = _LogCopier(damaged, database, scratch).copy(ledger.checkpoint(_LAYOUTS).get("rows", []))
         with ledger.transaction():
-            ledger.append(now, "salvage", {"store": "reading log", "kept_as": kept, "missing": lost})
+            ledger.add_entry(now, StoreSalvaged(store="reading log", kept_as=kept, missing=tuple(lost)))
 
 
-def _copy_log(
-    damaged: sqlite3.Connection, database: sqlite3.Connection, layouts: Sequence[Row], folder: Path
-) -> list[str]:
-    def copied(table: str, check: Callable[[Row], bool]) -> Iterator[Row | None]:
+class _LogCopier:
+    """Copies every row of a damaged reading log that is sound, table by table."""
+
+    def __init__(self, damaged: sqlite3.Connection, database: sqlite3.Connection, folder: Path) -> None:
+        self._damaged = damaged
+        self._database = database
+        self._folder = folder
+
+    def copy(self, layouts: Sequence[Row]) -> list[str]:
+        """Gives what is lost, in words."""
+        widths = self._copy_layouts(layouts)
+        self._copy_deliveries()
+        self._copy_all("bookmarks", lambda row: isinstance(row[1], int) and _is_json(row[2]))  # The ledger has a copy.
+        lost = [_readings_between(start, end) for start, end in self._copy_readings(widths)]
+
+        def is_a_rollup(row: Row) -> bool:
+            return isinstance(row[3], bytes) and len(row[3]) == rollups.STORED.itemsize * widths.get(row[0], 0)
+
+        if not self._copy_all("rollups", is_a_rollup):
+            lost.append("some roll-ups")
+        return lost
+
+    def _copy_layouts(self, from_the_ledger: Sequence[Row]) -> dict[int, int]:
+        """Gives the number of channels of each."""
+        list(_copy(iter(from_the_ledger), self._database, "layouts"))
+        self._copy_all("layouts", lambda row: _is_json(row[2]))
+        rows = self._database.execute("SELECT * FROM layouts")
+        return {number: len(json.loads(channels)) for number, _, channels in rows}
+
+    def _copy_deliveries(self) -> None:
+        has_all_facts = self._copy_all("facts", lambda row: isinstance(row[1], int))
+        has_all_owed = self._copy_all("owed", lambda row: isinstance(row[2], int))
+        if not (has_all_facts and has_all_owed):  # Sending all again does no harm.
+            self._database.execute("DELETE FROM facts WHERE name LIKE 'influxdb %'")
+            self._database.execute("DELETE FROM owed")
+
+    def _copy_readings(self, widths: dict[int, int]) -> list[tuple[int | None, int | None]]:
+        """Gives the times between which some are lost."""
+        database = self._database
+        frames = self._rows("frames", lambda row: row[1] in widths and log_format.row_is_sound(row))
+        among_frames = _spans(frames, 2, 2)
+        # Chunks of several devices cover the same time, so a lost one may reach from the start of the one before it.
+        among_chunks = _spans(self._rows("chunks", lambda row: row[1] in widths and is_sound(row[9])), 5, 4)
+        first_frame_at, head = database.execute("SELECT min(time), max(id) FROM frames").fetchone()
+        last_packed_at, packed_head, longest = database.execute(
+            "SELECT max(end_time), max(last_frame), max(end_time - start_time) FROM chunks"
+        ).fetchone()
+        log_format.raise_fact(database, "head", max(head or 0, packed_head or 0))
+        log_format.raise_fact(database, "longest chunk", longest or 0)
+        spans = [(start, end or first_frame_at) for start, end in among_chunks]
+        spans += [(start or last_packed_at, end) for start, end in among_frames]
+        return list(dict.fromkeys(spans))
+
+    def _rows(self, table: str, is_good: Callable[[Row], bool]) -> Iterator[Row | None]:
         def fits(row: Row) -> bool:
-            return check(row) and (table not in ("chunks", "rollups") or free_bytes(folder) > 2 * ledger_share(folder))
+            is_large = table in ("chunks", "rollups")
+            return is_good(row) and (not is_large or free_bytes(self._folder) > 2 * ledger_share(self._folder))
 
-        return _copy(readable_rows(damaged, table, fits), database, table)
+        return _copy(readable_rows(self._damaged, table, fits), self._database, table)
 
-    def whole(table: str, check: Callable[[Row], bool]) -> bool:
-        return sum(row is None for row in copied(table, check)) == 0
+    def _copy_all(self, table: str, is_good: Callable[[Row], bool]) -> bool:
+        """Gives whether none was lost."""
+        return sum(row is None for row in self._rows(table, is_good)) == 0
 
-    list(_copy(iter(layouts), database, "layouts"))
-    whole("layouts", lambda row: _is_json(row[2]))
-    widths = {number: len(json.loads(channels)) for number, _, channels in database.execute("SELECT * FROM layouts")}
-    if not all(
-        [whole("facts", lambda row: isinstance(row[1], int)), whole("owed", lambda row: isinstance(row[2], int))]
-    ):
-        database.execute("DELETE FROM facts WHERE name LIKE 'influxdb %'")  # Sending all again does no harm.
-        database.execute("DELETE FROM owed")
-    whole("bookmarks", lambda row: isinstance(row[1], int) and _is_json(row[2]))  # The ledger has a second copy.
-    new = _spans(copied("frames", lambda row: row[1] in widths and log_format.row_is_sound(row)), 2, 2)
-    # Chunks of several devices cover the same time, so a lost one may reach from the start of the one before it.
-    old = _spans(copied("chunks", lambda row: row[1] in widths and is_sound(row[9])), 5, 4)
-    summed = whole(
-        "rollups",
-        lambda row: isinstance(row[3], bytes) and len(row[3]) == rollups.STORED.itemsize * widths.get(row[0], 0),
-    )
-    first_row, head = database.execute("SELECT min(time), max(id) FROM frames").fetchone()
-    last_packed, packed_head, longest = database.execute(
-        "SELECT max(end_time), max(last_frame), max(end_time - start_time) FROM chunks"
-    ).fetchone()
-    log_format.raise_fact(database, "head", max(head or 0, packed_head or 0))
-    log_format.raise_fact(database, "longest chunk", longest or 0)
-    spans = [(a, b or first_row) for a, b in old] + [(a or last_packed, b) for a, b in new]
-    lost = [
-        f"some readings between {iso(a) if a else 'the start'} and {iso(b) if b else 'the last stop'}"
-        for a, b in dict.fromkeys(spans)
-    ]
-    return lost + ["some roll-ups"] * (not summed)
+
+def _readings_between(start: int | None, end: int | None) -> str:
+    return f"some readings between {iso(start) if start else 'the start'} and {iso(end) if end else 'the last stop'}"

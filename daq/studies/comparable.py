@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from config.criteria.settings import Criteria, is_same_setting
+from config.criteria.settings import BenchCriteria, is_same_setting
 from daq.studies.record.state import Record
 from daq.verdicts.terms import needs_levels
 
@@ -19,20 +19,20 @@ def comparable_criteria(record: Record, study: str) -> list[Comparable]:
     has_levels = needs_levels(record.plans[study])
     found: list[Comparable] = []
     for (name, _), entry in record.criteria.items():
-        if name == study and (each := _comparable(entry.body["criteria"], has_levels=has_levels)) not in found:
+        if name == study and (each := _comparable(entry.body.criteria, has_levels=has_levels)) not in found:
             found.append(each)
     return found
 
 
-def _comparable(criteria: Criteria, *, has_levels: bool) -> Comparable:
-    limits = {key: True if key in _NAME_CHANNELS else value for key, value in criteria["limits"].items()}
+def _comparable(criteria: BenchCriteria, *, has_levels: bool) -> Comparable:
+    limits = {key: True if key in _NAME_CHANNELS else value for key, value in criteria.limits.items()}
     if has_levels:  # It differs by design, and each specimen carries its own.
         limits.pop("target_amplitude", None)
-    tests = [{k: v for k, v in rule.items() if k not in _PLACE_OF_A_RULE} for rule in criteria["rules"].values()]
+    tests = [{k: v for k, v in rule.items() if k not in _PLACE_OF_A_RULE} for rule in criteria.rules.values()]
     rules = sorted({str(sorted(test.items())): test for test in tests}.items())
     return {
-        "kind": criteria["kind"],
-        "measures_load": criteria["measures_load"],
+        "kind": criteria.kind,
+        "measures_load": criteria.measures_load,
         **limits,
         "rules": [t for _, t in rules],
     }

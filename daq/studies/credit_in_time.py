@@ -6,6 +6,7 @@ from typing import NamedTuple
 from config.sections.benches import FatigueBench
 from config.station import Station
 from config.values.units import cycles_in
+from daq.ledger.entries.specimens import ExposureSoFar
 from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
 from daq.studies.record.specimens import Mount, Specimen
@@ -14,6 +15,8 @@ _HOUR = 3.6e9
 
 
 class _Known(NamedTuple):
+    """A mount's credit at one time."""
+
     time: int
     credited: float
 
@@ -47,15 +50,15 @@ class CreditInTime:
             known = [_Known(count.time, mount.tally.earned(count.entry.number + 1)) for count in mount.tally.counts]
             return [_Known(0, 0.0), *known]
         known = [_Known(mount.time, 0.0), _Known(max(self._now, mount.time), mount.exposure.credited)]
-        for entry in self._ledger.of_kind("exposure", mount.number):
+        for entry in self._ledger.of_kind(ExposureSoFar, mount.number):
             if mount.closed_by and entry.number > mount.closed_by:
                 break
-            if amounts := entry.body["mounts"].get(str(mount.number)):
-                known.append(_Known(entry.time, amounts["credited"]))
+            if exposure := entry.body.mounts.get(mount.number):
+                known.append(_Known(entry.time, exposure.credited))
         for found in (*specimen.events, *specimen.set_aside):
-            if found.mount is mount and "check" not in found.entry.body:
-                last_good = found.entry.body["last_good"]
-                known.append(_Known(last_good["time"], last_good["exposure"]))
+            if found.mount is mount and not found.is_a_persons:
+                last_good, _ = found.marks
+                known.append(_Known(last_good.time, last_good.exposure))
         return sorted(known)
 
     def _most(self, mount: Mount, start: int, end: int) -> float | None:

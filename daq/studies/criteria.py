@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from config.criteria.settings import Criteria, criteria_of, differences, with_criteria
+from config.criteria.settings import BenchCriteria, criteria_of, differences, with_criteria
 from config.criteria.wiring import rewired, wiring_of
 from config.station import Station
 from daq.studies.record.state import Record
@@ -12,36 +12,40 @@ from daq.studies.record.state import Record
 def bound_studies(record: Record) -> dict[str, list[str]]:
     """By bench: the studies with frozen criteria that are on it, or inside it."""
     bound: dict[str, list[str]] = {}
-    unclosed = (mount for mount in record.mounts.values() if not mount.closed)
-    for mount in {(mount.study, mount.bench): mount for mount in unclosed}.values():
+    one_of_each = {(mount.study, mount.bench): mount for mount in record.mounts.values() if not mount.closed}
+    for mount in one_of_each.values():
         for bench in record.benches_around(mount):
-            if (mount.study, bench) in record.criteria and mount.study not in bound.setdefault(bench, []):
-                bound[bench].append(mount.study)
-    return {bench: studies for bench, studies in bound.items() if studies}
+            if (mount.study, bench) in record.criteria and mount.study not in bound.get(bench, ()):
+                bound.setdefault(bench, []).append(mount.study)
+    return bound
 
 
-def frozen(record: Record, study: str, bench: str) -> Criteria:
-    criteria: Criteria = record.criteria[study, bench].body["criteria"]
-    return criteria
+def frozen(record: Record, study: str, bench: str) -> BenchCriteria:
+    return record.criteria[study, bench].body.criteria
 
 
 class CriteriaInForce:
     """The station as its file has it, but with each bench under the criteria frozen for it."""
 
     def __init__(self, written: Station) -> None:
-        self.station = self._written = written
+        self.station = written
         self.unfit: dict[tuple[str, str], str] = {}
         """By study and bench: why the frozen criteria cannot be applied."""
+        self._written = written
         self._ruling: list[int] = []
+        """The entries that are laid over the station file."""
 
     def update(self, record: Record) -> bool:
         """Whether the station is now another."""
-        pairs = [
-            (s, bench) for bench, each in bound_studies(record).items() if bench in self._written.benches for s in each
-        ]
-        if (ruling := [record.criteria[pair].number for pair in pairs]) == self._ruling:
+        bound = bound_studies(record)
+        pairs = [(study, bench) for bench in bound if bench in self._written.benches for study in bound[bench]]
+        ruling = [record.criteria[pair].number for pair in pairs]
+        if ruling == self._ruling:
             return False
-        before, self.station, self.unfit, self._ruling = self.station, self._written, {}, ruling
+        before = self.station
+        self.station = self._written
+        self.unfit = {}
+        self._ruling = ruling
         # The last one laid over the others rules, and that is the study which has been on the bench longest.
         for study, bench in reversed(pairs):
             if any(changes(self._written, record, study, bench)) or self.station is not self._written:
@@ -58,9 +62,8 @@ def changes(station: Station, record: Record, study: str, bench: str) -> Iterato
 
 
 def rewired_roles(station: Station, record: Record, study: str, bench: str) -> list[str]:
-    """Those whose channel means something else than when the criteria were frozen. The first release froze none."""
-    frozen_wiring = record.criteria[study, bench].body.get("wiring", {})
-    return rewired(frozen_wiring, wiring_of(station, bench))
+    """Those whose channel means something else than when the criteria were frozen."""
+    return rewired(record.criteria[study, bench].body.wiring or {}, wiring_of(station, bench))
 
 
 def change_text(key: str, old: object, new: object) -> str:

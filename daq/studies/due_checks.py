@@ -2,13 +2,14 @@
 
 from itertools import zip_longest
 
-from daq.ledger.store import Entry
+from daq.ledger.entries.findings import FindingMade
+from daq.ledger.entry import Entry
 from daq.studies.record.specimens import CleanCheck, Specimen
 
 _LONGEST_WAIT = 24 * 3600 * 10**6
 
 
-def missed_checks(specimen: Specimen) -> list[Entry]:
+def missed_checks(specimen: Specimen) -> list[Entry[FindingMade]]:
     """Those that can no longer be made, and have not been waived. The last is only missed once a late one is made."""
     made = [each for each in specimen.clean_checks if each.method == "functional_check" and not each.is_before_the_test]
     missed = []
@@ -20,10 +21,10 @@ def missed_checks(specimen: Specimen) -> list[Entry]:
     return missed
 
 
-def _is_in_time(check: CleanCheck, due: Entry, following: Entry | None) -> bool:
+def _is_in_time(check: CleanCheck, due: Entry[FindingMade], following: Entry[FindingMade] | None) -> bool:
     is_overtaken = following is not None and check.follows(following)
-    return not is_overtaken and check.time - due.body["time"] <= _LONGEST_WAIT
+    return not is_overtaken and check.time - due.body.time <= _LONGEST_WAIT
 
 
-def _is_waived(specimen: Specimen, due: Entry) -> bool:
-    return any(due.number in waiver.body["checks"] for waiver in specimen.waivers)
+def _is_waived(specimen: Specimen, due: Entry[FindingMade]) -> bool:
+    return any(due.number in waiver.body.checks for waiver in specimen.waivers)

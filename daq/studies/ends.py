@@ -1,13 +1,14 @@
 """Whether the end of a specimen's test is explained, and whether what a person has set aside is borne out."""
 
-from daq.ledger.store import Entry
+from daq.ledger.entries.studies import TimeUp
+from daq.ledger.entry import AnyEntry, Entry
 from daq.studies.record.specimens import CleanCheck, Mount, Specimen
 
 _ONE_VISIT = 300 * 10**6
 """Microseconds. An inspection this shortly before an unmount was made for it."""
 
 
-def left_unexplained(specimen: Specimen, time_up: Entry | None) -> bool:
+def left_unexplained(specimen: Specimen, time_up: Entry[TimeUp] | None) -> bool:
     """It is off the bench, and nobody has said in what state. The plan decides whether that was early."""
     mount = specimen.mounts[-1]
     if mount.unmounted is None or (time_up and (mount.closed_by is None or mount.closed_by > time_up.number)):
@@ -36,7 +37,7 @@ def _was_inspected(specimen: Specimen, mount: Mount) -> bool:
     def saw_its_end(clean_check: CleanCheck) -> bool:
         is_in_this_stay = clean_check.entry.number > mount.number
         was_just_before = is_in_this_stay and 0 <= (mount.until or left.time) - clean_check.time <= _ONE_VISIT
-        has_run_unseen = specimen.uncredited > clean_check.entry.body.get("uncredited", {}).get(specimen.name, 0.0)
+        has_run_unseen = specimen.uncredited > clean_check.entry.body.uncredited.get(specimen.name, 0.0)
         return clean_check.follows(left) or (was_just_before and not has_run_unseen)
 
     return any(saw_its_end(each) for each in specimen.clean_checks if not each.is_before_the_test)
@@ -45,13 +46,13 @@ def _was_inspected(specimen: Specimen, mount: Mount) -> bool:
 def _was_classified(specimen: Specimen, mount: Mount) -> bool:
     """By a person, in a stop after which it was never seen sound. An open one is a question of its own."""
     stops = (event for event in specimen.events if event.mount is mount and (event.classification or event.is_open))
-    return any(event.entry.body["last_good"]["exposure"] >= mount.exposure.credited for event in stops)
+    return any(event.marks[0].exposure >= mount.exposure.credited for event in stops)
 
 
 def is_classified_as_gone(specimen: Specimen) -> bool:
     """A person has classified its early exit, and it has not come back."""
     last = specimen.mounts[-1]
-    exits = (event for event in specimen.events if event.entry.body["criterion"] == "left_early")
+    exits = (event for event in specimen.events if event.entry.body.criterion == "left_early")
     return any(event.mount is last and event.classification for event in exits)
 
 
@@ -71,6 +72,6 @@ def awaits_proof(specimen: Specimen) -> bool:
     return not (has_earned_since or _was_seen_after(specimen, last))
 
 
-def _was_seen_after(specimen: Specimen, entry: Entry) -> bool:
+def _was_seen_after(specimen: Specimen, entry: AnyEntry) -> bool:
     """By a person."""
     return any(each.follows(entry) and not each.is_before_the_test for each in specimen.clean_checks)

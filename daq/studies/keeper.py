@@ -1,23 +1,30 @@
 """The ledger together with its record, which it keeps up to date."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from daq.clock import Clock
-from daq.ledger.store import A_BACKUP, FORMAT, SERVICE, Entry, Ledger
+from daq.ledger.entries.specimens import ExposureSoFar, FinalExposure
+from daq.ledger.entries.station import StoresRestored
+from daq.ledger.entries.studies import TimeUp, VerdictReached
+from daq.ledger.entry import SERVICE, Body, Entry
+from daq.ledger.monitors_checkpoint import MONITORS, VIEWS, JudgedUpTo
+from daq.ledger.store import A_BACKUP, FORMAT, Ledger, UnreadableEntry
 from daq.monitors.exposure import Exposure
 from daq.studies.lives import lives_of, verdict_on
+from daq.studies.record.folding import fold
 from daq.studies.record.specimens import Mount
 from daq.studies.record.state import Record
-from daq.verdicts import versions
+from daq.verdicts.plans import StoredPlan
 from daq.verdicts.terms import in_use, terms_of
 from daq.verdicts.total_time import is_closed, is_reached
 
-_LIVE_EXPOSURE, _VIEWS = "exposure", "views"
-
 
 class RecordKeeper:
+    """Each entry that it makes goes into both, and it records the verdicts that follow."""
+
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self.ledger = ledger
         self.record = Record()
@@ -54,86 +61,91 @@ class RecordKeeper:
             raise
 
     def catch_up(self) -> None:
-        # Each exposure entry has every open mount, and no verdict rests on a trace, so neither need be read whole.
-        for entry in self.ledger.entries(self.record.last, only_the_last_of=("exposure", "trace")):
+        for row in self.ledger.rows_for_the_record(after=self.record.last):
             try:
-                self.record.apply(entry)
-            except KeyError:
-                if not self.ledger.was_salvaged():  # Otherwise it refers to a lost entry, and the record says so.
+                fold(self.record, row.entry())
+            except (KeyError, UnreadableEntry):
+                if not self.ledger.was_salvaged():  # Otherwise that follows from the damage, and the record says so.
                     raise
+                self.record.last = row.number
 
     def read_exposure(self) -> None:
         live = self.ledger.checkpoint(_LIVE_EXPOSURE)
         suspects = set(live.get("suspects", ()))
         for mount in self.record.open_mounts():
             if amounts := live.get(str(mount.number)):
-                mount.exposure, mount.suspect = Exposure(**amounts), mount.number in suspects
+                mount.exposure = Exposure(**amounts)
+                mount.suspect = mount.number in suspects
 
-    def append(self, kind: str, body: Mapping[str, Any], author: str = SERVICE, reason: str = "") -> Entry:
-        entry = self.ledger.append(self.clock.utc(), kind, body, author, reason)
-        self.record.apply(entry)
+    def enter(self, body: Body, author: str = SERVICE, reason: str = "") -> Entry[Body]:
+        entry = self.ledger.add_entry(self.clock.utc(), body, author, reason)
+        fold(self.record, entry)
         return entry
 
     def save_exposure(self) -> None:
         mounts = self.record.open_mounts()
+        amounts = {str(mount.number): mount.exposure.as_stored() for mount in mounts}
         suspects = [mount.number for mount in mounts if mount.suspect]
-        self.ledger.save_checkpoint(_LIVE_EXPOSURE, {**_amounts(mounts), "suspects": suspects})
+        self.ledger.save_checkpoint(_LIVE_EXPOSURE, {**amounts, "suspects": suspects})
 
-    def save_monitors(self, state: Mapping[str, Any]) -> None:
-        """What people see of it is also saved apart, since it is read far more often than the rest."""
-        self.ledger.save_checkpoint("monitors", state)
-        views = {name: {"view": bench["view"]} for name, bench in state["benches"].items()}
-        self.ledger.save_checkpoint(_VIEWS, {"frame": state["frame"], "benches": views})
-
-    def views(self) -> dict[str, Any]:
-        return self.ledger.checkpoint(_VIEWS) or self.ledger.checkpoint("monitors")
+    def save_monitors(self, place: JudgedUpTo, benches: Mapping[str, Mapping[str, Any]]) -> None:
+        self.ledger.save_checkpoint(MONITORS, place.as_json() | {"benches": benches})
+        views = {name: {"view": bench["view"]} for name, bench in benches.items()}
+        self.ledger.save_checkpoint(VIEWS, {"frame": place.frame, "benches": views})
 
     def chain_exposure(self) -> None:
         """Puts the running totals into the chain, so that whatever follows rests on entries alone."""
         mounts = self.record.open_mounts()
         if any(mount.exposure != mount.chained for mount in mounts):
-            self.append("exposure", {"mounts": _amounts(mounts)})
+            self.enter(ExposureSoFar(mounts={mount.number: mount.exposure for mount in mounts}))
 
-    def close_mount(self, mount: Mount, memory: Mapping[str, Any] | None) -> None:
-        self.append("final_exposure", {"mount": mount.number, "exposure": mount.exposure.as_stored(), "memory": memory})
+    def close_mount(self, mount: Mount, memory: dict[str, Any] | None) -> None:
+        self.enter(FinalExposure(mount=mount.number, exposure=mount.exposure, memory=memory))
 
     def call_time(self) -> bool:
         """Records that a total time is reached, once no failure is pending. Gives whether any is still to come."""
-        to_come = False
+        is_any_to_come = False
         for study, plan in self.record.plans.items():
-            if not (total := terms_of(plan).total) or is_closed(
-                lives := in_use(plan, lives_of(self.record, study)), total
-            ):
-                continue
-            specimens = self.record.specimens_of(study)
-            pending = any(each.mounts[-1].suspect and not each.has_failed for each in specimens)
-            if pending or not is_reached([life.credited for life in lives], total):
-                to_come = True
-            else:
-                self.chain_exposure()
-                self.append(
-                    "time_up", {"study": study, "specimens": {s.name: [s.earned, s.granted] for s in specimens}}
-                )
-        return to_come
+            total = terms_of(plan).total
+            if total and not self._call_time_of(study, plan, total):
+                is_any_to_come = True
+        return is_any_to_come
+
+    def _call_time_of(self, study: str, plan: StoredPlan, total: float) -> bool:
+        """Gives whether its time is up."""
+        lives = in_use(plan, lives_of(self.record, study))
+        if is_closed(lives, total):
+            return True
+        specimens = self.record.specimens_of(study)
+        is_failure_pending = any(each.mounts[-1].suspect and not each.has_failed for each in specimens)
+        if is_failure_pending or not is_reached([life.credited for life in lives], total):
+            return False
+        self.chain_exposure()
+        self.enter(TimeUp(study=study, specimens={each.name: (each.earned, each.granted) for each in specimens}))
+        return True
 
     def record_verdicts(self) -> None:
         self.call_time()
         for study, plan in self.record.plans.items():
-            verdict, last = verdict_on(self.record, study, plan), self.record.verdicts.get(study)
-            body = {"study": study, "verdict": verdict.verdict, "finished": verdict.finished, "rules": verdict.rules}
-            body |= {"lacks": verdict.lacks} if verdict.lacks else {}
-            if last is None or _as_written_now(last.body) != body:
+            verdict = verdict_on(self.record, study, plan)
+            body = VerdictReached(
+                study=study,
+                verdict=verdict.verdict,
+                finished=verdict.finished,
+                rules=verdict.rules,
+                lacks=verdict.lacks,
+            )
+            if not _is_on_record(body, self.record.verdicts.get(study)):
                 self.chain_exposure()
-                self.append("verdict", body, reason=verdict.reason)
+                self.enter(body, reason=verdict.reason)
 
     def note_restore(self, stores: list[str], studies: list[str], author: str = SERVICE) -> None:
         self.ledger.save_checkpoint(A_BACKUP, {})
-        self.append("restore", {"stores": stores, "studies": studies}, author)
+        self.enter(StoresRestored(stores=tuple(stores), studies=tuple(studies)), author)
 
 
-def _as_written_now(verdict: Mapping[str, Any]) -> dict[str, Any]:
-    return {"finished": verdict["verdict"] in ("pass", "fail"), "rules": versions.FIRST, **verdict}
+_LIVE_EXPOSURE = "exposure"
 
 
-def _amounts(mounts: Sequence[Mount]) -> dict[str, dict[str, float]]:
-    return {str(mount.number): mount.exposure.as_stored() for mount in mounts}
+def _is_on_record(verdict: VerdictReached, last: Entry[VerdictReached] | None) -> bool:
+    return last is not None and replace(last.body, finished=last.body.is_finished) == verdict

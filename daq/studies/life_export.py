@@ -5,8 +5,9 @@ import io
 import re
 
 from daq.studies.lives import lives_of
+from daq.studies.record.specimens import Specimen
 from daq.studies.record.state import Record
-from daq.verdicts.lives import AT_ONCE, informative
+from daq.verdicts.lives import AT_ONCE, Life, informative
 
 _HEADINGS = ("specimen", "lot", "stress", "time", "status", "time_from", "censored", "lower", "upper", "unit", "class")
 
@@ -14,18 +15,20 @@ _HEADINGS = ("specimen", "lot", "stress", "time", "status", "time_from", "censor
 def life_csv(record: Record, study: str) -> tuple[str, int]:
     """Also gives how many specimens were left out for having no exposure."""
     lives = lives_of(record, study)
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(_HEADINGS)
-    for life in (rows := informative(lives)):
-        specimen, failed = record.specimens[life.specimen], life.failed_by is not None
-        lower, upper = _number(life.credited), _number(life.failed_by and max(life.failed_by, life.credited))
-        upper = upper if upper != "0" else _number(AT_ONCE)  # No program takes a life of 0.
-        fate = (upper, "failed", lower, 0) if failed else (lower, "survived", "", 1)
-        unit, classed = specimen.mounts[0].unit, life.classification or "unclassified" * failed
-        writer.writerow(
-            (as_text(life.specimen), as_text(specimen.lot), _number(life.level), *fate, lower, upper, unit, classed)
-        )
+    rows = [_row(life, record.specimens[life.specimen]) for life in informative(lives)]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_HEADINGS, *rows])
     return text.getvalue(), len(lives) - len(rows)
+
+
+def _row(life: Life, specimen: Specimen) -> tuple[object, ...]:
+    names = as_text(life.specimen), as_text(specimen.lot), _number(life.level)
+    unit = specimen.mounts[0].unit
+    lower = _number(life.credited)
+    if life.failed_by is None:
+        return *names, lower, "survived", "", 1, lower, "", unit, life.classification or ""
+    upper = _number(max(life.failed_by, life.credited) or AT_ONCE)  # No program takes a life of 0.
+    return *names, upper, "failed", lower, 0, lower, upper, unit, life.classification or "unclassified"
 
 
 def marked_for_spreadsheets(text: str) -> str:

@@ -1,21 +1,21 @@
 """From the record to the lives that a plan is judged by, and to its verdict."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from daq.ledger.store import Entry
+from daq.ledger.entries.studies import TimeUp
+from daq.ledger.entry import Entry
 from daq.phrases import say
 from daq.studies.due_checks import missed_checks
 from daq.studies.ends import awaits_proof, is_classified_as_gone, left_unexplained
-from daq.studies.record.specimens import Specimen
+from daq.studies.record.specimens import RecordedFinding, Specimen
 from daq.studies.record.state import Record
 from daq.studies.record.stretches import stretches_of
 from daq.verdicts import versions
-from daq.verdicts.judge import judge
+from daq.verdicts.acceleration import StoredAcceleration
+from daq.verdicts.judge import apply_rule, rule_for
 from daq.verdicts.lives import Life
-from daq.verdicts.rule import Decision, Verdict
+from daq.verdicts.plans import StoredDeterminationPlan, StoredPlan, StoredVariablesPlan
+from daq.verdicts.rule import Decision, PlanRule, Verdict
 
-_ENDING_IN_A_FIT = ("variables", "determination")
+_ENDING_IN_A_FIT = (StoredVariablesPlan, StoredDeterminationPlan)
 """The plans whose result depends on how late a failure may have come."""
 
 
@@ -23,23 +23,24 @@ def lives_of(record: Record, study: str, rules: int | None = None) -> list[Life]
     """By the study's own rules, unless told."""
     rules = rules or record.rules_of(study)
     time_up = record.closings.get(study)
-    plan = record.plans.get(study, {})
-    return [_whole_life(specimen, plan, time_up, rules) for specimen in record.specimens_of(study)]
+    acceleration = record.plans[study].acceleration if study in record.plans else None
+    return [_whole_life(specimen, acceleration, time_up, rules) for specimen in record.specimens_of(study)]
 
 
-def verdict_on(
-    record: Record, study: str, plan: Mapping[str, Any], lives: list[Life] | None = None, rules: int | None = None
-) -> Verdict:
+def verdict_on(record: Record, study: str, plan: StoredPlan, rules: int | None = None) -> Verdict:
     rules = rules or record.rules_of(study)
+    return verdict_by(record, study, rule_for(plan, lives_of(record, study, rules), timed=True), rules)
+
+
+def verdict_by(record: Record, study: str, rule: PlanRule, rules: int) -> Verdict:
+    """For a caller that has the study's lives under its plan already."""
     hold = doubt_about(record, study, rules)
-    if hold is None and plan["kind"] in _ENDING_IN_A_FIT:
+    if hold is None and isinstance(rule.plan, _ENDING_IN_A_FIT):
         hold = _doubt_about_counts(record, study)
-    if hold is None and len(plan.get("stations", ())) > 1:
-        hold = (
-            "running",
-            say("The plan is met here, but the study runs on other stations too: the hub judges the whole."),
-        )
-    return judge(plan, lives_of(record, study, rules) if lives is None else lives, timed=True, hold=hold, rules=rules)
+    if hold is None and len(rule.plan.stations) > 1:
+        reason = say("The plan is met here, but the study runs on other stations too: the hub judges the whole.")
+        hold = "running", reason
+    return apply_rule(rule, hold, rules)
 
 
 def doubt_about(record: Record, study: str, rules: int = versions.CURRENT) -> Decision | None:
@@ -71,17 +72,19 @@ def _doubt_about_counts(record: Record, study: str) -> Decision | None:
     return None
 
 
-def _whole_life(specimen: Specimen, plan: Mapping[str, Any], time_up: Entry | None, rules: int) -> Life:
-    life = _life(specimen, time_up.body["specimens"] if time_up else None, rules)
+def _whole_life(
+    specimen: Specimen, acceleration: StoredAcceleration | None, time_up: Entry[TimeUp] | None, rules: int
+) -> Life:
+    life = _life(specimen, time_up, rules)
     if rules >= versions.WITH_EVIDENCE and not (specimen.events and specimen.has_failed):
         _add_evidence(life, specimen, time_up)
     life.was_cleared = bool(specimen.set_aside) or specimen.has_retracted_failure
     if specimen.past:
-        life.level, life.stretch_starts, life.stretch_factors = stretches_of(specimen, plan)
+        life.level, life.stretch_starts, life.stretch_factors = stretches_of(specimen, acceleration)
     return _as_excluded(life) if specimen.exclusion and life.failed_by is None else life
 
 
-def _add_evidence(life: Life, specimen: Specimen, time_up: Entry | None) -> None:
+def _add_evidence(life: Life, specimen: Specimen, time_up: Entry[TimeUp] | None) -> None:
     """For one that has not failed."""
     last = specimen.mounts[-1]
     life.left_unexplained = last.unmounted is not None and left_unexplained(specimen, time_up)
@@ -111,44 +114,47 @@ def _as_excluded(life: Life) -> Life:
     return Life(life.specimen, 0.0, awaited=life.awaited, unexplained_stops=stops, level=life.level, excluded=is_gone)
 
 
-def _life(specimen: Specimen, closing: Mapping[str, list[float]] | None, rules: int) -> Life:
-    credited, failed_by, classification = max(specimen.earned + specimen.granted, 0.0), None, None
+def _life(specimen: Specimen, time_up: Entry[TimeUp] | None, rules: int) -> Life:
     last = specimen.mounts[-1]
-    is_blind = last.blind or (len(specimen.mounts) > 1 and any(mount.blind for mount in specimen.mounts))
-    if not (specimen.events or specimen.checks_due or is_blind) and closing is None:  # As nearly all are.
-        return Life(specimen.name, credited, None, None, last.until_frame is None, not last.closed, (), specimen.level)
-    stops = tuple(specimen.span(e)[0] for e in specimen.events if e.is_unexplained_stop(rules))
-    seen_to = specimen.life_at(specimen.last_clean()) if is_blind else None
-    if ends := [event for event in specimen.events if event.ends_life]:
-        # Its life ends with the first, whatever came after; but a later one counts too, from there.
-        counting = [event for event in ends if event.classed_as != "non-relevant"]
-        credited = min(specimen.span(event)[0] for event in (ends[0], *counting))
-        credited, seen_to = credited if seen_to is None else min(credited, seen_to), None
-        failed_by = specimen.span(counting[0])[1] if counting else None
-        classification = (
-            "critical" if any(e.classed_as == "critical" for e in ends) else (counting or ends)[0].classed_as
-        )
-    if seen_to is not None and is_classified_as_gone(specimen):  # It may be past inspecting.
-        credited, seen_to = min(credited, seen_to), None
-    if rules >= versions.WITH_EVIDENCE:
-        credited = min(credited, specimen.sound_until())
-    return Life(
-        specimen.name,
-        credited,
-        failed_by,
-        classification,
-        running=not ends and specimen.mounted is not None,
-        awaited=not ends and not last.closed,
-        unexplained_stops=stops,
-        level=specimen.level,
-        unclassified=any(not event.classed_as for event in ends[1:]),
-        seen_to=seen_to,
-        check_due=not ends and specimen.is_check_due,
-        closing=None if closing is None else _closing(specimen, credited, closing.get(specimen.name)),
+    credited = max(specimen.earned + specimen.granted, 0.0)
+    life = Life(
+        specimen.name, credited, running=last.until_frame is None, awaited=not last.closed, level=specimen.level
     )
+    is_blind = last.blind or (len(specimen.mounts) > 1 and any(mount.blind for mount in specimen.mounts))
+    if not (specimen.events or specimen.checks_due or is_blind or time_up):  # As nearly all are.
+        return life
+    life.unexplained_stops = tuple(
+        specimen.span(each)[0] for each in specimen.events if each.is_unexplained_stop(rules)
+    )
+    life.check_due = specimen.is_check_due
+    if is_blind:
+        life.seen_to = specimen.life_at(specimen.last_clean())
+    if ends := [event for event in specimen.events if event.ends_life]:
+        _end_life(life, specimen, ends)
+    if life.seen_to is not None and (ends or is_classified_as_gone(specimen)):  # It is past inspecting.
+        life.credited = min(life.credited, life.seen_to)
+        life.seen_to = None
+    if rules >= versions.WITH_EVIDENCE:
+        life.credited = min(life.credited, specimen.sound_until())
+    if time_up:
+        life.closing = _closing(specimen, life.credited, time_up.body.specimens.get(specimen.name))
+    return life
 
 
-def _closing(specimen: Specimen, credited: float, then: list[float] | None) -> tuple[float, float]:
+def _end_life(life: Life, specimen: Specimen, ends: list[RecordedFinding]) -> None:
+    """Its life ends with the first, whatever came after; but a later one counts too, from there."""
+    counting = [event for event in ends if event.classed_as != "non-relevant"]
+    is_critical = any(event.classed_as == "critical" for event in ends)
+    life.credited = min(specimen.span(event)[0] for event in (ends[0], *counting))
+    life.failed_by = specimen.span(counting[0])[1] if counting else None
+    life.classification = "critical" if is_critical else (counting or ends)[0].classed_as
+    life.unclassified = any(not event.classed_as for event in ends[1:])
+    life.running = False
+    life.awaited = False
+    life.check_due = False
+
+
+def _closing(specimen: Specimen, credited: float, then: tuple[float, float] | None) -> tuple[float, float]:
     """What people have granted or taken back since may move neither figure in favour of a pass."""
     if then is None:
         return 0.0, -1.0

@@ -9,8 +9,12 @@ from typing import Any
 from config.errors import BadInput
 from daq.errors import Unavailable
 from daq.ledger.chain import Break, check_chain
+from daq.ledger.entries.findings import TraceKept
+from daq.ledger.entries.studies import VerdictReached
+from daq.ledger.entry import Entry, is_a
 from daq.ledger.store import Ledger
 from daq.studies.lives import verdict_on
+from daq.studies.record.folding import fold
 from daq.studies.record.state import Record
 from daq.verdicts import versions
 from daq.verdicts.judge import NONSENSE
@@ -37,6 +41,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class Audit:
+    """What `runout verify` has found of the ledger."""
+
     entries: int
     head: str
     head_at: int | None
@@ -50,13 +56,14 @@ class Audit:
     """Where today's rules would judge a study otherwise. That is no fault of the record."""
 
     def as_json(self) -> dict[str, Any]:
-        counts = {key: getattr(self, key) for key in ("entries", "head", "head_at", "verdicts_checked")}
-        verdicts = {study: self.record.verdict_of(study) for study in self.record.plans}
         return {
             "ok": not self.problems,
-            **counts,
-            "verdicts": verdicts,
-            "problems": list(map(asdict, self.problems)),
+            "entries": self.entries,
+            "head": self.head,
+            "head_at": self.head_at,
+            "verdicts_checked": self.verdicts_checked,
+            "verdicts": {study: self.record.verdict_of(study) for study in self.record.plans},
+            "problems": [asdict(each) for each in self.problems],
             "rules": versions.CURRENT,
             "differences": [asdict(each) | {"message": each.message} for each in self.differences],
         }
@@ -70,13 +77,15 @@ def read_head(text: str) -> str:
 
 def audit(ledger: Ledger, known_head: str = "") -> Audit:
     """Within a transaction."""
-    chain, record = check_chain(ledger.stored(), known_head), Record()
+    chain = check_chain(ledger.stored(), known_head)
     problems = list(chain.breaks)
     if known_head and chain.head_at is None:
         message = f"No entry has the hash {known_head}: the ledger's tail was cut, or its chain was rewritten."
         problems.append(Break(chain.entries, "head", message))
+    record = Record()
     reasons: dict[int, str] = {}
-    problems += _recompute(ledger, record, reasons, is_broken=bool(chain.breaks))
+    problems += _replay(ledger, record, reasons, is_broken=bool(chain.breaks))
+    problems += _check_the_last_verdicts(record)
     return Audit(
         chain.entries, chain.head, chain.head_at, len(reasons), problems, record, reasons, _differences(record)
     )
@@ -84,44 +93,54 @@ def audit(ledger: Ledger, known_head: str = "") -> Audit:
 
 def _rules_on_record(record: Record, study: str) -> int:
     last = record.verdicts.get(study)
-    return int(last.body.get("rules", versions.FIRST)) if last else versions.CURRENT
+    return last.body.rules if last else versions.CURRENT
 
 
 def _differences(record: Record) -> list[Difference]:
     found = []
-    for study, plan in record.plans.items():
-        recorded, rules = record.verdicts.get(study), _rules_on_record(record, study)
+    for study, entry in record.verdicts.items():
+        recorded = entry.body
+        if recorded.rules == versions.CURRENT:
+            continue
         with suppress(*NONSENSE):  # That is among the problems.
-            if recorded and rules != versions.CURRENT:
-                today = verdict_on(record, study, plan, rules=versions.CURRENT)
-                word = recorded.body["verdict"]
-                if today.verdict != word:
-                    signed = bool(record.signed_under.get(study))
-                    found.append(Difference(study, word, rules, today.verdict, today.reason, signed))
+            today = verdict_on(record, study, record.plans[study], rules=versions.CURRENT)
+            if today.verdict != recorded.verdict:
+                signed = bool(record.signed_under.get(study))
+                found.append(Difference(study, recorded.verdict, recorded.rules, today.verdict, today.reason, signed))
     return found
 
 
-def _recompute(ledger: Ledger, record: Record, reasons: dict[int, str], *, is_broken: bool) -> Iterator[Break]:
-    for row in ledger.stored(but="trace"):
+def _replay(ledger: Ledger, record: Record, reasons: dict[int, str], *, is_broken: bool) -> Iterator[Break]:
+    """In a chain that is broken, an entry that does not fit only follows from the break."""
+    for row in ledger.stored(but=TraceKept):
         try:
-            if (entry := row.entry()).kind == "verdict":
-                study, rules = entry.body["study"], entry.body.get("rules", versions.FIRST)
-                if rules > versions.CURRENT:
-                    raise Unavailable(f"ledger entry {entry.number} is a verdict by newer rules; upgrade Runout")
-                verdict = verdict_on(record, study, record.plans[study], rules=rules)
-                if verdict.verdict == entry.body["verdict"]:
-                    reasons[entry.number] = verdict.reason
-                else:
-                    yield _differs(entry.number, f"Entry {row.number} has {study} at {entry.body['verdict']}", verdict)
-            record.apply(entry)
-        except (*NONSENSE, Unavailable) as error:
-            if isinstance(error, Unavailable) and not is_broken:
-                raise
-            if not is_broken:  # Otherwise this only follows from the break.
+            entry = row.entry()
+            if is_a(entry, VerdictReached):
+                yield from _check_verdict(record, entry, reasons)
+            fold(record, entry)
+        except NONSENSE:
+            if not is_broken:
                 yield Break(row.number, "unreadable", f"Entry {row.number} ({row.kind}) does not fit those before it.")
-    for study in record.plans:
+        except Unavailable:
+            if not is_broken:
+                raise
+
+
+def _check_verdict(record: Record, entry: Entry[VerdictReached], reasons: dict[int, str]) -> Iterator[Break]:
+    recorded = entry.body
+    if recorded.rules > versions.CURRENT:
+        raise Unavailable(f"ledger entry {entry.number} is a verdict by newer rules; upgrade Runout")
+    verdict = verdict_on(record, recorded.study, record.plans[recorded.study], rules=recorded.rules)
+    if verdict.verdict == recorded.verdict:
+        reasons[entry.number] = verdict.reason
+    else:
+        yield _differs(entry.number, f"Entry {entry.number} has {recorded.study} at {recorded.verdict}", verdict)
+
+
+def _check_the_last_verdicts(record: Record) -> Iterator[Break]:
+    for study, plan in record.plans.items():
         try:
-            verdict = verdict_on(record, study, record.plans[study], rules=_rules_on_record(record, study))
+            verdict = verdict_on(record, study, plan, rules=_rules_on_record(record, study))
             if verdict.verdict != record.verdict_of(study):
                 yield _differs(record.last, f"The record ends with {study} at {record.verdict_of(study)}", verdict)
         except NONSENSE:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from daq.clock import iso
 from daq.ledger.chain import Break
+from daq.ledger.entries.station import ReadingsSealed
+from daq.ledger.monitors_checkpoint import JudgedUpTo
 from daq.ledger.store import Ledger
 from daq.readings.frames import Frame
 from daq.readings.log import ReadingLog
@@ -40,7 +42,7 @@ def audit_readings(
     """Within a transaction. The ledger learns of pruning up to an hour late, so `may_prune` takes the log's word."""
     audit = ReadingsAudit()
     seals = _seals(ledger, record)
-    pruned_until = max(record.pruned.get("until", 0), log.fact("pruned until") if may_prune else 0)
+    pruned_until = max(record.pruned.until, log.fact("pruned until") if may_prune else 0)
     judged = seals[-1][1].last
     _check_unsealed(audit, log, seals[0][1].after, record, log.fact("pruned") if pruned_until else 0)
     for number, seal in seals:
@@ -59,10 +61,8 @@ def audit_readings(
 
 def _seals(ledger: Ledger, record: Record) -> list[tuple[int, Seal]]:
     """Each with its entry. The last is still open, and so not in the chain."""
-    seals = [(entry.number, Seal(**entry.body)) for entry in ledger.of_kind("readings")]
-    watched = ledger.checkpoint("monitors")
-    last = Seal(**watched["seal"]) if "seal" in watched else Seal.beginning_after(watched.get("frame", 0))
-    return [*seals, (record.last, last)]
+    seals = [(entry.number, Seal.read(entry.body)) for entry in ledger.of_kind(ReadingsSealed)]
+    return [*seals, (record.last, Seal.left_open(JudgedUpTo.load(ledger)))]
 
 
 def _frames(log: ReadingLog, after: int, last: int) -> Iterator[Frame]:

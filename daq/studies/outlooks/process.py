@@ -3,12 +3,17 @@
 import json
 import sys
 
-from daq.verdicts.lives import Life
-from daq.verdicts.outlook import outlook
+from daq.studies.outlooks.updater import OutlookRequest
+from daq.verdicts.life_outlook import outlook
 from oslayer import ignore_interrupts
 
-if __name__ == "__main__":
+
+def main() -> None:
     ignore_interrupts()
     for line in sys.stdin:  # Ends with the service, even a killed one.
-        request = json.loads(line)
-        print(json.dumps(outlook(request["plan"], [Life.read(each) for each in request["lives"]])), flush=True)
+        asked = OutlookRequest.from_json(json.loads(line))
+        print(json.dumps(outlook(asked.plan, asked.lives).as_json()), flush=True)
+
+
+if __name__ == "__main__":
+    main()
