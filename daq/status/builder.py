@@ -1,47 +1,54 @@
+"""Builds a station's status."""
+
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
-from typing import Any
+from typing import NamedTuple
 
 from config.station import Station
 from daq.alarms.register import AlarmRegister
 from daq.clock import Clock, iso, read_time
 from daq.forwarding.forwarder import forwarding_status
+from daq.ledger.monitors_checkpoint import SavedBenches
 from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
+from daq.status.benches import benches_status, earning_rates
 from daq.status.calibrations import calibration_status
-from daq.status.concerns import concerns_status
+from daq.status.concerns import with_concerns
 from daq.status.conditions import conditions
-from daq.status.control import bench_control_status, interlocks_status, refusals_status
-from daq.status.equipment import benches_status, device_status, earning_rates, wear_status
+from daq.status.control import interlocks_status, refusals_status
+from daq.status.devices import device_status, wear_status
 from daq.status.findings import finding_status
+from daq.status.live import LiveStatus
 from daq.status.storage import storage_status
 from daq.status.studies import study_names, study_status
-from daq.storage.folder import read_note
-from daq.studies.comparable import comparable_criteria
+from daq.status_object.equipment import DeviceStatus
+from daq.status_object.service import ServiceStatus
+from daq.status_object.station import StationStatus
+from daq.status_object.studies import StudyStatus
 from daq.studies.control_view import ControlView
 from daq.studies.criteria import CriteriaInForce
 from daq.studies.keeper import RecordKeeper
-from daq.studies.lives import doubt_about, lives_of
 from daq.studies.record.findings import latest_findings
 from daq.studies.record.state import Record
 
 _FINDINGS_SHOWN = 100
-_REST, _OLDEST = 50, 2.0
-"""A status that is costly to make is kept this many times as long as that took, up to so many seconds."""
-_SILENT_AFTER = 10 * 10**6
-_STOPPED: dict[str, Any] = {
-    "state": "stopped",
-    "started": None,
-    "speed": 1.0,
-    "tasks": {},
-    "reload_error": None,
-    "dropped_frames": 0,
-    "warnings": [],
-}
+_REST = 50
+_OLDEST = 2.0
+"""A status that is costly to make is kept `_REST` times as long as that took, up to so many seconds."""
+
+
+class _KeptStatus(NamedTuple):
+    """The last one made."""
+
+    status: StationStatus
+    edition: object
+    made_at: float
+    cost: float
 
 
 class StatusBuilder:
@@ -53,25 +60,24 @@ class StatusBuilder:
         self._in_force = CriteriaInForce(station)
         self._one_at_a_time = threading.RLock()
         self._register = AlarmRegister()
-        self._cost = 0.0
-        self._latest: tuple[float, dict[str, Any]] | None = None
+        self._kept: _KeptStatus | None = None
         self._version = version("runout")
         with ExitStack() as opened:
             self._log = opened.enter_context(closing(ReadingLog(station.data_dir)))
             self._keeper = RecordKeeper(opened.enter_context(closing(Ledger(station.data_dir))), clock)
             self.close = opened.pop_all().close
 
-    def from_outside(self) -> dict[str, Any]:
+    def from_outside(self) -> StationStatus:
         """For a program other than the service."""
-        note = read_note(self._station.data_dir)
-        if note is None:
-            last = {frame.layout.device: frame for frame in self._log.newest(5000)}
-            devices = {name: device_status(last.get(name)) | {"state": "not polled"} for name in self._station.devices}
-            note = {"time": iso(self._clock.utc()), "service": _STOPPED, "devices": devices, "links": {}}
-        elif self._clock.utc() - note["written"] > _SILENT_AFTER:
-            note["service"]["state"] = "not responding"
-            note |= {"devices": {n: d | {"state": "not polled"} for n, d in note["devices"].items()}, "links": {}}
-        return self.status(note)
+        live = LiveStatus.read_from(self._station.data_dir)
+        if live is None:
+            return self.status(self._while_stopped())
+        return self.status(live.not_responding() if live.is_stale(self._clock.utc()) else live)
+
+    def _while_stopped(self) -> LiveStatus:
+        last = {frame.layout.device: frame for frame in self._log.newest(5000)}
+        devices = {name: replace(device_status(last.get(name)), state="not polled") for name in self._station.devices}
+        return LiveStatus(time=iso(self._clock.utc()), service=ServiceStatus(state="stopped"), devices=devices)
 
     @contextmanager
     def reading(self, *, live: bool = True) -> Iterator[tuple[Station, Record, Ledger]]:
@@ -81,67 +87,64 @@ class StatusBuilder:
             self._register.catch_up(self._keeper.ledger)
             yield self._in_force.station, record, self._keeper.ledger
 
-    def parts(self) -> dict[str, dict[str, Any]]:
-        """What a hub needs to pool each study."""
-        with self.reading() as (_, record, _ledger):
-            return {
-                study: {
-                    "lives": [life.in_brief() for life in lives_of(record, study)],
-                    "doubt": (doubt := doubt_about(record, study)) and doubt[1],
-                    "criteria": comparable_criteria(record, study),
-                }
-                for study in record.plans
-            }
-
-    def latest(self, live: Callable[[], dict[str, Any]], max_age: float) -> dict[str, Any]:
-        """One status serves all who ask within this many seconds, unless the ledger has grown. Nobody may change it."""
+    def latest(self, live: Callable[[], LiveStatus], max_age: float, edition: object = None) -> StationStatus:
+        """One status serves all who ask within this many seconds, unless the ledger has grown or the edition is new."""
         with self._one_at_a_time:
-            made, status = self._latest or (0.0, None)
-            is_old = time.monotonic() - made > (max_age and max(max_age, min(_REST * self._cost, _OLDEST)))
-            if status is None or is_old or self._keeper.ledger.head()[0] != status["storage"]["ledger_entries"]:
-                began, status = time.thread_time(), self.status(live())
-                self._latest, self._cost = (time.monotonic(), status), time.thread_time() - began
-            return status
+            if self._kept is None or not self._still_serves(self._kept, max_age, edition):
+                began = time.thread_time()
+                status = self.status(live())
+                self._kept = _KeptStatus(status, edition, time.monotonic(), time.thread_time() - began)
+            return self._kept.status
 
-    def status(self, live: dict[str, Any]) -> dict[str, Any]:
-        written, running, now = self._station, live["service"]["state"] == "running", read_time("", live["time"])
+    def _still_serves(self, kept: _KeptStatus, max_age: float, edition: object) -> bool:
+        if edition != kept.edition or self._keeper.ledger.head()[0] != kept.status.storage.ledger_entries:
+            return False
+        longest = max(max_age, min(_REST * kept.cost, _OLDEST)) if max_age else 0.0
+        return time.monotonic() - kept.made_at <= longest
+
+    def status(self, live: LiveStatus) -> StationStatus:
+        is_running = live.service.state == "running"
+        now = read_time("", live.time)
         with self.reading() as (station, record, ledger):
-            watched, (entries, head) = self._keeper.views(), ledger.head()
-            latest = latest_findings(record, _FINDINGS_SHOWN)
-            benches = benches_status(station, record, watched, now, live=running)
-            control = ControlView.load(ledger) if running else ControlView()
-            for name, bench in benches.items():
-                bench["control"] = bench_control_status(station, record, control, name)
-            outlooks, rates = live.get("outlooks"), earning_rates(benches)
-            status: dict[str, Any] = {
-                "station": station.name,
-                "version": self._version,
-                **{key: live[key] for key in ("time", "service", "links")},
-                "devices": {
-                    name: device | {"link": station.devices[name].link if name in station.devices else None}
-                    for name, device in live["devices"].items()
-                },
-                "alerts": live.get("alerts", {}),
-                "studies": {
-                    name: study_status(written, record, name, outlooks, rates, now)
-                    for name in study_names(written, record)
-                },
-                "benches": benches,
-                "findings": [finding_status(record, found) for found in latest],
-                "interlocks": interlocks_status(station, record, control, now),
-                "refusals": refusals_status(record),
-                "wear": wear_status(station, record),
-                "calibrations": calibration_status(station, benches, date.fromisoformat(live["time"][:10])),
-                "storage": storage_status(self._log, record, watched.get("frame", 0))
-                | {"ledger_entries": entries, "ledger_head": head},
-                "influxdb": station.influxdb and forwarding_status(station.influxdb, self._log),
-            }
-            return status | concerns_status(self._register, conditions(status), status["studies"])
+            views = SavedBenches.load_views(ledger)
+            control = ControlView.load(ledger) if is_running else ControlView()
+            benches = benches_status(station, record, views, control, now, live=is_running)
+            status = StationStatus(
+                station=station.name,
+                version=self._version,
+                time=live.time,
+                service=live.service,
+                links=live.links,
+                devices=self._with_their_links(live.devices),
+                alerts=live.alerts,
+                studies=self._studies(record, live, earning_rates(benches), now),
+                benches=benches,
+                findings=[finding_status(record, found) for found in latest_findings(record, _FINDINGS_SHOWN)],
+                interlocks=interlocks_status(station, record, control, now),
+                refusals=refusals_status(record),
+                wear=wear_status(station, record),
+                calibrations=calibration_status(station, benches, date.fromisoformat(live.time[:10])),
+                storage=storage_status(self._log, ledger, record, views.frame),
+                influxdb=forwarding_status(station.influxdb, self._log) if station.influxdb else None,
+            )
+            return with_concerns(status, self._register, conditions(status), status.studies)
+
+    def _with_their_links(self, devices: Mapping[str, DeviceStatus]) -> dict[str, DeviceStatus]:
+        """A service that has not been reloaded may poll one that has left the file."""
+        links = {name: device.link for name, device in self._station.devices.items()}
+        return {name: replace(device, link=links.get(name)) for name, device in devices.items()}
+
+    def _studies(
+        self, record: Record, live: LiveStatus, rates: Mapping[str, float], now: int
+    ) -> dict[str, StudyStatus]:
+        names = study_names(self._station, record)
+        return {name: study_status(self._station, record, name, live.outlooks, rates, now) for name in names}
 
 
-def study_from_outside(station: Station, keeper: RecordKeeper, name: str) -> dict[str, Any]:
+def study_from_outside(station: Station, keeper: RecordKeeper, name: str) -> StudyStatus:
     """With an outlook made here and now. It needs no reading log."""
-    note = read_note(station.data_dir)
-    now, watched = read_time("", note["time"]) if note else keeper.clock.utc(), keeper.views()
-    rates = earning_rates(benches_status(station, keeper.record, watched, now, live=note is not None))
-    return study_status(station, keeper.record, name, None, rates, now)
+    live = LiveStatus.read_from(station.data_dir)
+    now = read_time("", live.time) if live else keeper.clock.utc()
+    views = SavedBenches.load_views(keeper.ledger)
+    benches = benches_status(station, keeper.record, views, ControlView(), now, live=live is not None)
+    return study_status(station, keeper.record, name, None, earning_rates(benches), now)

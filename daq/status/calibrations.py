@@ -1,33 +1,41 @@
+"""Each calibrated channel's certificate, and its accuracy against the tolerances that it serves."""
+
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
-from typing import Any
 
-from config.checks.tolerances import Need, error_share, instruments_of, is_coarse
+from config.checks.tolerances import ChannelTolerance, error_share, instruments_of, is_coarse
 from config.station import Station
+from daq.ledger.monitors_checkpoint import PositionView
+from daq.status_object.equipment import BenchStatus, CalibrationStatus, PositionStatus
 
 
-def calibration_status(station: Station, benches: Mapping[str, Any], today: date) -> dict[str, Any]:
-    """`error_share` is of the tightest tolerance that the channel serves."""
+def calibration_status(
+    station: Station, benches: Mapping[str, BenchStatus], today: date
+) -> dict[str, CalibrationStatus]:
     calibrated = {reference: each for reference, channel in station.channels().items() if (each := channel.calibration)}
-    shares: dict[str, list[float]] = {reference: [] for reference in calibrated}
-    for name in station.benches if calibrated else ():
-        for reference, need in instruments_of(station, name).items():
-            accuracy = calibrated[reference].accuracy if reference in calibrated else None
-            if (share := error_share(at_its_baseline(need, benches[name]), accuracy)) is not None:
-                shares[reference].append(share)
-    return {
-        reference: {
-            "certificate": each.certificate,
-            "due": each.due and each.due.isoformat(),
-            "overdue": each.is_overdue(today),
-            "error_share": (worst := max(shares[reference], default=None)),
-            "coarse": is_coarse(worst),
-        }
-        for reference, each in calibrated.items()
-    }
+    if not calibrated:
+        return {}
+    needs = [
+        (reference, at_its_baseline(need, benches[name].positions))
+        for name in station.benches
+        for reference, need in instruments_of(station, name).items()
+    ]
+    found = {}
+    for reference, calibration in calibrated.items():
+        shares = [error_share(need, calibration.accuracy) for channel, need in needs if channel == reference]
+        worst = max((share for share in shares if share is not None), default=None)
+        found[reference] = CalibrationStatus(
+            certificate=calibration.certificate,
+            due=calibration.due.isoformat() if calibration.due else None,
+            overdue=calibration.is_overdue(today),
+            error_share=worst,
+            coarse=is_coarse(worst),
+        )
+    return found
 
 
-def at_its_baseline(need: Need, view: Mapping[str, Any]) -> Need:
+def at_its_baseline(need: ChannelTolerance, positions: Mapping[str, PositionStatus | PositionView]) -> ChannelTolerance:
     """A load's tolerance is a share of what its specimen carries."""
-    position = view.get("positions", {}).get(need["role"].removeprefix("load "), {})
-    return need | {"typical": need["typical"] or position.get("baseline")}
+    position = positions.get(need.role.removeprefix("load "))
+    return replace(need, typical=need.typical or (position.baseline if position else None))

@@ -1,54 +1,66 @@
 """One list of all that is open: the alarms, conditions too young to be one, and studies that wait for a review."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
-from daq.alarms.causes import SEVERITIES, Condition, page_of
-from daq.alarms.register import AlarmRegister
+from daq.alarms.causes import Condition, page_of
+from daq.alarms.register import Alarm, AlarmRegister
+from daq.clock import iso
+from daq.ledger.entries.alarms import SEVERITIES
+from daq.status_object.alarms import ConcernStatus
+from daq.status_object.service import CommonStatus
+from daq.verdicts.rule import Verdict
 
-_DEALT_WITH = ("acknowledged", "shelved")
-
-
-def concerns_status(
-    register: AlarmRegister, conditions: Sequence[Condition], studies: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Gives the keys `alarms`, `concerns` and `attention` of the status."""
-    alarms, now = register.ranked(), {condition.key: condition for condition in conditions}
-    spoken_for = {key for alarm in alarms for key in (alarm.key, alarm.present and alarm.facts.get("explains"))}
-    in_full = [alarm.as_json() for alarm in alarms]
-    concerns = [
-        {key: shown[key] for key in ("alarm", "state", "severity", "message", "page", "studies", "raised", "finding")}
-        | ({"message": now[alarm.key].message} if alarm.key in now else {})
-        for alarm, shown in zip(alarms, in_full, strict=True)
-    ]
-    concerns += [_pending(each) for each in conditions if not each.covered and each.key not in spoken_for]
-    told = {
-        s for a in alarms if a.state not in _DEALT_WITH and _is_about_the_verdict(a.facts) for s in a.facts["studies"]
-    }
-    concerns += [
-        _pending(Condition("", "warning", f"Study {name}: {study['reason']}", page_of("studies", name), (name,)))
-        for name, study in studies.items()
-        if study["verdict"] == "review" and name not in told
-    ]
-    concerns.sort(key=lambda c: (c["state"] in _DEALT_WITH, c["state"] == "returned", SEVERITIES.index(c["severity"])))
-    return {
-        "alarms": in_full,
-        "concerns": concerns,
-        "attention": [each["message"] for each in concerns if each["state"] not in _DEALT_WITH],
-    }
+StatusT = TypeVar("StatusT", bound=CommonStatus)
 
 
-def _is_about_the_verdict(facts: Mapping[str, Any]) -> bool:
-    return bool(facts["about"].get("open") or facts["about"].get("review"))
+def with_concerns(
+    status: StatusT, register: AlarmRegister, conditions: Sequence[Condition], studies: Mapping[str, Verdict]
+) -> StatusT:
+    """With its `alarms`, `concerns` and `attention`."""
+    alarms = register.ranked()
+    concerns = [*_of_alarms(alarms, conditions), *_pending_conditions(alarms, conditions), *_reviews(alarms, studies)]
+    concerns.sort(key=lambda each: (each.is_dealt_with, each.state == "returned", SEVERITIES.index(each.severity)))
+    return replace(
+        status,
+        alarms=[alarm.status() for alarm in alarms],
+        concerns=concerns,
+        attention=[each.message for each in concerns if not each.is_dealt_with],
+    )
 
 
-def _pending(condition: Condition) -> dict[str, Any]:
-    facts = {key: getattr(condition, key) for key in ("severity", "message", "page")}
-    return {
-        "alarm": None,
-        "state": "pending",
-        **facts,
-        "studies": list(condition.studies),
-        "raised": None,
-        "finding": None,
-    }
+def _of_alarms(alarms: Sequence[Alarm], conditions: Sequence[Condition]) -> Iterator[ConcernStatus]:
+    """Each in the words that its condition has now."""
+    messages = {condition.key: condition.message for condition in conditions}
+    for alarm in alarms:
+        yield ConcernStatus(
+            alarm=alarm.id,
+            state=alarm.state,
+            severity=alarm.facts.severity,
+            message=messages.get(alarm.key, alarm.facts.message),
+            page=alarm.facts.page,
+            studies=alarm.facts.studies,
+            raised=iso(alarm.raised),
+            finding=alarm.facts.about.finding,
+        )
+
+
+def _pending_conditions(alarms: Sequence[Alarm], conditions: Sequence[Condition]) -> Iterator[ConcernStatus]:
+    spoken_for = {alarm.key for alarm in alarms} | {alarm.facts.explains for alarm in alarms if alarm.present}
+    for each in conditions:
+        if not each.covered and each.key not in spoken_for:
+            yield ConcernStatus(
+                state="pending", severity=each.severity, message=each.message, page=each.page, studies=each.studies
+            )
+
+
+def _reviews(alarms: Sequence[Alarm], studies: Mapping[str, Verdict]) -> Iterator[ConcernStatus]:
+    """Of the studies whose review no alarm still calls for."""
+    waiting = (alarm.facts for alarm in alarms if alarm.state not in ("acknowledged", "shelved"))
+    told = {study for facts in waiting if facts.about.open or facts.about.review for study in facts.studies}
+    for name, study in studies.items():
+        if study.verdict == "review" and name not in told:
+            message = f"Study {name}: {study.reason}"
+            page = page_of("studies", name)
+            yield ConcernStatus(state="pending", severity="warning", message=message, page=page, studies=(name,))

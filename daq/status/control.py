@@ -1,66 +1,22 @@
 """Interlocks, programs and refusals, as the status shows them."""
 
 from collections.abc import Mapping
-from typing import TypedDict
+from dataclasses import replace
 
 from config.endings import ending_of
 from config.station import Station
 from daq.clock import iso
+from daq.ledger.entries.control import InterlockTripped
+from daq.ledger.entry import Entry
+from daq.status_object.equipment import BenchControlStatus, InterlockStatus, RefusalStatus, Setting
 from daq.studies.actions.resetting import bench_of_trip, benches_barred_by, benches_using, unexplained_cause
 from daq.studies.control_view import BenchView, ControlView, InterlockView
 from daq.studies.record.state import Record
 
 
-class Setting(TypedDict):
-    """A channel's value, in its own unit."""
-
-    value: float
-    unit: str
-
-
-class InterlockStatus(TypedDict):
-    """What only a running service can tell is null or empty while it is stopped."""
-
-    tripped: bool
-    since: str | None
-    cause: str | None
-    finding: int | None
-    in_place: bool | None
-    obstacle: str | None
-    blind: list[str]
-    bypassed_until: str | None
-    benches: list[str]
-    set: dict[str, Setting]
-
-
-class BenchControlStatus(TypedDict):
-    """Of a bench whose program writes."""
-
-    at_end: dict[str, Setting | None]
-    ending: list[str]
-    held: str | None
-    paused_by: str | None
-    paused_because: str | None
-    barred_by: list[str]
-
-
-class RefusalStatus(TypedDict):
-    """One `refusal` entry."""
-
-    entry: int
-    time: str
-    action: str
-    source: str
-    name: str
-    subject: str
-    value: float | None
-    check: str
-    reason: str
-
-
 def _setting(station: Station, channel: str, value: float) -> Setting:
     known = station.channels().get(channel)
-    return {"value": value, "unit": known.unit if known else ""}
+    return Setting(value=value, unit=known.unit if known else "")
 
 
 def settings_of(station: Station, values: Mapping[str, float]) -> dict[str, Setting]:
@@ -73,25 +29,31 @@ def interlocks_status(station: Station, record: Record, view: ControlView, now: 
 
 
 def _interlock(station: Station, record: Record, name: str, view: InterlockView, now: int) -> InterlockStatus:
-    trip = record.open_interlocks.get(name)
     interlock = station.interlocks.get(name)
-    values = interlock.safe_values if interlock else record.open_interlocks[name].body["values"]
-    is_seen = trip is not None and view.trip == trip.number
-    bypass = record.bypass_of(name, now)
-    own_benches = [interlock and interlock.bench, trip and bench_of_trip(record, trip)]
-    benches = [*benches_using(station, set(values)), *(each for each in own_benches if isinstance(each, str))]
-    return {
-        "tripped": trip is not None,
-        "since": iso(trip.time) if trip else None,
-        "cause": (trip.reason or None) if trip else None,
-        "finding": trip.body["finding"] if trip else None,
-        "in_place": view.is_in_place if is_seen else None,
-        "obstacle": (view.obstacle or unexplained_cause(record, trip)) if trip and is_seen else None,
-        "blind": view.blind,
-        "bypassed_until": iso(bypass.body["bypass_until"]) if bypass else None,
-        "benches": list(dict.fromkeys(benches)),
-        "set": settings_of(station, values),
-    }
+    trip = record.open_interlocks.get(name)
+    values = interlock.safe_values if interlock else record.open_interlocks[name].body.values
+    benches = benches_using(station, set(values))
+    if interlock and interlock.bench:
+        benches.append(interlock.bench)
+    if trip and (bench := bench_of_trip(record, trip)):
+        benches.append(bench)
+    bypassed_until = record.bypassed_until(name, now)
+    armed = InterlockStatus(
+        blind=view.blind,
+        bypassed_until=iso(bypassed_until) if bypassed_until else None,
+        benches=list(dict.fromkeys(benches)),
+        set=settings_of(station, values),
+    )
+    return _tripped(armed, record, trip, view) if trip else armed
+
+
+def _tripped(
+    armed: InterlockStatus, record: Record, trip: Entry[InterlockTripped], view: InterlockView
+) -> InterlockStatus:
+    tripped = replace(armed, tripped=True, since=iso(trip.time), cause=trip.reason or None, finding=trip.body.finding)
+    if view.trip != trip.number:  # The service has yet to look at it.
+        return tripped
+    return replace(tripped, in_place=view.is_in_place, obstacle=view.obstacle or unexplained_cause(record, trip))
 
 
 def bench_control_status(station: Station, record: Record, view: ControlView, name: str) -> BenchControlStatus | None:
@@ -100,31 +62,31 @@ def bench_control_status(station: Station, record: Record, view: ControlView, na
         return None
     ending = ending_of(station, name)
     seen = view.benches.get(name, BenchView())
-    is_paused = record.program_of(name) == "pause"
+    pause = record.programs[name][-1] if record.program_of(name) == "pause" else None
     trips = record.open_interlocks.items()
-    return {
-        "at_end": {each: _setting(station, each, ending[each]) if each in ending else None for each in driven},
-        "ending": seen.ending,
-        "held": seen.held,
-        "paused_by": record.programs[name][-1].author if is_paused else None,
-        "paused_because": (record.programs[name][-1].reason or None) if is_paused else None,
-        "barred_by": [interlock for interlock, trip in trips if name in benches_barred_by(station, record, trip)],
-    }
+    return BenchControlStatus(
+        at_end={each: _setting(station, each, ending[each]) if each in ending else None for each in driven},
+        ending=seen.ending,
+        held=seen.held,
+        paused_by=pause.author if pause else None,
+        paused_because=(pause.reason or None) if pause else None,
+        barred_by=[interlock for interlock, trip in trips if name in benches_barred_by(station, record, trip)],
+    )
 
 
 def refusals_status(record: Record) -> list[RefusalStatus]:
     """The latest, newest first."""
     return [
-        {
-            "entry": entry.number,
-            "time": iso(entry.time),
-            "action": entry.body["action"],
-            "source": entry.body["source"],
-            "name": entry.body["name"],
-            "subject": entry.body.get("channel") or entry.body.get("bench") or entry.body["interlock"],
-            "value": entry.body.get("value"),
-            "check": entry.body["check"],
-            "reason": entry.reason,
-        }
+        RefusalStatus(
+            entry=entry.number,
+            time=iso(entry.time),
+            action=entry.body.action,
+            source=entry.body.source,
+            name=entry.body.name,
+            subject=entry.body.channel or entry.body.bench or entry.body.interlock or "",
+            value=entry.body.value,
+            check=entry.body.check,
+            reason=entry.reason,
+        )
         for entry in reversed(record.refusals)
     ]

@@ -34,7 +34,7 @@ def total_of(lackings: Sequence[Lacking]) -> dict[str, float]:
 
 def held_back(verdict: Verdict, rule: PlanRule, lives: Sequence[Life], lackings: Sequence[Lacking]) -> str | None:
     """A verdict of `review` says why by itself, and one that rests on other stations is the hub's."""
-    if verdict.finished or verdict.verdict != "running" or len(rule.plan.get("stations", ())) > 1:
+    if verdict.finished or verdict.verdict != "running" or len(rule.plan.stations) > 1:
         return None
     if verdict.progress >= 1:
         return verdict.reason
@@ -46,7 +46,7 @@ def held_back(verdict: Verdict, rule: PlanRule, lives: Sequence[Life], lackings:
     return say(
         "The time of {names} is up, but it does not all count: {lacking}.",
         names=names([lives[at] for at in short]),
-        lacking=lacking_text(lacking, rule.plan["unit"]),
+        lacking=lacking_text(lacking, rule.plan.unit),
     )
 
 

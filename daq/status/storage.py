@@ -1,37 +1,50 @@
-from typing import Any
+"""The stores, as the status shows them."""
 
 from daq.clock import iso
-from daq.ledger.store import Entry
+from daq.ledger.entries.station import ClockStepped, FramesLost, StoreSalvaged
+from daq.ledger.entry import Entry
+from daq.ledger.store import Ledger
 from daq.readings.log import ReadingLog
 from daq.readings.pruning import used_bytes
+from daq.status_object.station import NoticeStatus, StorageStatus
 from daq.storage.space import free_bytes
-from daq.studies.record.state import Record
+from daq.studies.record.state import Notice, Record
 from daq.wording import counted
 
-
-def storage_status(log: ReadingLog, record: Record, judged: int) -> dict[str, Any]:
-    head, until = log.head(), log.fact("pruned until")
-    return {
-        "frames": head,
-        "unjudged_frames": max(head - judged, 0),
-        "log_bytes": used_bytes(log),
-        "free_bytes": free_bytes(log.folder) if log.folder.exists() else None,
-        "pruned_frames": log.fact("pruned"),
-        "pruned_until": iso(until) if until else None,
-        "notices": [
-            {"time": iso(each.time), "kind": each.kind, "message": notice_text(each)}
-            for each in record.notices[:-21:-1]
-        ],
-    }
+_NOTICES_SHOWN = 20
+_LOSSES_NAMED = 5
 
 
-def notice_text(entry: Entry) -> str:
-    body = entry.body
-    if entry.kind == "clock_step":
-        return f"The PC's clock stepped from {iso(body['from'])[:19]}Z to {iso(body['to'])[:19]}Z."
-    if entry.kind == "loss":
-        return f"{counted(body['frames'], 'frame')} could not be stored before the service stopped."
-    lost = body["missing"][:5] + [f"{len(body['missing']) - 5} more stretches"] * (len(body["missing"]) > 5)
-    return (
-        f"The {body['store']} was damaged, and is kept as {body['kept_as']}. Missing: {'; '.join(lost) or 'nothing'}."
+def storage_status(log: ReadingLog, ledger: Ledger, record: Record, judged: int) -> StorageStatus:
+    head = log.head()
+    pruned_until = log.fact("pruned until")
+    ledger_entries, ledger_head = ledger.head()
+    return StorageStatus(
+        frames=head,
+        unjudged_frames=max(head - judged, 0),
+        log_bytes=used_bytes(log),
+        free_bytes=free_bytes(log.folder) if log.folder.exists() else None,
+        pruned_frames=log.fact("pruned"),
+        pruned_until=iso(pruned_until) if pruned_until else None,
+        notices=[notice_status(each) for each in reversed(record.notices[-_NOTICES_SHOWN:])],
+        ledger_entries=ledger_entries,
+        ledger_head=ledger_head,
     )
+
+
+def notice_status(entry: Entry[Notice]) -> NoticeStatus:
+    return NoticeStatus(time=iso(entry.time), kind=entry.kind, message=_notice_text(entry.body))
+
+
+def _notice_text(notice: Notice) -> str:
+    match notice:
+        case ClockStepped():
+            return f"The PC's clock stepped from {iso(notice.before)[:19]}Z to {iso(notice.after)[:19]}Z."
+        case FramesLost():
+            return f"{counted(notice.frames, 'frame')} could not be stored before the service stopped."
+        case StoreSalvaged():
+            lost = list(notice.missing[:_LOSSES_NAMED])
+            if len(notice.missing) > _LOSSES_NAMED:
+                lost.append(f"{len(notice.missing) - _LOSSES_NAMED} more stretches")
+            missing = "; ".join(lost) or "nothing"
+            return f"The {notice.store} was damaged, and is kept as {notice.kept_as}. Missing: {missing}."
