@@ -1,16 +1,15 @@
 """What can raise an alarm: a condition, which lasts and returns, or an event, which latches."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
 from urllib.parse import quote
 
-Severity = Literal["critical", "warning", "info"]
-SEVERITIES = ("critical", "warning", "info")
+from daq.ledger.entries.alarms import AlarmSubject, Severity
 
 
 @dataclass(frozen=True)
 class Cause:
+    """What its alarm will say, and to whom."""
+
     key: str
     """One alarm is open for each at most."""
     severity: Severity
@@ -18,12 +17,13 @@ class Cause:
     page: str = ""
     studies: tuple[str, ...] = ()
     """Whose owners are told. With none, the supervisors are."""
-    about: Mapping[str, Any] = field(default_factory=dict)
-    """Such of bench, position, specimen, exposure, unit, finding and criterion as apply."""
+    about: AlarmSubject = field(default_factory=AlarmSubject)
 
 
 @dataclass(frozen=True)
 class Condition(Cause):
+    """Something that the status shows to be amiss. It becomes an alarm once it has lasted."""
+
     extent: frozenset[str] = frozenset()
     """What it has taken hold of. If that grows, it is news again."""
     patience: float = 1.0
@@ -39,6 +39,8 @@ class Condition(Cause):
 
 @dataclass(frozen=True)
 class Event(Cause):
+    """Something that the ledger says has happened. It is an alarm at once."""
+
     explains: str = ""
     """The key of a condition that raises no alarm of its own for as long as it has lasted since this."""
     replaces: bool = False

@@ -1,102 +1,136 @@
 """From events and conditions to alarms: one for each cause, and none for what comes and goes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
 
 from config.sections.people import Alarms
 from daq.alarms.causes import Cause, Condition, Event
 from daq.alarms.gathering import due_together
 from daq.alarms.recorder import AlarmRecorder
 from daq.alarms.register import Alarm
+from daq.ledger.entries.alarms import AlarmRaised, NewFacts, VerdictThen
 
-Verdicts = Callable[[Iterable[str]], dict[str, dict[str, str]]]
-"""By study: its `verdict` and `reason`, now."""
-
+Verdicts = Callable[[Iterable[str]], dict[str, VerdictThen]]
+"""Gives those of some studies, as they are now."""
 _LONGEST_WAIT = 3
 """In delays, for a condition that keeps spreading."""
 
 
 @dataclass
-class _Pending:
+class _PendingCondition:
+    """One that has yet to last long enough. Its times are steady ones."""
+
     since: float
     grew: float
     extent: frozenset[str]
 
 
 class AlarmRaiser:
+    """Raises, widens and clears alarms as their causes come and go."""
+
     def __init__(self, settings: Alarms, recorder: AlarmRecorder, verdicts: Verdicts) -> None:
         self._settings = settings
         self._recorder = recorder
         self._verdicts = verdicts
-        self._pending: dict[str, _Pending] = {}
+        self._pending: dict[str, _PendingCondition] = {}
         self.expects_more = False
         """Whether some condition will be an alarm within the delay, if it lasts."""
         self._absent_since: dict[int, float] = {}
         self._well_since: dict[tuple[int, str], float] = {}
 
     def take(self, event: Event) -> None:
-        recorder = self._recorder
-        old, lasts = recorder.register.by_key().get(event.key), bool(event.explains or event.about.get("open"))
+        old = self._recorder.register.by_key().get(event.key)
+        lasts = bool(event.explains or event.about.open)
         if old and not event.replaces:
-            specimens = event.about.get("specimen"), old.facts["about"].get("specimen")
-            is_wider = not set(event.studies) <= set(old.facts["studies"]) or specimens[0] != specimens[1]
-            # A crash loop, or a rule that chatters, must not fill the ledger.
-            if (
-                is_wider
-                or abs(recorder.clock.utc() - old.changed) >= self._settings.clear_after * 1e6
-                or lasts > old.present
-            ):
-                recorder.change("recurred", [old], present=lasts, facts=self._facts(event))
-            recorder.change("widened", [old] * is_wider, facts={})
+            self._count_on(old, event, lasts=lasts)
             return
-        recorder.change("cleared", [old] if old else [], replaced=True)
-        alarm = self._raise(event, latches=True, present=lasts, explains=event.explains)
-        recorder.change("cleared", [alarm] if event.passing else [])
+        self._recorder.clear_for_a_new_one(event.key)
+        raised = replace(self._raising(event), latches=True, present=lasts, explains=event.explains)
+        alarm = self._recorder.register.open[self._recorder.enter(raised)]
+        if event.passing:
+            self._recorder.change("cleared", [alarm])
 
-    def _raise(self, cause: Cause, **more: object) -> Alarm:
-        number = self._recorder.append(
-            "alarm", {"change": "raised", "key": cause.key, **self._facts(cause), **more}
-        ).number
-        return self._recorder.register.open[number]
+    def _count_on(self, old: Alarm, event: Event, *, lasts: bool) -> None:
+        """A crash loop, or a rule that chatters, must not fill the ledger."""
+        is_wider = not set(event.studies) <= set(old.facts.studies) or event.about.specimen != old.facts.about.specimen
+        is_a_while_later = abs(self._recorder.clock.utc() - old.changed) >= self._settings.clear_after * 1e6
+        if is_wider or is_a_while_later or (lasts and not old.present):
+            self._recorder.change("recurred", [old], present=lasts, facts=self._new_facts(event))
+        if is_wider:
+            self._recorder.change("widened", [old], facts=NewFacts())
 
-    def _facts(self, cause: Cause) -> dict[str, Any]:
-        facts = {key: getattr(cause, key) for key in ("severity", "message", "page", "studies")}
-        extent = {"extent": sorted(cause.reach)} if isinstance(cause, Condition) else {}
-        return facts | extent | {"about": dict(cause.about), "verdicts": self._verdicts(cause.studies)}
+    def _raising(self, cause: Cause) -> AlarmRaised:
+        return AlarmRaised(
+            key=cause.key,
+            severity=cause.severity,
+            message=cause.message,
+            page=cause.page,
+            studies=cause.studies,
+            about=cause.about,
+            verdicts=self._verdicts(cause.studies),
+            present=True,
+        )
+
+    def _new_facts(self, cause: Cause, extent: Iterable[str] | None = None) -> NewFacts:
+        return NewFacts(
+            severity=cause.severity,
+            message=cause.message,
+            page=cause.page,
+            studies=cause.studies,
+            about=cause.about,
+            verdicts=self._verdicts(cause.studies),
+            extent=None if extent is None else tuple(sorted(extent)),
+        )
 
     def plan(self, conditions: Sequence[Condition], *, settled: bool = True) -> Callable[[], None] | None:
         """Gives what is then to be done in a transaction, if anything. Until `settled`, nothing counts as gone."""
-        now, register = self._recorder.clock.steady(), self._recorder.register
-        by_key, present = register.by_key(), {condition.key: condition for condition in conditions}
-        explained = {alarm.facts.get("explains") for alarm in register.open.values() if alarm.present}
-        new = {
-            key: each
-            for key, each in present.items()
-            if not (each.covered or key in explained) and _is_new(each, by_key.get(key))
-        }
-        ripe, self.expects_more = self._ripe(new, now), any(each.patience <= 1 for each in new.values())
+        now = self._recorder.clock.steady()
+        present = {condition.key: condition for condition in conditions}
+        new = self._new_among(present)
+        self.expects_more = any(each.patience <= 1 for each in new.values())
+        ripe = self._ripe(new, now)
         gone = self._gone(present, now) if settled else []
         mended = self._mended(present, now) if settled else {}
-        return (lambda: self._apply(ripe, gone, mended)) if ripe or gone or mended else None
+        return partial(self._apply, ripe, gone, mended) if ripe or gone or mended else None
 
-    def _mended(self, present: Mapping[str, Condition], now: float) -> dict[Alarm, list[str]]:
+    def _new_among(self, present: Mapping[str, Condition]) -> dict[str, Condition]:
+        """Those that no alarm tells of in full, and that nothing else explains."""
+        alarms = self._recorder.register.by_key()
+        explained = {alarm.facts.explains for alarm in alarms.values() if alarm.present}
+        new = {}
+        for key, condition in present.items():
+            alarm = alarms.get(key)
+            is_told = alarm is not None and alarm.present and condition.reach <= alarm.extent
+            if not (is_told or condition.covered or key in explained):
+                new[key] = condition
+        return new
+
+    def _mended(self, present: Mapping[str, Condition], now: float) -> dict[Alarm, frozenset[str]]:
         """What is left of each acknowledged alarm of which a part has long been well, so that a relapse is news."""
-        acknowledged = (a for a in self._recorder.register.open.values() if a.acknowledgement and a.key in present)
-        well = [
-            (a, part) for a in acknowledged for part in a.facts.get("extent", ()) if part not in present[a.key].reach
-        ]
-        self._well_since = {(a.id, part): self._well_since.get((a.id, part), now) for a, part in well}
-        over = [(a, part) for a, part in well if now - self._well_since[a.id, part] >= self._settings.clear_after]
-        return {alarm: [part for part in alarm.facts["extent"] if (alarm, part) not in over] for alarm, _ in over}
+        well_since = {}
+        left: dict[Alarm, frozenset[str]] = {}
+        for alarm in self._recorder.register.open.values():
+            if not alarm.acknowledgement or alarm.key not in present:
+                continue
+            for part in alarm.extent - present[alarm.key].reach:
+                since = self._well_since.get((alarm.id, part), now)
+                well_since[alarm.id, part] = since
+                if now - since >= self._settings.clear_after:
+                    left[alarm] = left.get(alarm, alarm.extent) - {part}
+        self._well_since = well_since
+        return left
 
     def _ripe(self, new: Mapping[str, Condition], now: float) -> list[Condition]:
         """When one has lasted long enough, those that began with it come too."""
-        self._pending = {key: self._pending.get(key) or _Pending(now, now, each.reach) for key, each in new.items()}
+        self._pending = {
+            key: self._pending.get(key) or _PendingCondition(now, now, each.reach) for key, each in new.items()
+        }
         ripeness = {}
         for key, pending in self._pending.items():
             if not new[key].reach <= pending.extent:
-                pending.grew, pending.extent = now, pending.extent | new[key].reach
+                pending.grew = now
+                pending.extent |= new[key].reach
             delay = self._settings.delay * new[key].patience
             ripeness[key] = max((now - pending.grew) / delay, (now - pending.since) / delay / _LONGEST_WAIT)
         return [new[key] for key in due_together(ripeness, 0.5)]
@@ -105,31 +139,33 @@ class AlarmRaiser:
         absent = [
             alarm
             for alarm in self._recorder.register.open.values()
-            if alarm.present
-            and not alarm.facts["about"].get("open")
-            and (alarm.facts.get("explains") or alarm.key) not in present
+            if alarm.present and not alarm.facts.about.open and (alarm.facts.explains or alarm.key) not in present
         ]
         self._absent_since = {alarm.id: self._absent_since.get(alarm.id, now) for alarm in absent}
         waited = {alarm: (now - self._absent_since[alarm.id]) / self._settings.clear_after for alarm in absent}
         return due_together(waited, 0.5)
 
-    def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm], mended: Mapping[Alarm, list[str]]) -> None:
-        recorder = self._recorder
+    def _apply(self, ripe: Sequence[Condition], gone: Sequence[Alarm], mended: Mapping[Alarm, frozenset[str]]) -> None:
         for alarm, extent in mended.items():
-            recorder.change("narrowed", [alarm], facts={"extent": extent})
+            self._recorder.change("narrowed", [alarm], facts=NewFacts(extent=tuple(sorted(extent))))
         for condition in ripe:
-            if (old := recorder.register.by_key().get(condition.key)) is None:
-                self._raise(condition, present=True)
-                continue
-            recorder.change("recurred", [] if old.present else [old])
-            if not condition.reach <= set(old.facts.get("extent", ())):
-                extent = sorted({*condition.reach, *old.facts.get("extent", ())})
-                recorder.change("widened", [old], facts=self._facts(condition) | {"extent": extent})
-        gone = [alarm for alarm in gone if alarm.id in recorder.register.open]
-        recorder.change("returned", gone)
-        is_over = (a for a in gone if a.acknowledgement or (a.facts["severity"] == "info" and not a.latches))
-        recorder.change("cleared", [alarm for alarm in is_over if not alarm.shelving])
+            self._tell_of(condition)
+        self._end([alarm for alarm in gone if alarm.id in self._recorder.register.open])
 
+    def _tell_of(self, condition: Condition) -> None:
+        recorder = self._recorder
+        old = recorder.register.by_key().get(condition.key)
+        if old is None:
+            recorder.enter(replace(self._raising(condition), extent=tuple(sorted(condition.reach))))
+            return
+        if not old.present:
+            recorder.change("recurred", [old])
+        if not condition.reach <= old.extent:
+            recorder.change("widened", [old], facts=self._new_facts(condition, condition.reach | old.extent))
 
-def _is_new(condition: Condition, alarm: Alarm | None) -> bool:
-    return alarm is None or not alarm.present or not condition.reach <= set(alarm.facts.get("extent", ()))
+    def _end(self, gone: Sequence[Alarm]) -> None:
+        def needs_nobody(alarm: Alarm) -> bool:
+            return alarm.acknowledgement is not None or (alarm.facts.severity == "info" and not alarm.latches)
+
+        self._recorder.change("returned", gone)
+        self._recorder.change("cleared", [alarm for alarm in gone if needs_nobody(alarm) and not alarm.shelving])

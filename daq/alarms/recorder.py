@@ -1,20 +1,24 @@
 """Changes to alarms, each an entry in the ledger."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import Any
+from dataclasses import replace
 
 from config.errors import BadInput
 from config.station import Station
 from daq.alarms.register import Alarm, AlarmRegister
 from daq.clock import Clock
-from daq.ledger.store import SERVICE, Entry, Ledger
+from daq.ledger.entries.alarms import AlarmChange, AlarmRaised, AlarmsChanged, AlertWritten, NewFacts
+from daq.ledger.entry import SERVICE
+from daq.ledger.store import Ledger
 from daq.studies.actions.actor import checked_author, checked_reason
 
 _LONGEST_SHELVING = 31 * 86400 * 10**6
 
 
 class AlarmRecorder:
+    """Each entry that it makes goes into the ledger and into its register."""
+
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self.ledger = ledger
         self.clock = clock
@@ -33,14 +37,34 @@ class AlarmRecorder:
             self.register = AlarmRegister()  # It may hold what was rolled back.
             raise
 
-    def append(self, kind: str, body: Mapping[str, Any], by: str = SERVICE, reason: str = "") -> Entry:
-        entry = self.ledger.append(self.clock.utc(), kind, {**body, "batch": self._batch}, by, reason)
+    def enter(self, body: AlarmRaised | AlarmsChanged | AlertWritten, by: str = SERVICE, reason: str = "") -> int:
+        """Gives the entry's number."""
+        entry = self.ledger.add_entry(self.clock.utc(), replace(body, batch=self._batch), by, reason)
         self.register.apply(entry)
-        return entry
+        return entry.number
 
-    def change(self, change: str, alarms: Sequence[Alarm], by: str = SERVICE, reason: str = "", **more: object) -> None:
-        if alarms:
-            self.append("alarm", {"change": change, "alarms": [alarm.id for alarm in alarms], **more}, by, reason)
+    def change(
+        self,
+        change: AlarmChange,
+        alarms: Sequence[Alarm],
+        by: str = SERVICE,
+        reason: str = "",
+        *,
+        facts: NewFacts | None = None,
+        present: bool | None = None,
+        until: int | None = None,
+        replaced: bool = False,
+    ) -> None:
+        """Nothing, without an alarm."""
+        if numbers := tuple(alarm.id for alarm in alarms):
+            body = AlarmsChanged(
+                change=change, alarms=numbers, facts=facts, present=present, until=until, replaced=replaced
+            )
+            self.enter(body, by, reason)
+
+    def clear_for_a_new_one(self, key: str) -> None:
+        if old := self.register.by_key().get(key):
+            self.change("cleared", [old], replaced=True)
 
     def acknowledge(self, numbers: Sequence[int] | None, by: str, reason: str = "") -> list[Alarm]:
         """With None, all that wait for it. One whose cause is gone is then cleared."""
@@ -53,7 +77,8 @@ class AlarmRecorder:
     def shelve(self, numbers: Sequence[int], until: int, by: str, reason: str) -> list[Alarm]:
         if not 0 < until - self.clock.utc() <= _LONGEST_SHELVING:
             raise BadInput("an alarm can be shelved until a time in the next 31 days")
-        self.change("shelved", chosen := self._chosen(numbers), by, checked_reason(reason, required=True), until=until)
+        chosen = self._chosen(numbers)
+        self.change("shelved", chosen, by, checked_reason(reason, required=True), until=until)
         return chosen
 
     def unshelve(self, alarms: Sequence[Alarm], by: str = SERVICE, reason: str = "") -> None:

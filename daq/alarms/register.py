@@ -1,12 +1,17 @@
 """The ledger's `alarm` entries, folded into the alarms that are open and what has yet to be told."""
 
 from collections import deque
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
-from daq.alarms.causes import SEVERITIES
 from daq.clock import iso
-from daq.ledger.store import Entry, Ledger
+from daq.declared import fields_of
+from daq.ledger.entries.alarms import SEVERITIES, AlarmChange, AlarmRaised, AlarmsChanged, AlertWritten, NewFacts
+from daq.ledger.entry import AnyEntry, Entry, is_a
+from daq.ledger.store import Ledger
+from daq.status_object.alarms import AlarmState, AlarmStatus, ShelvedUntil
+from daq.status_object.findings import act_of
 
 FRESH_AFTER = 8 * 3600 * 10**6
 """An unacknowledged alarm that comes again after this long is news again. Sooner, it is flapping."""
@@ -15,82 +20,122 @@ _CLOSED_KEPT = 50
 
 @dataclass(eq=False)
 class Alarm:
+    """One cause, from when it was raised until it is cleared."""
+
     id: int
     raised: int
-    facts: dict[str, Any]
-    """As its entry has them: those of its cause, and `verdicts`."""
+    facts: AlarmRaised
+    """With the changes since."""
     present: bool = True
     changed: int = 0
     """When it last came or went."""
     count: int = 1
-    acknowledgement: Entry | None = None
-    shelving: Entry | None = None
-    cleared: Entry | None = None
+    acknowledgement: Entry[AlarmsChanged] | None = None
+    shelving: Entry[AlarmsChanged] | None = None
+    cleared: Entry[AlarmsChanged] | None = None
     rounds: int = 0
     """How often it has been told since it was news."""
     told: int = 0
     escalated: bool = False
     back: int = 0
     """When it first came again after it had returned."""
-    return_told: str = ""
+    return_told: Literal["never", "last", "once"] = "never"
     """`last` while that is the last that people heard of it, and `once` after."""
 
     @property
     def key(self) -> str:
-        return str(self.facts["key"])
+        return self.facts.key
 
     @property
     def latches(self) -> bool:
-        return bool(self.facts.get("latches"))
+        return self.facts.latches
 
     @property
-    def state(self) -> str:
-        if self.cleared or self.shelving:
-            return "cleared" if self.cleared else "shelved"
+    def extent(self) -> frozenset[str]:
+        return frozenset(self.facts.extent or ())
+
+    @property
+    def shelved_until(self) -> int | None:
+        return self.shelving.body.until if self.shelving else None
+
+    @property
+    def state(self) -> AlarmState:
+        if self.cleared:
+            return "cleared"
+        if self.shelving:
+            return "shelved"
         if self.acknowledgement:
             return "acknowledged"
-        return "latched" if self.latches else "active" if self.present else "returned"
+        if self.latches:
+            return "latched"
+        return "active" if self.present else "returned"
 
     @property
     def rank(self) -> tuple[bool, bool, int, int]:
         """What needs a person most comes first."""
         waiting = self.state in ("active", "latched", "returned")
-        return not waiting, self.state in ("returned", "shelved"), SEVERITIES.index(self.facts["severity"]), -self.id
+        return not waiting, self.state in ("returned", "shelved"), SEVERITIES.index(self.facts.severity), -self.id
 
-    def as_json(self) -> dict[str, Any]:
-        def act(entry: Entry | None) -> dict[str, Any] | None:
-            return {"by": entry.author, "time": iso(entry.time), "reason": entry.reason} if entry else None
+    def take_facts(self, new: NewFacts | None) -> None:
+        if new:
+            changed = {name: value for name, value in fields_of(new).items() if value is not None}
+            self.facts = replace(self.facts, **changed)
 
-        return {
-            "alarm": self.id,
-            "state": self.state,
-            "raised": iso(self.raised),
-            **{key: self.facts[key] for key in ("key", "severity", "message", "page", "studies", "verdicts")},
-            **{key: self.facts["about"].get(key) for key in _ABOUT},
-            "count": self.count,
-            "escalated": self.escalated,
-            "acknowledged": act(self.acknowledgement),
-            "shelved": self.shelving and (act(self.shelving) or {}) | {"until": iso(self.shelving.body["until"])},
-            "cleared": act(self.cleared),
-        }
+    def status(self) -> AlarmStatus:
+        facts = self.facts
+        shelved = None
+        if self.shelving and self.shelved_until:
+            shelved = ShelvedUntil(**fields_of(act_of(self.shelving)), until=iso(self.shelved_until))
+        return AlarmStatus(
+            alarm=self.id,
+            state=self.state,
+            raised=iso(self.raised),
+            key=facts.key,
+            severity=facts.severity,
+            message=facts.message,
+            page=facts.page,
+            studies=facts.studies,
+            verdicts=facts.verdicts,
+            bench=facts.about.bench,
+            position=facts.about.position,
+            specimen=facts.about.specimen,
+            study=facts.about.study,
+            exposure=facts.about.exposure,
+            unit=facts.about.unit,
+            finding=facts.about.finding,
+            kind=facts.about.kind,
+            criterion=facts.about.criterion,
+            count=self.count,
+            escalated=self.escalated,
+            acknowledged=act_of(self.acknowledgement) if self.acknowledgement else None,
+            shelved=shelved,
+            cleared=act_of(self.cleared) if self.cleared else None,
+        )
 
 
-_ABOUT = ("bench", "position", "specimen", "study", "exposure", "unit", "finding", "kind", "criterion")
+class News(NamedTuple):
+    """A change that people have yet to be told of."""
+
+    alarm: Alarm
+    change: str
+    time: int
 
 
 @dataclass
 class AlarmRegister:
+    """The alarms as of one entry."""
+
     last: int = 0
     open: dict[int, Alarm] = field(default_factory=dict)
     closed: deque[Alarm] = field(default_factory=lambda: deque(maxlen=_CLOSED_KEPT))
-    news: dict[int, tuple[Alarm, str, int]] = field(default_factory=dict)
-    """By alarm: the change that people have yet to be told of, and its time."""
+    news: dict[int, News] = field(default_factory=dict)
+    """By alarm."""
     announcements: deque[int] = field(default_factory=lambda: deque(maxlen=32))
     digests: dict[str, str] = field(default_factory=dict)
     """By person, the date of the last."""
 
     def catch_up(self, ledger: Ledger) -> None:
-        for entry in ledger.of_kinds(("alarm", "alert"), self.last):
+        for entry in ledger.of_kinds((AlarmRaised, AlarmsChanged, AlertWritten), self.last):
             self.apply(entry)
 
     def by_key(self) -> dict[str, Alarm]:
@@ -99,69 +144,126 @@ class AlarmRegister:
     def ranked(self) -> list[Alarm]:
         return sorted(self.open.values(), key=lambda alarm: alarm.rank)
 
-    def apply(self, entry: Entry) -> list[Alarm]:
+    def apply(self, entry: AnyEntry) -> list[Alarm]:
         """Gives those that it changes."""
-        self.last, body = entry.number, entry.body
-        if entry.kind == "alert":
-            self.digests |= {body["to"]: body["digest"]} if "digest" in body else {}
+        self.last = entry.number
+        if is_a(entry, AlarmRaised):
+            return [self._raise(entry)]
+        if is_a(entry, AlarmsChanged):
+            return self._change(entry)
+        if is_a(entry, AlertWritten) and entry.body.digest:
+            self.digests[entry.body.to] = entry.body.digest
+        return []
+
+    def _raise(self, entry: Entry[AlarmRaised]) -> Alarm:
+        alarm = Alarm(entry.number, entry.time, entry.body, present=entry.body.present, changed=entry.time)
+        self.open[alarm.id] = alarm
+        _make_news(self, alarm, "raised", entry.time)
+        return alarm
+
+    def _change(self, entry: Entry[AlarmsChanged]) -> list[Alarm]:
+        if entry.body.change == "announced":
+            self._announce(entry)
             return []
-        if body["change"] == "raised":
-            alarm = self.open[entry.number] = Alarm(entry.number, entry.time, body, body["present"], entry.time)
-            self._make_news(alarm, "raised", entry.time)
-            return [alarm]
-        if body["change"] == "announced":
-            self.announcements.append(entry.time)
-            for alarm, change, _ in filter(None, (self.news.pop(number, None) for number in body["alarms"])):
-                _mark_told(alarm, change, entry.time)
-            return []
-        changed = [self.open[number] for number in body["alarms"] if number in self.open]
+        changed = [self.open[number] for number in entry.body.alarms if number in self.open]
         for alarm in changed:
-            self._change(alarm, entry)
+            _CHANGES[entry.body.change](self, alarm, entry)
         return changed
 
-    def _make_news(self, alarm: Alarm, change: str, time: int) -> None:
-        alarm.rounds, alarm.escalated, alarm.return_told = 0, False, ""
-        self.news[alarm.id] = alarm, change, time
+    def _announce(self, entry: Entry[AlarmsChanged]) -> None:
+        self.announcements.append(entry.time)
+        for number in entry.body.alarms:
+            if news := self.news.pop(number, None):
+                _mark_told(news.alarm, news.change, entry.time)
 
-    def _change(self, alarm: Alarm, entry: Entry) -> None:
-        match change := entry.body["change"]:
-            case "returned":
-                if not (alarm.latches or alarm.return_told or alarm.shelving or alarm.facts["severity"] == "info"):
-                    self.news.setdefault(alarm.id, (alarm, change, entry.time))
-                alarm.present, alarm.changed = False, entry.time
-            case "recurred":
-                alarm.facts, alarm.back = alarm.facts | entry.body.get("facts", {}), alarm.back or entry.time
-                if entry.time - alarm.changed >= FRESH_AFTER and not alarm.shelving:
-                    alarm.acknowledgement = None
-                    self._make_news(alarm, change, entry.time)
-                elif self.news.get(alarm.id, (alarm, ""))[1] == "returned":
-                    del self.news[alarm.id]
-                alarm.present, alarm.changed, alarm.count = entry.body.get("present", True), entry.time, alarm.count + 1
-            case "widened":
-                alarm.facts, alarm.acknowledgement = alarm.facts | entry.body["facts"], None
-                if not alarm.shelving:
-                    self._make_news(alarm, change, entry.time)
-            case "narrowed":
-                alarm.facts = alarm.facts | entry.body["facts"]
-            case "acknowledged":
-                alarm.acknowledgement = entry
-            case "shelved":
-                alarm.shelving = entry
-            case "unshelved":
-                alarm.shelving = alarm.acknowledgement = None
-                self._make_news(alarm, change, entry.time)
-            case "repeated" | "escalated":
-                _mark_told(alarm, change, entry.time)
-            case "cleared":
-                alarm.cleared = entry
-                self.closed.append(self.open.pop(alarm.id))
-                if entry.body.get("replaced"):
-                    self.news.pop(alarm.id, None)
+
+def _make_news(register: AlarmRegister, alarm: Alarm, change: str, time: int) -> None:
+    alarm.rounds = 0
+    alarm.escalated = False
+    alarm.return_told = "never"
+    register.news[alarm.id] = News(alarm, change, time)
 
 
 def _mark_told(alarm: Alarm, change: str, time: int) -> None:
     if change == "returned":
-        alarm.return_told, alarm.back = "last", 0
+        alarm.return_told = "last"
+        alarm.back = 0
         return
-    alarm.rounds, alarm.told, alarm.escalated = alarm.rounds + 1, time, alarm.escalated or change == "escalated"
-    alarm.return_told = alarm.return_told and "once"
+    alarm.rounds += 1
+    alarm.told = time
+    if change == "escalated":
+        alarm.escalated = True
+    if alarm.return_told == "last":
+        alarm.return_told = "once"
+
+
+def _return(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    is_quiet = alarm.latches or alarm.shelving or alarm.facts.severity == "info"
+    if not is_quiet and alarm.return_told == "never":
+        register.news.setdefault(alarm.id, News(alarm, "returned", entry.time))
+    alarm.present = False
+    alarm.changed = entry.time
+
+
+def _recur(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.take_facts(entry.body.facts)
+    alarm.back = alarm.back or entry.time
+    untold = register.news.get(alarm.id)
+    if entry.time - alarm.changed >= FRESH_AFTER and not alarm.shelving:
+        alarm.acknowledgement = None
+        _make_news(register, alarm, "recurred", entry.time)
+    elif untold and untold.change == "returned":
+        del register.news[alarm.id]
+    alarm.present = entry.body.present is not False
+    alarm.changed = entry.time
+    alarm.count += 1
+
+
+def _widen(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.take_facts(entry.body.facts)
+    alarm.acknowledgement = None
+    if not alarm.shelving:
+        _make_news(register, alarm, "widened", entry.time)
+
+
+def _narrow(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.take_facts(entry.body.facts)
+
+
+def _acknowledge(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.acknowledgement = entry
+
+
+def _shelve(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.shelving = entry
+
+
+def _unshelve(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.shelving = None
+    alarm.acknowledgement = None
+    _make_news(register, alarm, "unshelved", entry.time)
+
+
+def _remind(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    _mark_told(alarm, entry.body.change, entry.time)
+
+
+def _clear(register: AlarmRegister, alarm: Alarm, entry: Entry[AlarmsChanged]) -> None:
+    alarm.cleared = entry
+    register.closed.append(register.open.pop(alarm.id))
+    if entry.body.replaced:
+        register.news.pop(alarm.id, None)
+
+
+_CHANGES: dict[AlarmChange, Callable[[AlarmRegister, Alarm, Entry[AlarmsChanged]], None]] = {
+    "returned": _return,
+    "recurred": _recur,
+    "widened": _widen,
+    "narrowed": _narrow,
+    "acknowledged": _acknowledge,
+    "shelved": _shelve,
+    "unshelved": _unshelve,
+    "repeated": _remind,
+    "escalated": _remind,
+    "cleared": _clear,
+}

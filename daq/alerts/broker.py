@@ -5,14 +5,13 @@ import logging
 import socket
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from typing import Any
 from urllib.parse import urlsplit
 
 import aiomqtt
-from paho.mqtt.reasoncodes import ReasonCode
 
 from config.errors import BadInput
 from config.sections.outputs import Mqtt
+from daq.alerts.mqtt_client import Client
 from drivers.mqtt.tls import tls_context
 
 ROOT = "runout"
@@ -24,31 +23,9 @@ _client_log = logging.getLogger("runout.mqtt")
 _client_log.setLevel(logging.CRITICAL)  # Its complaints repeat with each attempt.
 
 
-class Client(aiomqtt.Client):
-    refusal: str | None = None
-
-    def _on_publish(self, client: Any, userdata: Any, mid: int, reason_code: ReasonCode, properties: Any) -> None:
-        """Under MQTT 5 a broker says if its access list refuses a message, which aiomqtt passes over."""
-        self.refusal = self.refusal or (str(reason_code) if reason_code.is_failure else None)
-        super()._on_publish(client, userdata, mid, reason_code, properties)
-
-    async def send(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
-        """Returns once the broker has it."""
-        await self.publish(topic, payload, qos=1, retain=retain)
-        if self.refusal:
-            raise aiomqtt.MqttError(f"it refused a message under {topic.rpartition('/')[0]}: {self.refusal}")
-
-    def drop(self) -> None:
-        """Without a farewell, so that the broker sends the will."""
-        self._client._sock_close()
-        if self._misc_task:
-            self._misc_task.cancel()
-        for future in (self._connected, self._disconnected):
-            if future.done() and not future.cancelled():
-                future.exception()
-
-
 class Broker:
+    """It connects again whenever the connection ends, and keeps the last error for the status."""
+
     def __init__(self, settings: Mqtt, identifier: str | None = None, will: aiomqtt.Will | None = None) -> None:
         self.connected = False
         self.error: str | None = None
@@ -76,7 +53,8 @@ class Broker:
             client.drop()
 
     async def _connect(self) -> Client:
-        settings, url = self._settings, urlsplit(self._settings.url)
+        settings = self._settings
+        url = urlsplit(settings.url)
         client = Client(
             url.hostname or "",
             url.port or (8883 if url.scheme == "mqtts" else 1883),
@@ -100,7 +78,8 @@ class Broker:
     def mark_working(self) -> None:
         if self.error:
             logger.info("%s: working again", "MQTT")
-        self.connected, self.error = True, None
+        self.connected = True
+        self.error = None
 
     async def keep(self, session: Callable[[Client], Awaitable[None]]) -> None:
         """Runs the session on one connection after another, until it returns. It calls `mark_working`."""

@@ -19,8 +19,12 @@ _LONGEST_SENDING = 60
 
 
 class AlertChannel:
+    """One way of reaching one person."""
+
     def __init__(self, person: str, name: str, url: SecretUrl) -> None:
-        self.person, self.own_name, self.name = person, name, f"{person}/{name}"
+        self.person = person
+        self.own_name = name
+        self.name = f"{person}/{name}"
         self._url = url
 
     def check(self) -> None:
@@ -51,7 +55,8 @@ class AlertChannel:
         except BadInput as error:
             raise Unavailable(str(error)) from None
         asset = AppriseAsset(app_id="Runout", app_desc="Runout", app_url="", image_url_mask="", image_url_logo="")
-        service, plugin = Apprise(asset=asset), None
+        service = Apprise(asset=asset)
+        plugin = None
         with suppress(ValueError, TypeError, LookupError):
             plugin = Apprise.instantiate(url, asset=asset)
         if plugin is None or not service.add(plugin):

@@ -1,7 +1,6 @@
 """A sign of life for an outside monitor, which raises the alarm when it stops."""
 
 from collections.abc import Callable
-from typing import Any
 
 import urllib3
 
@@ -9,11 +8,14 @@ from config.errors import BadInput
 from config.values.secret_urls import SecretUrl
 from daq.clock import Clock, iso
 from daq.errors import Unavailable
+from daq.status_object.alarms import DeliveryStatus
 
 _TIMEOUT = 10.0
 
 
 class Heartbeat:
+    """Calls the monitor's URL at each step, while the service is well."""
+
     name = "heartbeat"
 
     def __init__(self, url: SecretUrl, clock: Clock, is_well: Callable[[], bool] = lambda: True) -> None:
@@ -23,8 +25,8 @@ class Heartbeat:
         self._error: str | None = None
         self._delivered: int | None = None
 
-    def status(self) -> dict[str, Any]:
-        return {"waiting": 0, "error": self._error, "delivered": self._delivered and iso(self._delivered)}
+    def status(self) -> DeliveryStatus:
+        return DeliveryStatus(waiting=0, error=self._error, delivered=iso(self._delivered) if self._delivered else None)
 
     def step(self) -> bool:
         """Raises Unavailable. No message names the URL, which is usually the secret."""

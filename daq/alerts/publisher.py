@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -11,34 +11,28 @@ import orjson
 
 from config.sections.outputs import Mqtt
 from daq.alerts.alarm_feed import AlarmFeed
-from daq.alerts.broker import ROOT, Broker, Client, end
-from daq.status.equipment import earning_rates
+from daq.alerts.broker import ROOT, Broker, end
+from daq.alerts.mqtt_client import Client
+from daq.alerts.topics import PartOfAStudy, status_content, study_content
+from daq.status.benches import earning_rates
+from daq.status_object.alarms import DeliveryStatus
+from daq.status_object.station import StationStatus
 
-Parts = dict[str, dict[str, Any]]
+PublishedState = Callable[[], tuple[StationStatus, dict[str, PartOfAStudy]]]
+"""Gives the status, and what a hub needs of each study. It is called on a thread."""
 
-_STATE_AT_MOST_EVERY, _REST = 0.5, 50
-"""In seconds, and in multiples of what the last took to make."""
+_STATE_AT_MOST_EVERY = 0.5
+_REST = 50
+"""Between two publications of the state, in multiples of what the last took to make."""
 _FAREWELL = 2.0
-_MOST_LISTED = 50
-_IN_BRIEF = (
-    "verdict",
-    "reason",
-    "finished",
-    "progress",
-    "expected_finish",
-    "pass_probability",
-    "failures",
-    "survivors",
-)
 
 
 class Publisher:
+    """Keeps them up to date over one connection after another."""
+
     name = "MQTT"
 
-    def __init__(
-        self, station: str, settings: Mqtt, feed: AlarmFeed, state: Callable[[], tuple[dict[str, Any], Parts]], url: str
-    ) -> None:
-        """`state` gives the status, and what a hub needs of each study. It is called on a thread."""
+    def __init__(self, station: str, settings: Mqtt, feed: AlarmFeed, state: PublishedState, url: str) -> None:
         self._prefix = f"{ROOT}/{station}"
         self._settings = settings
         self._feed = feed
@@ -47,15 +41,19 @@ class Publisher:
         will = aiomqtt.Will(f"{self._prefix}/online", b"false", qos=1, retain=True)
         self._broker = Broker(settings, f"{ROOT}-{station}", will)
         self._loop = asyncio.get_running_loop()
-        self._news, self._changed, self._ending = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
+        self._ending = asyncio.Event()
         self._one_reader = asyncio.Lock()
-        self._published: dict[str, tuple[bytes, str]] = {}
+        self._published: dict[str, bytes] = {}
+        self._published_at: dict[str, str] = {}
+        """Both are by study."""
         self._delivered: str | None = None
         self._cost = 0.0
         self._task = asyncio.create_task(self._broker.keep(self._session))
 
-    def status(self) -> dict[str, Any]:
-        return {"waiting": len(self._feed.waiting), "error": self._broker.error, "delivered": self._delivered}
+    def status(self) -> DeliveryStatus:
+        return DeliveryStatus(waiting=len(self._feed.waiting), error=self._broker.error, delivered=self._delivered)
 
     def wake(self) -> None:
         """From any thread, when the ledger has grown."""
@@ -79,17 +77,19 @@ class Publisher:
         await client.send(f"{self._prefix}/online", b"false", retain=True)  # A farewell sends no will.
 
     async def _keep_alarms(self, client: Client) -> None:
-        head = 0
+        last_head = 0
         while True:
             self._news.clear()
-            if head != (head := await self._send_alarms(client)):
+            head = await self._send_alarms(client)
+            if head != last_head:
                 self._changed.set()
+            last_head = head
             await _within(self._news, self._settings.heartbeat)
 
     async def _send_alarms(self, client: Client) -> int:
         head: int = await self._with_the_feed(self._feed.read)
         while self._feed.waiting:
-            await client.send(f"{self._prefix}/alarms", orjson.dumps(self._feed.waiting[0][1]))
+            await client.send(f"{self._prefix}/alarms", orjson.dumps(self._feed.waiting[0].message.as_json()))
             await self._with_the_feed(self._feed.confirm_first)
         return head
 
@@ -114,39 +114,24 @@ class Publisher:
 
     def _messages(self) -> list[tuple[str, bytes]]:
         """The studies that have changed, and then the status, which says when each was last published."""
-        began, (status, parts), messages = time.thread_time(), self._state(), []
-        rates = {specimen: float(f"{rate:.3g}") for specimen, rate in earning_rates(status["benches"]).items()}
-        stamp = {"station": status["station"], "time": status["time"], "ledger_head": status["storage"]["ledger_head"]}
-        for name, study in status["studies"].items():
-            own = {
-                each["specimen"]: rates[each["specimen"]] for each in study["specimens"] if each["specimen"] in rates
-            }
-            content = {key: value for key, value in study.items() if key != "specimens"}
-            content |= parts.get(name, {"lives": []}) | {"rates": own}
-            if (text := orjson.dumps(content)) != self._published.get(name, (b"",))[0]:
-                self._published[name] = text, status["time"]
-                messages.append((f"studies/{name}", orjson.dumps(stamp | content)))
-        self._delivered, self._cost = status["time"], time.thread_time() - began
-        return [*messages, ("status", orjson.dumps(self._in_brief(status)))]
+        began = time.thread_time()
+        status, parts = self._state()
+        messages = list(self._changed_studies(status, parts))
+        self._delivered = status.time
+        self._cost = time.thread_time() - began
+        about_the_station = {"url": self._url, "heartbeat_s": self._settings.heartbeat}
+        return [*messages, ("status", orjson.dumps(status_content(status, self._published_at) | about_the_station))]
 
-    def _in_brief(self, status: dict[str, Any]) -> dict[str, Any]:
-        return status | {
-            "url": self._url,
-            "heartbeat_s": self._settings.heartbeat,
-            "studies": {
-                name: {key: study[key] for key in _IN_BRIEF} | {"published": self._published[name][1]}
-                for name, study in status["studies"].items()
-            },
-            "benches": {
-                name: {key: bench[key] for key in ("kind", "state", "values", "program")}
-                for name, bench in status["benches"].items()
-            },
-            "devices": {
-                name: {key: each[key] for key in ("state", "problem")} for name, each in status["devices"].items()
-            },
-            "findings": status["findings"][:10],
-            **{key: status[key][:_MOST_LISTED] for key in ("alarms", "concerns", "attention")},
-        }
+    def _changed_studies(self, status: StationStatus, parts: dict[str, PartOfAStudy]) -> Iterator[tuple[str, bytes]]:
+        rates = earning_rates(status.benches)
+        stamp = {"station": status.station, "time": status.time, "ledger_head": status.storage.ledger_head}
+        for name, study in status.studies.items():
+            content = study_content(study, parts.get(name), rates)
+            text = orjson.dumps(content)
+            if text != self._published.get(name):
+                self._published[name] = text
+                self._published_at[name] = status.time
+                yield f"studies/{name}", orjson.dumps(stamp | content)
 
 
 async def _within(event: asyncio.Event, seconds: float) -> None:

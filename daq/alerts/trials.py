@@ -22,7 +22,8 @@ from daq.errors import Unavailable
 
 def try_channels(station: Station, by: str, patience: float, person: str | None = None) -> dict[str, str | None]:
     """Gives each one's error, or None."""
-    subject, text = f"[{station.name}] Test message", f"{by} is testing the alerts of {station.name}. Nothing is wrong."
+    subject = f"[{station.name}] Test message"
+    text = f"{by} is testing the alerts of {station.name}. Nothing is wrong."
     trials: dict[str, Callable[[], object]] = {
         each.name: partial(each.send, subject, text, "info")
         for each in channels_of(station)
@@ -36,7 +37,8 @@ def try_channels(station: Station, by: str, patience: float, person: str | None 
 
 
 def _try_the_broker(station: str, settings: Mqtt, text: str) -> None:
-    broker, now = Broker(settings), Clock().utc()
+    broker = Broker(settings)
+    now = Clock().utc()
     message = {"id": f"{message_id(station, now)}-test", "station": station, "time": iso(now), "change": "test"}
 
     async def publish() -> None:
