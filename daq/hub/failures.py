@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
+from daq.ledger.entries.station import StationForgotten
 from daq.ledger.store import Ledger
 from daq.verdicts.lives import Life
 
@@ -18,25 +18,12 @@ def still_standing(known: Sequence[Life], told: Sequence[Life]) -> list[Life]:
     return [*failed, *(life for life in known if life.specimen not in settled)]
 
 
-def to_keep(failures: Failures) -> dict[str, list[dict[str, Any]]]:
-    """As JSON gives it back."""
-    return {study: [_as_json(life.in_brief()) for life in lives] for study, lives in failures.items() if lives}
-
-
-def _as_json(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()}
-
-
-def read_kept(kept: Mapping[str, Any]) -> dict[str, list[Life]]:
-    return {study: [Life.read(each) for each in lives] for study, lives in kept.get("failures", {}).items()}
-
-
 def of_forgotten_stations(ledger: Ledger) -> dict[str, dict[str, list[Life]]]:
     """By study and station. Nobody can classify these any more, so one that was open counts as relevant."""
     found: dict[str, dict[str, list[Life]]] = {}
-    for entry in ledger.of_kind("station_forgotten"):
-        for study, lives in read_kept(entry.body).items():
-            of_the_station = found.setdefault(study, {}).setdefault(entry.body["station"], [])
+    for entry in ledger.of_kind(StationForgotten):
+        for study, lives in entry.body.failures.items():
+            of_the_station = found.setdefault(study, {}).setdefault(entry.body.station, [])
             known = {life.specimen for life in of_the_station}
             of_the_station += _as_relevant(life for life in lives if life.specimen not in known)
     return found

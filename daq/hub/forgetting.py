@@ -10,20 +10,23 @@ from config.sections.outputs import Mqtt
 from config.station import Station
 from daq.alerts.broker import ROOT, Broker
 from daq.clock import Clock
+from daq.declared import fields_of
 from daq.errors import Unavailable
-from daq.hub.service import KNOWN
+from daq.hub.stations import load_known, save_known
+from daq.ledger.entries.station import StationForgotten
 from daq.ledger.store import Ledger
 
 
 def forget(hub: Station, name: str, by: str, reason: str) -> None:
     """Its part leaves every pool, but for its failures, so that goes on the hub's record."""
     with closing(Ledger(hub.data_dir)) as ledger:
-        if name not in (known := ledger.checkpoint(KNOWN)) or hub.mqtt is None:
+        known = load_known(ledger)
+        if name not in known or hub.mqtt is None:
             raise BadInput(f"--forget: {unknown('station', name, known)}")
-        asyncio.run(_clear(hub.mqtt, name, list(known[name]["specimens"])))
+        asyncio.run(_clear(hub.mqtt, name, list(known[name].specimens)))
         with ledger.transaction():
-            ledger.save_checkpoint(KNOWN, {key: each for key, each in ledger.checkpoint(KNOWN).items() if key != name})
-            ledger.append(Clock().utc(), "station_forgotten", {"station": name} | known[name], by, reason)
+            save_known(ledger, {other: each for other, each in load_known(ledger).items() if other != name})
+            ledger.add_entry(Clock().utc(), StationForgotten(station=name, **fields_of(known[name])), by, reason)
 
 
 async def _clear(settings: Mqtt, name: str, studies: list[str]) -> None:

@@ -1,18 +1,21 @@
 """The hub's status: every station, every study, and what is amiss."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
-from daq.alarms.causes import SEVERITIES, Condition, page_of
+from daq.alarms.causes import Condition, page_of
 from daq.alarms.events import VERDICT_NEWS
 from daq.hub.failures import still_standing
-from daq.hub.messages import State, StudyMessage
+from daq.hub.messages import StudyMessage
 from daq.hub.pooling import Pool
 from daq.hub.stations import StationReport
+from daq.ledger.entries.alarms import SEVERITIES
+from daq.status_object.hub import ConcernAtAStation, HeardStation, HubStatus, PoolStatus, StationState
 from daq.verdicts.lives import Life
-from daq.wording import duration_text
+from daq.wording import counted, duration_text
 
-_WHY: dict[State, str] = {
+_WHY: dict[StationState, str] = {
     "waiting": "it has not been heard from yet",
     "silent": "it has gone silent",
     "offline": "it is offline",
@@ -21,13 +24,13 @@ _WHY: dict[State, str] = {
 _OPEN = ("active", "latched", "returned", "pending")
 
 
-def states_of(heard: Mapping[str, StationReport], now: float, *, connected: bool) -> dict[str, State]:
+def states_of(heard: Mapping[str, StationReport], now: float, *, connected: bool) -> dict[str, StationState]:
     return {name: each.state(now) if connected else "waiting" for name, each in heard.items()}
 
 
 def pools_of(
     heard: Mapping[str, StationReport],
-    states: Mapping[str, State],
+    states: Mapping[str, StationState],
     earlier: Mapping[str, Pool],
     forgotten: Mapping[str, Mapping[str, Sequence[Life]]] | None = None,
 ) -> dict[str, Pool]:
@@ -38,22 +41,26 @@ def pools_of(
             members.setdefault(study, []).append(station)
     pools = {}
     for study, stations in sorted(members.items()):
-        if parts := {station: part for station in stations if (part := heard[station].parts.get(study))}:
-            named = [each for part in parts.values() for each in part.plan.get("stations", ())]
-            whys = {
-                station: _staleness(heard.get(station), states.get(station), study) for station in (*stations, *named)
-            }
-            stale, old = {station: why for station, why in whys.items() if why}, earlier.get(study)
-            untold = _untold_failures(study, heard, parts, (forgotten or {}).get(study, {}))
-            same = (
-                old
-                and old.untold == untold
-                and old.stale == stale
-                and old.parts.keys() == parts.keys()
-                and all(old.parts[s] is parts[s] for s in parts)
-            )
-            pools[study] = old if old and same else Pool(study, parts, stale, untold)
+        parts = {station: part for station in stations if (part := heard[station].parts.get(study))}
+        if parts:
+            named = [each for part in parts.values() for each in part.plan.stations]
+            stale = _stale_among([*stations, *named], heard, states, study)
+            pool = Pool(study, parts, stale, _untold_failures(study, heard, parts, (forgotten or {}).get(study, {})))
+            pools[study] = earlier[study] if study in earlier and _is_unchanged(earlier[study], pool) else pool
     return pools
+
+
+def _stale_among(
+    stations: list[str], heard: Mapping[str, StationReport], states: Mapping[str, StationState], study: str
+) -> dict[str, str]:
+    whys = {station: _staleness(heard.get(station), states.get(station), study) for station in stations}
+    return {station: why for station, why in whys.items() if why}
+
+
+def _is_unchanged(old: Pool, new: Pool) -> bool:
+    if (old.untold, old.stale, old.parts.keys()) != (new.untold, new.stale, new.parts.keys()):
+        return False
+    return all(old.parts[station] is part for station, part in new.parts.items())
 
 
 def _untold_failures(
@@ -73,7 +80,7 @@ def _untold_failures(
     return untold
 
 
-def _staleness(heard: StationReport | None, state: State | None, study: str) -> str | None:
+def _staleness(heard: StationReport | None, state: StationState | None, study: str) -> str | None:
     if heard is None or state is None:
         return "it has never been heard from"
     if study in heard.lost:
@@ -83,56 +90,73 @@ def _staleness(heard: StationReport | None, state: State | None, study: str) -> 
     return None if heard.has_the_latest(study) else "its part has not arrived, or cannot be read"
 
 
-def station_status(heard: StationReport, state: State, now: float) -> dict[str, Any]:
+def station_status(heard: StationReport, state: StationState, now: float) -> HeardStation:
+    unheard = HeardStation(
+        state=state,
+        problem=heard.problem,
+        heard_s=None if heard.beat_at is None else round(now - heard.beat_at),
+        studies=list(heard.studies),
+        lost=sorted(heard.lost),
+    )
     beat = heard.beat
-    concerns = [each.model_dump() for each in beat.concerns if each.state in _OPEN] if beat else []
-    return {
-        "state": state,
-        "problem": heard.problem,
-        "heard_s": None if heard.beat_at is None else round(now - heard.beat_at),
-        "time": beat and beat.time,
-        "url": beat and beat.url,
-        "version": beat and beat.version,
-        "ledger_entries": beat and beat.storage.ledger_entries,
-        "ledger_head": beat and beat.storage.ledger_head,
-        "studies": list(heard.studies),
-        "lost": sorted(heard.lost),
-        "benches": {name: bench.state for name, bench in beat.benches.items()} if beat else {},
-        "concerns": concerns,
-        "severity": min((each["severity"] for each in concerns), key=SEVERITIES.index, default=None),
-    }
+    if beat is None:
+        return unheard
+    concerns = [ConcernAtAStation(**each.model_dump()) for each in beat.concerns if each.state in _OPEN]
+    return replace(
+        unheard,
+        time=beat.time,
+        url=beat.url,
+        version=beat.version,
+        ledger_entries=beat.storage.ledger_entries,
+        ledger_head=beat.storage.ledger_head,
+        benches={name: bench.state for name, bench in beat.benches.items()},
+        concerns=concerns,
+        severity=min((each.severity for each in concerns), key=SEVERITIES.index, default=None),
+    )
 
 
-def lab_conditions(status: Mapping[str, Any]) -> Iterator[Condition]:
+def shared_studies(status: HubStatus) -> dict[str, PoolStatus]:
+    """Those whose verdict no station tells of."""
+    return {name: study for name, study in status.studies.items() if len(study.parts) > 1}
+
+
+def lab_conditions(status: HubStatus) -> Iterator[Condition]:
     """A station tells of its own troubles. The hub tells of those that it cannot."""
-    if error := status["broker"]["error"]:
+    if error := status.broker.error:
         yield Condition("broker", "critical", f"The hub hears no station: {error}.")
-    for name, each in status["stations"].items():
-        last = "" if each["heard_s"] is None else f" It was last heard {duration_text(each['heard_s'])} ago."
-        if each["state"] != "online":
-            verb = _WHY[each["state"]].replace("its", "says that its").removeprefix("it ")
-            message, is_unknown = (
-                f"Station {name} {verb}.{last * (each['state'] != 'unwell')}",
-                each["state"] == "waiting",
-            )
-            yield Condition(f"station:{name}", "critical", message, "", tuple(each["studies"]), covered=is_unknown)
-        if lost := tuple(each["lost"]):
-            message = (
-                f"Station {name} knows less of {', '.join(lost[:5])} than it once did: its record was lost or replaced."
-            )
-            yield Condition(f"lost:{name}", "critical", message, "", lost)
-        if each["problem"]:
-            yield Condition(f"unreadable:{name}", "warning", f"Station {name}: {each['problem']}.")
-    for name, study in ((name, study) for name, study in status["studies"].items() if len(study["parts"]) > 1):
-        page = page_of("studies", name)
-        if any(part["plan_differs"] for part in study["parts"].values()):
-            yield Condition(f"plans:{name}", "warning", f"Study {name}: {study['doubts'][0]}.", page, (name,))
-        elif unlike := study["unlike_criteria"]:
-            yield Condition(f"criteria:{name}", "warning", f"Study {name}: {unlike}.", page, (name,))
-        if twice := study["at_two_stations"]:
-            message = f"Study {name}: {', '.join(twice[:5])} is at more than one station, and counts once."
-            yield Condition(f"twice:{name}", "warning", message, page, (name,), extent=frozenset(twice))
-        if study["verdict"] in ("pass", "fail"):
-            severity, verb = VERDICT_NEWS[study["verdict"]]
-            message = f"Study {name}, pooled over {len(study['parts'])} stations, {verb}."
-            yield Condition(f"{study['verdict']}:{name}", severity, message, page, (name,))
+    for name, station in status.stations.items():
+        yield from _of_a_station(name, station)
+    for name, study in shared_studies(status).items():
+        yield from _of_a_pool(name, study)
+
+
+def _of_a_station(name: str, station: HeardStation) -> Iterator[Condition]:
+    if station.state != "online":
+        verb = _WHY[station.state].replace("its", "says that its").removeprefix("it ")
+        message = f"Station {name} {verb}."
+        if station.heard_s is not None and station.state != "unwell":
+            message += f" It was last heard {duration_text(station.heard_s)} ago."
+        is_unknown = station.state == "waiting"
+        yield Condition(f"station:{name}", "critical", message, studies=tuple(station.studies), covered=is_unknown)
+    if lost := tuple(station.lost):
+        message = (
+            f"Station {name} knows less of {', '.join(lost[:5])} than it once did: its record was lost or replaced."
+        )
+        yield Condition(f"lost:{name}", "critical", message, studies=lost)
+    if station.problem:
+        yield Condition(f"unreadable:{name}", "warning", f"Station {name}: {station.problem}.")
+
+
+def _of_a_pool(name: str, study: PoolStatus) -> Iterator[Condition]:
+    condition = partial(Condition, page=page_of("studies", name), studies=(name,))
+    if any(part.plan_differs for part in study.parts.values()):
+        yield condition(f"plans:{name}", "warning", f"Study {name}: {study.doubts[0]}.")
+    elif study.unlike_criteria:
+        yield condition(f"criteria:{name}", "warning", f"Study {name}: {study.unlike_criteria}.")
+    if twice := study.at_two_stations:
+        message = f"Study {name}: {', '.join(twice[:5])} is at more than one station, and counts once."
+        yield condition(f"twice:{name}", "warning", message, extent=frozenset(twice))
+    if study.verdict in ("pass", "fail"):
+        severity, verb = VERDICT_NEWS[study.verdict]
+        message = f"Study {name}, pooled over {counted(len(study.parts), 'station')}, {verb}."
+        yield condition(f"{study.verdict}:{name}", severity, message)

@@ -1,14 +1,15 @@
 """What a station publishes, so far as the hub relies on it. Anyone on the broker may have written it."""
 
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import orjson
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
-from config.sections.studies import TERMS
-from daq.alarms.causes import Severity
+from daq.ledger.entries.alarms import Severity
 from daq.verdicts.lives import Life
+from daq.verdicts.plans import StoredPlan, read_plan
 from daq.verdicts.rule import Word
 from daq.verdicts.texts import plan_text
 
@@ -19,18 +20,30 @@ def _time(text: str) -> str:
     return text
 
 
-def _plan(plan: dict[str, Any]) -> dict[str, Any]:
+def _plan(data: object) -> StoredPlan:
     """What the hub does not know may be what forbids a pass, so it is refused and not passed over."""
-    if strange := plan.keys() - TERMS:
-        raise ValueError(f"the hub does not know {min(strange)}")
-    if not isinstance(named := plan.get("stations", []), list) or not all(isinstance(each, str) for each in named):
-        raise ValueError("its stations are no list of names")
+    if not isinstance(data, dict):
+        raise ValueError("this is no plan")
     try:
-        orjson.dumps(plan)
+        orjson.dumps(data)
+        plan = read_plan(data)
         plan_text(plan)
-    except (LookupError, TypeError, AttributeError, ArithmeticError) as error:
-        raise ValueError(f"this is no plan that the hub knows ({error!r})") from None
+    except (ValidationError, LookupError, TypeError, ArithmeticError) as error:
+        raise ValueError(f"this is no plan that the hub knows ({type(error).__name__})") from None
+    if strange := _unknown_keys(data, plan.as_json()):
+        raise ValueError(f"the hub does not know {min(strange)}")
     return plan
+
+
+def _unknown_keys(told: Mapping[str, object], understood: Mapping[str, object]) -> set[str]:
+    strange = set()
+    for key, value in told.items():
+        known = understood.get(key)
+        if isinstance(value, dict) and isinstance(known, dict):
+            strange |= _unknown_keys(value, known)
+        elif known is None and value not in (None, []):
+            strange.add(key)
+    return strange
 
 
 def _known(fields: Any) -> Any:
@@ -62,18 +75,26 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Message(BaseModel):
+    """Checked as it is read."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
 class Task(Message):
+    """One of the station's workers."""
+
     state: Text
 
 
 class Service(Message):
+    """The station's process."""
+
     tasks: dict[str, Task]
 
 
 class Concern(Message):
+    """Something open at the station."""
+
     severity: Severity
     state: Text
     message: Text
@@ -81,14 +102,20 @@ class Concern(Message):
 
 
 class Listed(Message):
+    """A study that the station has, and when its own topic last changed."""
+
     published: Time
 
 
 class Bench(Message):
+    """One of the station's benches."""
+
     state: Text
 
 
 class Storage(Message):
+    """The station's stores."""
+
     ledger_head: Text
     ledger_entries: int = Field(ge=0, lt=2**53)
     unjudged_frames: int
@@ -112,7 +139,7 @@ class StudyMessage(Message):
     """The `studies/<name>` topic."""
 
     time: Time
-    plan: Annotated[dict[str, Any], AfterValidator(_plan)]
+    plan: Annotated[StoredPlan, PlainValidator(_plan)]
     verdict: Word
     reason: Text
     finished: bool
@@ -124,6 +151,3 @@ class StudyMessage(Message):
     criteria: list[dict[Text, Any]] = Field([], max_length=1000)
     """The first release published none."""
     rates: dict[str, float] = {}
-
-
-State = Literal["online", "waiting", "silent", "offline", "unwell"]

@@ -3,23 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 from daq.clock import iso
+from daq.declared import fields_of
 from daq.hub.messages import StudyMessage
 from daq.status.studies import judged_status
+from daq.status_object.hub import PartStatus, PoolStatus
+from daq.status_object.studies import JudgedStudy
 from daq.studies.comparable import first_difference
-from daq.verdicts.judge import NONSENSE, judge, rule_for
+from daq.verdicts import versions
+from daq.verdicts.judge import NONSENSE, apply_rule, rule_for
 from daq.verdicts.lives import Life
-from daq.verdicts.outlook import NO_OUTLOOK, Outlook
-from daq.verdicts.rule import PlanRule, Verdict
-from daq.verdicts.schedule import hours_left
-from daq.verdicts.terms import Plan
+from daq.verdicts.outlook import Outlook
+from daq.verdicts.plans import StoredPlan, StoredVariablesPlan
+from daq.verdicts.rule import Decision, PlanRule, Verdict
+from daq.verdicts.schedule import expected_finish, hours_left
 
 
-def _terms(plan: Plan) -> dict[str, Any]:
+def _terms(plan: StoredPlan) -> StoredPlan:
     """The pilot decides nothing."""
-    return {key: value for key, value in plan.items() if key != "pilot_rows"}
+    return replace(plan, pilot_rows=None) if isinstance(plan, StoredVariablesPlan) else plan
 
 
 def _once(stays: list[tuple[str, Life]]) -> list[Life]:
@@ -47,6 +50,8 @@ def _once(stays: list[tuple[str, Life]]) -> list[Life]:
 
 @dataclass(frozen=True)
 class Pool:
+    """The parts of one study, and what they give together. It never changes, so each result is worked out once."""
+
     name: str
     parts: Mapping[str, StudyMessage]
     """By station; there is at least one."""
@@ -56,7 +61,7 @@ class Pool:
     """By station: failures that it has been forgotten with, or that its record has lost."""
 
     @cached_property
-    def plan(self) -> Plan:
+    def plan(self) -> StoredPlan:
         """That of most stations that have begun."""
         begun = [part for part in self.parts.values() if part.lives] or list(self.parts.values())
         terms = [_terms(part.plan) for part in begun]
@@ -124,22 +129,24 @@ class Pool:
     @cached_property
     def verdict(self) -> Verdict:
         doubts = "; ".join(self.doubts[:5])
+        hold: Decision | None = ("review", f"The plan is met, but {doubts}.") if doubts else None
         try:
-            verdict = judge(
-                self.plan, self.lives, hold=("review", f"The plan is met, but {doubts}.") if doubts else None
-            )
+            verdict = apply_rule(self._rule, hold, versions.CURRENT)
         except NONSENSE as error:
-            return Verdict("review", f"What the stations have published cannot be judged ({error!r}).")
-        if not self.is_shared:  # Its own record knows more, such as when its total time was up.
-            (part,) = self.parts.values()
-            held = doubts and part.finished and part.verdict != "fail"
-            reason = f"It had finished when last heard of, but {doubts}." if held else part.reason
-            return replace(
-                verdict, verdict="review" if held else part.verdict, reason=reason, finished=part.finished and not held
-            )
+            return Verdict(verdict="review", reason=f"What the stations have published cannot be judged ({error!r}).")
+        if not self.is_shared:
+            return self._as_its_station_has_it(verdict, doubts)
         if self.differing and all(life.classification != "critical" for life in self.lives):
             return replace(verdict, verdict="review", reason=f"It cannot be pooled: {self.doubts[0]}.", finished=False)
         return verdict
+
+    def _as_its_station_has_it(self, verdict: Verdict, doubts: str) -> Verdict:
+        """Its own record knows more, such as when its total time was up."""
+        (part,) = self.parts.values()
+        if doubts and part.finished and part.verdict != "fail":
+            reason = f"It had finished when last heard of, but {doubts}."
+            return replace(verdict, verdict="review", reason=reason, finished=False)
+        return replace(verdict, verdict=part.verdict, reason=part.reason, finished=part.finished)
 
     @cached_property
     def _rule(self) -> PlanRule:
@@ -150,28 +157,31 @@ class Pool:
         rates = {f"{name} ({at})": rate for at, part in self.parts.items() for name, rate in part.rates.items()}
         return None if self.verdict.finished or self.stale else hours_left(self._rule, rates)
 
-    def status(self, outlook: Outlook | None, now: int) -> dict[str, Any]:
-        parts, own = self.parts, next(iter(self.parts.values()))
-        alone = NO_OUTLOOK | {"pass_probability": None if self.is_shared else own.pass_probability}
+    def status(self, outlook: Outlook | None, now: int) -> PoolStatus:
+        """Without an outlook made here, a study at one station has that station's chance of passing."""
+        own_chance = None if self.is_shared else next(iter(self.parts.values())).pass_probability
         try:
-            hours, status = self._hours_left, judged_status(self.name, self._rule, self.verdict, outlook or alone)
+            judged = judged_status(self.name, self._rule, self.verdict, outlook or Outlook(pass_probability=own_chance))
+            finish = expected_finish(self._hours_left, now)
         except NONSENSE:
-            hours, status = None, vars(self.verdict) | alone | {"study": self.name, "plan": self.plan, "warnings": []}
-        return status | {
-            "expected_finish": iso(now + round(hours * 3.6e9)) if hours and 0 < hours < 1e6 else None,
-            "doubts": self.doubts,
-            "unlike_criteria": self.unlike_criteria,
-            "at_two_stations": self.at_two_stations,
-            "untold_failures": {station: [life.specimen for life in lives] for station, lives in self.untold.items()},
-            "parts": {
-                station: {
-                    "stale": self.stale.get(station),
-                    "plan_differs": station in self.differing,
-                    "time": (part := parts.get(station)) and part.time,
-                    "verdict": part and part.verdict,
-                    "specimens": part and len(part.lives),
-                    "failures": part and sum(life.failed_by is not None for life in part.lives),
-                }
-                for station in sorted({*parts, *self.stale})
-            },
-        }
+            judged = JudgedStudy(
+                **fields_of(self.verdict), study=self.name, plan=self.plan, unit=self.plan.unit, warnings=[]
+            )
+            finish = None
+        return PoolStatus(
+            **fields_of(judged),
+            expected_finish=iso(finish) if finish else None,
+            doubts=self.doubts,
+            unlike_criteria=self.unlike_criteria,
+            at_two_stations=self.at_two_stations,
+            untold_failures={station: [life.specimen for life in lives] for station, lives in self.untold.items()},
+            parts={station: self._part_status(station) for station in sorted({*self.parts, *self.stale})},
+        )
+
+    def _part_status(self, station: str) -> PartStatus:
+        unheard = PartStatus(stale=self.stale.get(station), plan_differs=station in self.differing)
+        part = self.parts.get(station)
+        if part is None:
+            return unheard
+        failures = sum(life.failed_by is not None for life in part.lives)
+        return replace(unheard, time=part.time, verdict=part.verdict, specimens=len(part.lives), failures=failures)

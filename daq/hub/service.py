@@ -3,10 +3,10 @@
 import asyncio
 import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import AsyncExitStack, ExitStack, closing
+from collections.abc import Iterable
+from contextlib import AsyncExitStack
 from importlib.metadata import version
-from typing import Any
+from typing import NamedTuple
 
 from fastapi import FastAPI, Request, Response
 
@@ -15,30 +15,37 @@ from config.station import Station
 from daq.alarms.causes import Condition
 from daq.alarms.evaluator import Observation
 from daq.alarms.register import AlarmRegister
-from daq.alerts.broker import ROOT, Broker, Client, end
+from daq.alerts.broker import ROOT, Broker, end
+from daq.alerts.mqtt_client import Client
 from daq.clock import Clock, iso
 from daq.hub.failures import of_forgotten_stations
-from daq.hub.lab import lab_conditions, pools_of, states_of, station_status
+from daq.hub.lab import lab_conditions, pools_of, shared_studies, states_of, station_status
 from daq.hub.pooling import Pool
-from daq.hub.stations import Stations
+from daq.hub.stations import Stations, load_known, save_known
+from daq.ledger.entries.alarms import VerdictThen
 from daq.service.alerting import Alerting
 from daq.service.resuming import sign_off, sign_on
+from daq.service.worker import Job
 from daq.service.worker_pool import WorkerPool
-from daq.status.concerns import concerns_status
+from daq.status.concerns import with_concerns
 from daq.status.conditions import service_conditions
-from daq.storage.folder import leave_note
-from daq.studies.outlooks.updater import OutlookUpdater, Question
+from daq.status.live import LiveStatus
+from daq.status_object.hub import BrokerStatus, HubStatus
+from daq.status_object.service import LedgerStatus, ServiceStatus, TaskStatus
+from daq.studies.outlooks.updater import IsDue, OutlookRequest, OutlookUpdater
+from daq.verdicts.outlook import Outlook
 from daq.web.site import Site, StatusSource, one_of
 
-KNOWN = "stations"
 TOPICS = ("online", "status", "studies/+")
+_NOT_CONNECTED = "The hub is not connected to the broker. What follows is out of date."
 
 
 async def start_hub(
     station: Station, clock: Clock, stack: AsyncExitStack, url: str, reloading: bool
 ) -> tuple["Hub", FastAPI]:
     hub = Hub(WorkerPool(station, clock, stack), url, reloading=reloading)
-    site = Site(station, clock, StatusSource(hub.status, hub.tasks), is_hub=True)
+    hub.start()
+    site = Site(station, clock, StatusSource(hub.status, hub.tasks), HubStatus)
 
     @site.app.get("/", include_in_schema=False)
     def lab(request: Request) -> Response:
@@ -47,39 +54,56 @@ async def start_hub(
     @site.app.get("/studies/{name}", include_in_schema=False)
     def pool(request: Request, name: str) -> Response:
         return site.page(
-            request, "pool.html", lambda status: {"name": name, "study": one_of(status["studies"], "study", name)}
+            request, "pool.html", lambda status: {"name": name, "study": one_of(status.studies, "study", name)}
         )
 
     return hub, site.app
 
 
+class _Survey(NamedTuple):
+    """One look at the whole lab."""
+
+    made_at: float
+    status: HubStatus
+    conditions: list[Condition]
+
+
 class Hub:
+    """The hub's parts, and its status."""
+
     def __init__(self, workers: WorkerPool, url: str, *, reloading: bool) -> None:
         if workers.station.mqtt is None:
             raise BadInput("a hub hears the stations through the broker; add an [mqtt] section with its url")
         self.reload_error: str | None = None
-        self._workers, self._clock, self._started = workers, workers.clock, workers.clock.utc()
-        self._keeper, self._register, self._lock = workers.open_keeper(), AlarmRegister(), threading.RLock()
+        self._workers = workers
+        self._clock = workers.clock
+        self._started = workers.clock.utc()
+        self._keeper = workers.open_keeper()
+        self._register = AlarmRegister()
+        self._lock = threading.RLock()
         with self._keeper.writing():
             sign_on(self._keeper, workers.station, None if reloading else 0)
-            self._known = self._keeper.ledger.checkpoint(KNOWN)
+            self._known = load_known(self._keeper.ledger)
         workers.stack.callback(self._sign_off)
-        self._stations, self._broker = Stations(workers.clock, self._known), Broker(workers.station.mqtt)
+        self._stations = Stations(workers.clock, self._known)
+        self._broker = Broker(workers.station.mqtt)
         self._pools: dict[str, Pool] = {}
-        self._latest: tuple[float, dict[str, Any], list[Condition]] | None = None
+        self._latest: _Survey | None = None
         self._alerting = Alerting(workers, url)
-        with ExitStack() as own:
-            self._outlooks = own.enter_context(closing(OutlookUpdater(self._questions)))
-            workers.spawn("life fit", self._outlooks.step, 1.0, own.pop_all(), slowest=120)
-        self._alerting.start(self._look, self.tasks, self._verdicts)
-        workers.spawn("status file", self._remember, 2.0)
+        self._outlooks = OutlookUpdater(self._outlook_requests)
+
+    def start(self) -> None:
+        workers = self._workers
+        workers.spawn(Job("life fit", self._outlooks.step, 1.0, own=workers.own(self._outlooks), slowest=120))
+        self._alerting.start(self._look, self.tasks, verdicts=self._verdicts)
+        workers.spawn(Job("status file", self._remember, 2.0))
         workers.stack.push_async_callback(end, asyncio.create_task(self._broker.keep(self._listen)))
 
-    def tasks(self) -> dict[str, dict[str, Any]]:
+    def tasks(self) -> dict[str, TaskStatus]:
         return self._workers.tasks()
 
     def advances(self) -> bool:
-        return bool(self.tasks()["alarms"]["state"] != "stalled")
+        return self.tasks()["alarms"].state != "stalled"
 
     async def _listen(self, client: Client) -> None:
         self._stations.listen_anew()
@@ -91,76 +115,89 @@ class Hub:
             self._stations.hear(message.topic.value, message.payload, retained=message.retain)
             await asyncio.sleep(0)
 
-    def _live(self) -> dict[str, Any]:
-        service = {"state": "running", "started": iso(self._started), "speed": self._clock.speed, "tasks": self.tasks()}
-        service |= {"reload_error": self.reload_error, "dropped_frames": 0, "warnings": []}
-        return {"time": iso(self._clock.utc()), "service": service, "alerts": self._alerting.status()}
+    def _live(self) -> LiveStatus:
+        service = ServiceStatus(
+            state="running",
+            started=iso(self._started),
+            speed=self._clock.speed,
+            tasks=self.tasks(),
+            reload_error=self.reload_error,
+        )
+        return LiveStatus(time=iso(self._clock.utc()), service=service, alerts=self._alerting.status())
 
-    def status(self, max_age: float = 0.5) -> dict[str, Any]:
-        return self._snapshot(max_age)[0]
+    def status(self, max_age: float = 0.5) -> HubStatus:
+        return self._recent_survey(max_age).status
 
-    def _snapshot(self, max_age: float) -> tuple[dict[str, Any], list[Condition]]:
+    def _recent_survey(self, max_age: float) -> _Survey:
         with self._lock:
-            last, entries = self._latest, self._keeper.ledger.head()[0]
-            if last is None or time.monotonic() - last[0] > max_age or last[1]["storage"]["ledger_entries"] != entries:
-                last = self._latest = time.monotonic(), *self._survey()
-            return last[1], last[2]
+            last = self._latest
+            entries, _ = self._keeper.ledger.head()
+            if last and time.monotonic() - last.made_at <= max_age and last.status.storage.ledger_entries == entries:
+                return last
+            self._latest = self._survey()
+            return self._latest
 
-    def _survey(self) -> tuple[dict[str, Any], list[Condition]]:
-        heard, now, broker, ledger = self._stations.all(), self._clock.steady(), self._broker, self._keeper.ledger
-        states = states_of(heard, now, connected=broker.connected)
+    def _survey(self) -> _Survey:
+        made_at = time.monotonic()
+        ledger = self._keeper.ledger
         with ledger.transaction(write=False):
             self._register.catch_up(ledger)
             entries, head = ledger.head()
             forgotten = of_forgotten_stations(ledger)
-        self._pools, outlooks = pools_of(heard, states, self._pools, forgotten), self._outlooks.outlooks
-        status: dict[str, Any] = self._live() | {
-            "station": self._workers.station.name,
-            "version": version("runout"),
-            "broker": {"connected": broker.connected, "error": broker.error},
-            "stale": None
-            if broker.connected
-            else "The hub is not connected to the broker. What follows is out of date.",
-            "stations": {name: station_status(each, states[name], now) for name, each in heard.items()},
-            "studies": {
-                name: pool.status(
-                    made[1] if (made := outlooks.get(name)) and made[0] == pool.revision else None, self._clock.utc()
-                )
-                for name, pool in self._pools.items()
+        heard = self._stations.all()
+        now = self._clock.steady()
+        broker = BrokerStatus(connected=self._broker.connected, error=self._broker.error)
+        states = states_of(heard, now, connected=broker.connected)
+        self._pools = pools_of(heard, states, self._pools, forgotten)
+        live = self._live()
+        status = HubStatus(
+            station=self._workers.station.name,
+            version=version("runout"),
+            time=live.time,
+            service=live.service,
+            alerts=live.alerts,
+            broker=broker,
+            stale=None if broker.connected else _NOT_CONNECTED,
+            stations={name: station_status(each, states[name], now) for name, each in heard.items()},
+            studies={
+                name: pool.status(self._outlook_of(pool), self._clock.utc()) for name, pool in self._pools.items()
             },
-            "storage": {"ledger_entries": entries, "ledger_head": head},
-        }
+            storage=LedgerStatus(ledger_entries=entries, ledger_head=head),
+        )
         conditions = [*service_conditions(status), *lab_conditions(status)]
-        shared = {name: study for name, study in status["studies"].items() if len(study["parts"]) > 1}
-        return status | concerns_status(self._register, conditions, shared), conditions
+        return _Survey(made_at, with_concerns(status, self._register, conditions, shared_studies(status)), conditions)
+
+    def _outlook_of(self, pool: Pool) -> Outlook | None:
+        made = self._outlooks.outlooks.get(pool.name)
+        return made.outlook if made and made.revision == pool.revision else None
 
     def _look(self) -> Observation:
-        status, conditions = self._snapshot(0.5)
-        return Observation(status, conditions, all(each["state"] != "waiting" for each in status["stations"].values()))
+        survey = self._recent_survey(0.5)
+        has_heard_all = all(each.state != "waiting" for each in survey.status.stations.values())
+        return Observation(survey.status, survey.conditions, has_heard_all)
 
-    def _verdicts(self, studies: Iterable[str]) -> dict[str, dict[str, str]]:
+    def _verdicts(self, studies: Iterable[str]) -> dict[str, VerdictThen]:
         pools = self._pools
-        return {
-            name: {"verdict": pools[name].verdict.verdict, "reason": pools[name].verdict.reason}
-            for name in studies
-            if name in pools
-        }
+        verdicts = {name: pools[name].verdict for name in studies if name in pools}
+        return {name: VerdictThen(verdict=each.verdict, reason=each.reason) for name, each in verdicts.items()}
 
-    def _questions(self, is_due: Callable[[str, int], bool]) -> list[Question]:
-        pools = [
+    def _outlook_requests(self, is_due: IsDue) -> list[OutlookRequest]:
+        begun = [
             pool for pool in self._pools.values() if pool.is_shared and pool.verdict.progress and not pool.differing
         ]
-        return [(pool.name, pool.plan, pool.lives, pool.revision) for pool in pools if is_due(pool.name, pool.revision)]
+        return [
+            OutlookRequest(study=pool.name, plan=pool.plan, lives=pool.lives, revision=pool.revision)
+            for pool in begun
+            if is_due(pool.name, pool.revision)
+        ]
 
     def _remember(self) -> bool:
         known = {name: each.to_keep() for name, each in self._stations.all().items()}
         if known != self._known:
             with self._lock, self._keeper.ledger.transaction():
-                self._keeper.ledger.save_checkpoint(KNOWN, known)
+                save_known(self._keeper.ledger, known)
             self._known = known
-        leave_note(
-            self._workers.station.data_dir, self._live() | {"devices": {}, "links": {}, "written": Clock().utc()}
-        )
+        self._live().leave_in(self._workers.station.data_dir)
         return False
 
     def _sign_off(self) -> None:

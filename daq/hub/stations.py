@@ -3,17 +3,33 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from pydantic import ValidationError
 
 from daq.clock import Clock
-from daq.hub.failures import Failures, read_kept, still_standing, to_keep
-from daq.hub.messages import State, StationMessage, StudyMessage
+from daq.hub.failures import Failures, still_standing
+from daq.hub.messages import StationMessage, StudyMessage
+from daq.ledger.entries.station import KnownOfAStation
+from daq.ledger.store import Ledger
 from daq.status.conditions import MOST_UNJUDGED, VITAL_TASKS
+from daq.status_object.hub import StationState
 
-_MOST_STATIONS, _MOST_STUDIES, _LARGEST_MESSAGE = 2000, 1000, 32 << 20
-_MISSED_BEATS, _USUAL_BEAT, _SLACK = 3, 5.0, 2.0
+_MOST_STATIONS = 2000
+_MOST_STUDIES = 1000
+_LARGEST_MESSAGE = 32 << 20
+_MISSED_BEATS = 3
+_USUAL_BEAT = 5.0
+_SLACK = 2.0
+_KNOWN = "stations"
+
+
+def load_known(ledger: Ledger) -> dict[str, KnownOfAStation]:
+    """What is kept of each station that was ever heard, should it or the broker forget."""
+    return {name: KnownOfAStation.from_json(kept) for name, kept in ledger.checkpoint(_KNOWN).items()}
+
+
+def save_known(ledger: Ledger, known: Mapping[str, KnownOfAStation]) -> None:
+    ledger.save_checkpoint(_KNOWN, {name: each.as_json() for name, each in known.items()})
 
 
 @dataclass(frozen=True)
@@ -42,11 +58,15 @@ class StationReport:
     def studies(self) -> tuple[str, ...]:
         return tuple({**self.specimens, **{study: 0 for study, part in self.parts.items() if part is None}})
 
-    def to_keep(self) -> dict[str, Any]:
-        counts = {"entries": self.entries, "specimens": dict(self.specimens)}
-        return counts | {"lost": sorted(self.lost), "failures": to_keep(self.failures)}
+    def to_keep(self) -> KnownOfAStation:
+        return KnownOfAStation(
+            entries=self.entries,
+            specimens=dict(self.specimens),
+            lost=tuple(sorted(self.lost)),
+            failures={study: tuple(lives) for study, lives in self.failures.items() if lives},
+        )
 
-    def state(self, now: float) -> State:
+    def state(self, now: float) -> StationState:
         patience = _MISSED_BEATS * (self.beat.heartbeat_s if self.beat else _USUAL_BEAT) + _SLACK
         if self.online is False:
             return "offline"
@@ -58,21 +78,23 @@ class StationReport:
         return "unwell" if is_stuck or self.beat.storage.unjudged_frames > MOST_UNJUDGED else "online"
 
     def has_the_latest(self, study: str) -> bool:
-        part, listed = self.parts.get(study), self.beat.studies.get(study) if self.beat else None
+        part = self.parts.get(study)
+        listed = self.beat.studies.get(study) if self.beat else None
         return bool(part and listed and part.time >= listed.published)
 
 
 class Stations:
-    def __init__(self, clock: Clock, known: Mapping[str, Any]) -> None:
-        """`known` has what was kept of each station that was ever heard, should it or the broker have forgotten."""
+    """Every station's report, kept up to date from the broker's messages."""
+
+    def __init__(self, clock: Clock, known: Mapping[str, KnownOfAStation]) -> None:
         self._clock = clock
         self._heard = {
             name: StationReport(
                 clock.steady(),
-                entries=kept["entries"],
-                specimens=kept["specimens"],
-                lost=frozenset(kept["lost"]),
-                failures=read_kept(kept),
+                entries=kept.entries,
+                specimens=kept.specimens,
+                lost=frozenset(kept.lost),
+                failures=kept.failures,
             )
             for name, kept in known.items()
         }
@@ -107,27 +129,32 @@ def _updated(heard: StationReport, topic: list[str], payload: bytes, at: float |
     try:
         if topic == ["status"]:
             return _with_beat(heard, StationMessage.model_validate_json(payload), at)
-        part, problem = StudyMessage.model_validate_json(payload), heard.problem
+        return _with_part(heard, topic[-1], StudyMessage.model_validate_json(payload), at)
     except ValidationError as failure:
         first = failure.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        part, problem = None, f"its {'/'.join(topic)} cannot be read ({place}: {first['msg']})"[:300]
-    study = topic[-1]
-    if topic == ["status"] or (study not in heard.parts and len(heard.parts) >= _MOST_STUDIES):
-        return replace(heard, problem=problem)
-    had, has = heard.specimens.get(study, 0), len(part.lives) if part else 0
+        heard = replace(heard, problem=f"its {'/'.join(topic)} cannot be read ({place}: {first['msg']})"[:300])
+        return heard if topic == ["status"] else _with_part(heard, topic[-1], None, at)
+
+
+def _with_part(heard: StationReport, study: str, part: StudyMessage | None, at: float | None) -> StationReport:
+    if study not in heard.parts and len(heard.parts) >= _MOST_STUDIES:
+        return heard
+    lives = part.lives if part else []
+    had = heard.specimens.get(study, 0)
+    has_shrunk = part is not None and at is not None and len(lives) < had
     return replace(
         heard,
         parts={**heard.parts, study: part},
-        failures={**heard.failures, study: still_standing(heard.failures.get(study, ()), part.lives if part else ())},
-        specimens={**heard.specimens, study: max(had, has)},
-        lost=heard.lost | {study} if part and at is not None and has < had else heard.lost,
-        problem=problem,
+        failures={**heard.failures, study: still_standing(heard.failures.get(study, ()), lives)},
+        specimens={**heard.specimens, study: max(had, len(lives))},
+        lost=heard.lost | {study} if has_shrunk else heard.lost,
     )
 
 
 def _with_beat(heard: StationReport, beat: StationMessage, at: float | None) -> StationReport:
-    entries, problem = beat.storage.ledger_entries, heard.problem if None in heard.parts.values() else None
+    entries = beat.storage.ledger_entries
+    problem = heard.problem if None in heard.parts.values() else None
     begun = {study: had for study, had in heard.specimens.items() if had}
     specimens = dict.fromkeys(beat.studies, 0) | begun
     now = replace(heard, beat=beat, specimens=specimens, entries=max(heard.entries, entries), problem=problem)
