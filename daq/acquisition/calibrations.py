@@ -1,4 +1,7 @@
+"""Puts each channel's calibration on the record."""
+
 from config.station import Station
+from daq.ledger.entries.station import CalibrationChanged
 from daq.studies.keeper import RecordKeeper
 
 
@@ -12,4 +15,4 @@ def record_calibrations(keeper: RecordKeeper, station: Station) -> None:
     }
     for channel in current | keeper.record.calibrations:
         if current.get(channel) != keeper.record.calibrations.get(channel):
-            keeper.append("calibration", {"channel": channel, "calibration": current.get(channel)})
+            keeper.enter(CalibrationChanged(channel=channel, calibration=current.get(channel)))

@@ -25,8 +25,8 @@ def _weight(frame: Frame) -> int:
 class Committer:
     """Numbers and stores the frames. Followers get the newest from it, and need not read them back."""
 
-    def __init__(self, log: ReadingLog) -> None:
-        self.gathered: Callable[[], None] = lambda: None
+    def __init__(self, log: ReadingLog, on_gathered: Callable[[], None] = lambda: None) -> None:
+        self._on_gathered = on_gathered
         self.dropped = 0
         """Frames for which there was no room while the log could not be written."""
         self.stored = self._offered = self._numbered = log.head()
@@ -64,7 +64,7 @@ class Committer:
             self._keep_at_hand(frames)
             self.stored = self._offered = self._numbered = self._numbered + len(frames)
             self._trim()
-        self.gathered()
+        self._on_gathered()
 
     def close(self) -> None:
         """A follower that was left hanging on a network share must not write after the stop."""
@@ -83,7 +83,7 @@ class Committer:
             # Normally only what is on disk is judged. While the disk refuses, a fracture must still be seen.
             self._offered = self._numbered
             self._trim()
-            self.gathered()
+            self._on_gathered()
 
     def _gather(self) -> None:
         frames = [self._arrivals.popleft() for _ in range(len(self._arrivals))]

@@ -1,4 +1,7 @@
+"""The two times that each frame carries: UTC, and a steady one that no setting of the clock moves."""
+
 from daq.clock import Clock
+from daq.ledger.monitors_checkpoint import JudgedUpTo
 from daq.ledger.store import Ledger
 from daq.readings.bookmarks import restore_from_ledger
 from daq.readings.log import ReadingLog
@@ -18,7 +21,8 @@ class Timeline:
         self._lead = last_steady + away + 1 - clock.utc()
 
     def now(self) -> tuple[int, int]:
-        time, steady = self._clock.utc(), self._offset + round(self._clock.steady() * 1e6)
+        time = self._clock.utc()
+        steady = self._offset + round(self._clock.steady() * 1e6)
         # The two clocks are read microseconds apart. Left in, that jitter would cost a byte in each stored frame.
         if abs(steady - time - self._lead) > _JITTER:
             self._lead = steady - time
@@ -31,12 +35,13 @@ class Timeline:
 
 def resume_timeline(log: ReadingLog, ledger: Ledger, record: Record, clock: Clock) -> Timeline:
     """Also makes sure that new frames come after all that the ledger has seen, should the reading log be older."""
-    watched = ledger.checkpoint("monitors")
+    judged = JudgedUpTo.load(ledger)
     ends = (mount.until_frame or mount.after_frame for mount in record.mounts.values())
-    log.number_from(max([watched.get("frame", 0), *ends]))
+    log.number_from(max([judged.frame, *ends]))
     with log.session(write=True) as database:
         restore_from_ledger(database, ledger)
-    judged = watched.get("steady", 0), watched.get("time", 0)
-    stored = [(frame.steady, frame.time) for frame in log.newest(1)]
-    steady, time = max([judged, *stored]) if judged[1] or not stored else stored[0]
+    stamps = [(frame.steady, frame.time) for frame in log.newest(1)]
+    if judged.time or not stamps:
+        stamps.append((judged.steady, judged.time))
+    steady, time = max(stamps)
     return Timeline(clock, time, steady)

@@ -21,6 +21,8 @@ Refused = list[tuple[int, str]]
 
 
 class FrameSender:
+    """Where a batch is refused, it finds the points that are to blame, and gets the rest through."""
+
     def __init__(self, station: str, settings: InfluxDb) -> None:
         self._settings = settings
         self._writer = LineWriter(station)
@@ -86,6 +88,7 @@ class FrameSender:
         return Unavailable(message, retry_after=min(answer.retry_after, 3600))
 
     def close(self) -> None:
-        sender, self._sender = self._sender, None
+        sender = self._sender
+        self._sender = None
         if sender:
             sender.close()

@@ -8,15 +8,20 @@ _ESCAPES = str.maketrans({" ": r"\ ", ",": r"\,", "=": r"\=", "%": "%%"})
 
 
 class LineWriter:
+    """Spells frames as lines, from a template for each layout and set of good readings."""
+
     def __init__(self, station: str) -> None:
         self._station = station.translate(_ESCAPES)
         self._templates: dict[tuple[Layout, bytes], bytes] = {}
 
     def line(self, frame: Frame) -> bytes | None:
         """None for a frame without a good reading."""
-        values, qualities = frame.values, frame.qualities
-        if qualities.strip(b"\0") and not (values := [v for v, bad in zip(values, qualities, strict=True) if not bad]):
-            return None
+        values = frame.values
+        qualities = frame.qualities
+        if qualities.strip(b"\0"):
+            values = [value for value, is_bad in zip(values, qualities, strict=True) if not is_bad]
+            if not values:
+                return None
         template = self._templates.get((frame.layout, qualities)) or self._template(frame.layout, qualities)
         # orjson spells a float exactly, as repr does, in a tenth of the time.
         return template % (*orjson.dumps(values)[1:-1].split(b","), frame.time)

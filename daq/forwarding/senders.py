@@ -13,6 +13,8 @@ from config.sections.outputs import InfluxDb
 
 @dataclass(frozen=True)
 class InfluxAnswer:
+    """The server's reply to a write."""
+
     status: int
     text: str = ""
     retry_after: float = 0.0
@@ -30,6 +32,8 @@ class InfluxAnswer:
 
 
 class Sender(Protocol):
+    """One route by which InfluxDB takes lines."""
+
     def send(self, lines: bytes) -> InfluxAnswer:
         """Raises urllib3's HTTPError where no answer comes."""
 
@@ -41,6 +45,8 @@ def _authority(settings: InfluxDb) -> str | None:
 
 
 class VersionOne:
+    """The route of InfluxDB 1."""
+
     def __init__(self, settings: InfluxDb) -> None:
         query = {"db": settings.database} | ({"rp": settings.retention_policy} if settings.retention_policy else {})
         self._url = f"{settings.url}/write?{urlencode(query)}"

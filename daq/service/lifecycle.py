@@ -20,6 +20,7 @@ from daq.clock import Clock
 from daq.errors import Unavailable
 from daq.recovery.salvage import is_suspect, make_sound
 from daq.service.pipeline import Pipeline
+from daq.service.worker_pool import WorkerPool
 from daq.storage.folder import claim
 from daq.storage.space import tend_ballast
 from daq.web.address import public_url
@@ -50,13 +51,16 @@ Start = Callable[[Station, Clock, AsyncExitStack, str, bool], Awaitable[tuple[Wo
 async def start_station(
     station: Station, clock: Clock, stack: AsyncExitStack, url: str, reloading: bool
 ) -> tuple[Work, FastAPI]:
-    await (pipeline := Pipeline(station, clock)).start(stack, url, reloading=reloading)
+    pipeline = Pipeline(WorkerPool(station, clock, stack), url, reloading=reloading)
+    pipeline.start()
     source = StatusSource(pipeline.status, pipeline.tasks)
     return pipeline, make_app(station, clock, source, pipeline.status_builder, pipeline.recent_frames)
 
 
 @dataclass(frozen=True)
 class Running:
+    """A service that has started, and the address of its page."""
+
     url: str
     pipeline: Work
 
@@ -132,7 +136,8 @@ async def serve(
     stop_on_hangup: bool = False,
 ) -> None:
     """Until told to stop. A reload that fails, in the file or on starting, leaves the old station running."""
-    orders, station = ReceivedSignals(stop_on_hangup=stop_on_hangup), _load(path)
+    orders = ReceivedSignals(stop_on_hangup=stop_on_hangup)
+    station = _load(path)
     # A busy worker thread must hand the interpreter back to the pollers at once.
     sys.setswitchinterval(0.0002)
     previous: Station | None = None
@@ -142,17 +147,21 @@ async def serve(
         try:
             async with running(station, clock, start, reloading=has_run) as service, _short_collections():
                 has_run = True
-                previous, service.pipeline.reload_error, failure = None, failure, None
+                service.pipeline.reload_error = failure
+                previous = None
+                failure = None
                 ready(service.url)
                 tell_supervisor(f"READY=1\nSTATUS=Status page at {service.url}")
                 following = await _next_station(path, station, orders, service.pipeline)
                 tell_supervisor("STOPPING=1" if orders.stop else "RELOADING=1\nWATCHDOG=1")
-            previous, station = station, following
+            previous = station
+            station = following
         except Unavailable as error:
             if previous is None:
                 raise
             logger.error("not reloaded: %s", error)
-            station, failure = previous, str(error)
+            station = previous
+            failure = str(error)
             previous = None
 
 

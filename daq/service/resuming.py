@@ -1,5 +1,6 @@
 """What is put in order, and on the record, when the service starts and stops."""
 
+from dataclasses import replace
 from importlib.metadata import version
 
 from config.station import Station
@@ -9,6 +10,8 @@ from daq.acquisition.timeline import Timeline, resume_timeline
 from daq.alerts.failure import save_for_the_hook
 from daq.clock import Clock, read_time
 from daq.control.journal import abandon_writes, pause_orphans
+from daq.ledger.entries.station import ConfigurationLoaded, FramesLost, ServiceEvent
+from daq.ledger.monitors_checkpoint import JudgedUpTo
 from daq.readings.frames import Layout
 from daq.readings.log import ReadingLog
 from daq.recovery.salvage import copy_layouts
@@ -23,14 +26,14 @@ def resume(
         for layout in layouts_of(station, name) if station.is_logged(name) else [Layout.of(name, device)]:
             log.layout_id(layout)
     with keeper.writing() as record:
-        watched = keeper.ledger.checkpoint("monitors")
         timeline = resume_timeline(log, keeper.ledger, record, clock)
         copy_layouts(log, keeper.ledger)
         keeper.chain_exposure()
-        last_seen = max([watched.get("time", 0), *(frame.time for frame in log.newest(1))])
+        last_seen = max([JudgedUpTo.load(keeper.ledger).time, *(frame.time for frame in log.newest(1))])
         sign_on(keeper, station, None if reloading else last_seen)
-        if record.configuration != station.for_the_ledger():
-            keeper.append("configuration", station.for_the_ledger())
+        configuration = ConfigurationLoaded.from_json(station.for_the_ledger())
+        if configuration != record.configuration:
+            keeper.enter(configuration)
         record_calibrations(keeper, station)
         abandon_writes(keeper)
         pause_orphans(station, keeper, log.head())
@@ -39,17 +42,23 @@ def resume(
 
 def sign_on(keeper: RecordKeeper, station: Station, last_seen: int | None) -> None:
     """Says how long the service was away, unless this is its first start or, without `last_seen`, only a reload."""
-    body: dict[str, object] = {"event": "start", "version": version("runout")}
-    if last_seen is not None and (last := keeper.ledger.last_of_kind("service")):
-        planned, note = last.body["event"] == "stop", last_note(station.data_dir)
-        since = last.time if planned else max(last.time, last_seen, read_time("", note["time"]) if note else 0)
-        body |= {"away_since": since, "planned": planned}
-    keeper.append("service", body)
+    start = ServiceEvent(event="start", version=version("runout"))
+    last = keeper.ledger.last_of_kind(ServiceEvent)
+    if last and last_seen is not None:
+        was_stopped = last.body.event == "stop"
+        since = last.time if was_stopped else max(last.time, last_seen, _time_of_the_last_note(station))
+        start = replace(start, away_since=since, planned=was_stopped)
+    keeper.enter(start)
     save_for_the_hook(station)
+
+
+def _time_of_the_last_note(station: Station) -> int:
+    note = last_note(station.data_dir)
+    return read_time("", note["time"]) if note else 0
 
 
 def sign_off(keeper: RecordKeeper, frames_lost: int) -> None:
     with keeper.writing():
         if frames_lost:
-            keeper.append("loss", {"frames": frames_lost})
-        keeper.append("service", {"event": "stop"})
+            keeper.enter(FramesLost(frames=frames_lost))
+        keeper.enter(ServiceEvent(event="stop"))
