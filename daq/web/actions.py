@@ -12,7 +12,8 @@ from daq.access.users import Role, User
 from daq.acquisition.catching_up import catch_up
 from daq.control.by_hand import ManualWrite, read_setting, set_through_the_service
 from daq.monitors.base import Command
-from daq.status.equipment import count_status
+from daq.status.benches import count_status
+from daq.status_object.station import StationStatus
 from daq.studies.actions.all import Actions, acting
 from daq.studies.actions.resetting import read_bypass
 from daq.web import forms
@@ -47,7 +48,7 @@ def _check(actions: Actions, form: forms.CheckForm) -> Studies:
     entry = actions.record_check(
         form.bench, form.failed, form.reason, form.specimens, results, form.stage, form.method, form.at
     )
-    covered = [*entry.body["passed"], *entry.body["failed"]]
+    covered = [*entry.body.passed, *entry.body.failed]
     if form.listed is not None and set(form.listed) != set(covered):  # The transaction is rolled back.
         raise BadInput("the specimens on this bench have changed since you began; cancel, and begin again")
     return actions.studies_of(covered)
@@ -93,24 +94,24 @@ def _verdicts(actions: Actions, studies: Studies) -> list[dict[str, str]]:
     return [{"study": name, "verdict": each.verdict, "reason": each.reason} for name, each in verdicts.items()]
 
 
-def _add_count(site: Site) -> None:
+def _add_count(site: Site[StationStatus]) -> None:
     """Unlike the other actions, it also answers with who earned what."""
 
     @site.app.post("/api/count", name="count", tags=["Acting"])
-    def count(form: forms.CountForm, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+    def count(form: forms.CountForm, user: Annotated[User, Depends(site.logins.needs("operator"))]) -> Response:
         """As `runout count`. For the role of operator."""
         with acting(site.station, site.clock, user.name) as actions:
             recorded = actions.count(form.bench, form.cycles, form.reason, form.at, reset=form.reset)
             studies = _verdicts(actions, recorded.studies)
         specimens = [asdict(earning) | {"text": earning.sentence} for earning in recorded.earnings]
-        return json_response(count_status(recorded.count) | {"specimens": specimens, "studies": studies})
+        return json_response(count_status(recorded.count).as_json() | {"specimens": specimens, "studies": studies})
 
 
-def _add_set(site: Site) -> None:
+def _add_set(site: Site[StationStatus]) -> None:
     """It waits for the instrument's answer."""
 
     @site.app.post("/api/set", name="set", tags=["Acting"])
-    def set_value(form: forms.SettingForm, user: Annotated[User, Depends(site.gate.needs("operator"))]) -> Response:
+    def set_value(form: forms.SettingForm, user: Annotated[User, Depends(site.logins.needs("operator"))]) -> Response:
         """As `runout set`. For the role of operator. Unless the value reads back, the status is 409."""
         if form.without_feedback:
             check_role(user, "owner")
@@ -125,9 +126,9 @@ def _add_set(site: Site) -> None:
         return json_response(result | {"detail": detail}, 409)
 
 
-def add_actions(site: Site) -> None:
+def add_actions(site: Site[StationStatus]) -> None:
     def route(name: str, kind: type[FormT], act: Callable[[Actions, FormT], Studies], role: Role = "operator") -> None:
-        def answer(form: Any, user: Annotated[User, Depends(site.gate.needs(role))]) -> Response:
+        def answer(form: Any, user: Annotated[User, Depends(site.logins.needs(role))]) -> Response:
             if getattr(form, "earlier", None) or getattr(form, "bypass", None):
                 check_role(user, "owner")
             unread = catch_up(site.station, site.clock).unread if name in _MOVING_SPECIMENS else None
@@ -163,6 +164,6 @@ def add_actions(site: Site) -> None:
     route("exclude", forms.OfASpecimen, lambda actions, form: [actions.exclude(**form.model_dump()).study], "owner")
     route("reinstate", forms.OfASpecimen, lambda actions, form: [actions.reinstate(**form.model_dump()).study], "owner")
     route("discount", forms.Discount, lambda actions, form: [actions.discount(**form.model_dump())[0].study], "owner")
-    route("waive", forms.Waiver, lambda actions, form: [actions.waive(**form.model_dump()).body["study"]], "owner")
+    route("waive", forms.Waiver, lambda actions, form: [actions.waive(**form.model_dump()).body.study], "owner")
     route("accept", forms.Acceptance, _accept, "owner")
     route("sign-off", forms.SignOff, _sign_off, "owner")

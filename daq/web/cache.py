@@ -4,7 +4,9 @@ from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
-_REST, _LONGEST, _MOST_KEPT = 40, 4.0, 200
+_REST = 40
+_LONGEST = 4.0
+_MOST_KEPT = 200
 
 
 class AnswerCache(Generic[T]):
@@ -22,7 +24,9 @@ class AnswerCache(Generic[T]):
         with self._one_at_a_time:
             if kept := self._fresh(key, edition):
                 return kept[2]
-            began, answer, now = time.thread_time(), make(), time.monotonic()
+            began = time.thread_time()
+            answer = make()
+            now = time.monotonic()
             until = now + min(max(self._seconds, _REST * (time.thread_time() - began)), _LONGEST)
             young = [item for item in self._kept.items() if item[1][0] > now][-_MOST_KEPT:]
             self._kept = dict(young) | {key: (until, edition, answer)}

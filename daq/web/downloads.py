@@ -12,6 +12,7 @@ from fastapi.responses import FileResponse
 
 from daq.reports.render_process import in_a_process
 from daq.status.builder import StatusBuilder
+from daq.status_object.station import StationStatus
 from daq.studies.life_export import life_csv, marked_for_spreadsheets
 from daq.web.site import Site, one_of
 
@@ -20,12 +21,13 @@ FIGURE_LASTS = 300
 _PATIENCE = 60
 
 
-def add_downloads(site: Site, status_builder: StatusBuilder) -> None:
-    router = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"])
-    one_at_a_time, figures = threading.Lock(), dict[str, tuple[object, bytes]]()
+def add_downloads(site: Site[StationStatus], status_builder: StatusBuilder) -> None:
+    router = APIRouter(dependencies=[Depends(site.logins.reader)], tags=["Reading"])
+    one_at_a_time = threading.Lock()
+    figures: dict[str, tuple[object, bytes]] = {}
 
     def entries_of(study: str) -> int:
-        one_of(site.source.status(1.0)["studies"], "study", study)
+        one_of(site.source.status(1.0).studies, "study", study)
         with status_builder.reading(live=False) as (_, record, _ledger):
             return len(record.history.get(study, ()))
 
@@ -45,7 +47,8 @@ def add_downloads(site: Site, status_builder: StatusBuilder) -> None:
     def report(study: str, lang: Literal["en", "zh"] = "en") -> Response:
         """As `runout report`."""
         entries_of(study)
-        return _attachment(made(study, lang), "text/html", f"{study}-report{'-zh' * (lang == 'zh')}.html")
+        name = f"{study}-report.html" if lang == "en" else f"{study}-report-{lang}.html"
+        return _attachment(made(study, lang), "text/html", name)
 
     @router.get("/studies/{study}/lives.csv")
     def life_table(study: str) -> Response:

@@ -25,6 +25,8 @@ logger = logging.getLogger("runout")
 
 @dataclass(frozen=True)
 class Visitor:
+    """Whoever has sent a request."""
+
     user: User | None = None
     csrf: str = ""
     """What a change made through a session must carry, which another site's page cannot know."""
@@ -32,11 +34,15 @@ class Visitor:
 
 
 class Login(BaseModel):
+    """A user's name and password."""
+
     name: str = Field(max_length=100)
     password: str = Field(max_length=200)
 
 
 class Logins:
+    """Tells who a visitor is, and has the routes to log in and out."""
+
     def __init__(self, station: Station) -> None:
         self._station = station
         # Cookies know no ports, and one PC may serve a station and a hub.
@@ -52,7 +58,10 @@ class Logins:
             return bool(users.all())
 
     def visitor(self, request: Request) -> Visitor:
-        web, headers, user, csrf = self._station.web, request.headers, None, ""
+        web = self._station.web
+        headers = request.headers
+        user = None
+        csrf = ""
         scheme, _, token = headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
             with self._users() as users:
@@ -60,7 +69,8 @@ class Logins:
                     raise _unknown("that token is not valid")
         elif secret := request.cookies.get(self._cookie):
             with self._users() as users:
-                user, csrf = users.holder_of(secret, "session", Clock().utc()), _csrf_of(secret)
+                user = users.holder_of(secret, "session", Clock().utc())
+            csrf = _csrf_of(secret)
         is_local = (
             is_loopback(web.listen.host) and is_loopback(host_of(headers)) and not any(h in headers for h in _PASSED_ON)
         )
@@ -91,7 +101,8 @@ class Logins:
         @router.post("/api/login")
         def log_in(login: Login, request: Request, response: Response) -> dict[str, str]:
             """Starts a session. Each change made through it must carry `csrf` as X-CSRF-Token."""
-            address, name = request.client.host if request.client else "", login.name.strip()
+            address = request.client.host if request.client else ""
+            name = login.name.strip()
             if wait := self._throttle.begin(name, address):
                 raise HTTPException(429, f"too many wrong tries; wait {wait} s", {"Retry-After": str(wait)})
             with self._users() as users:
@@ -99,7 +110,8 @@ class Logins:
                     logger.warning("a login from %s was refused", address)
                     raise _unknown("the name or the password is wrong")
             self._throttle.succeed(name, address)
-            (user, secret, seconds), origin = session, request.headers.get("origin", "")
+            user, secret, seconds = session
+            origin = request.headers.get("origin", "")
             is_secure = request.url.scheme == "https" or origin.startswith("https:")
             response.set_cookie(self._cookie, secret, seconds, httponly=True, samesite="lax", secure=is_secure)
             return {"name": user.name, "role": user.role, "csrf": _csrf_of(secret)}

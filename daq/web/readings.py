@@ -13,6 +13,7 @@ from daq.readings.history import history
 from daq.readings.log import ReadingLog
 from daq.status.builder import StatusBuilder
 from daq.status.findings import finding_in_full
+from daq.status_object.station import StationStatus
 from daq.web.bench_charts import chamber_chart, pump_chart
 from daq.web.cache import AnswerCache
 from daq.web.metrics import metrics_text
@@ -25,15 +26,18 @@ _SHARED_FOR = 1.5
 
 
 def _range(start: str, end: str) -> tuple[int, int]:
-    first, last = read_time("from", start), read_time("to", end)
+    first = read_time("from", start)
+    last = read_time("to", end)
     if not 0 <= first < last <= first + _LONGEST_RANGE * 10**6:
         raise BadInput("from must lie after 1970 and before to, by at most 100 years")
     return first, last
 
 
-def add_readings(site: Site, status_builder: StatusBuilder) -> None:
-    router, station = APIRouter(dependencies=[Depends(site.gate.reader)], tags=["Reading"]), site.station
-    one_at_a_time, shared = threading.Lock(), AnswerCache[bytes](_SHARED_FOR)
+def add_readings(site: Site[StationStatus], status_builder: StatusBuilder) -> None:
+    router = APIRouter(dependencies=[Depends(site.logins.reader)], tags=["Reading"])
+    station = site.station
+    one_at_a_time = threading.Lock()
+    shared = AnswerCache[bytes](_SHARED_FOR)
 
     def open_log() -> closing[ReadingLog]:
         return closing(ReadingLog(station.data_dir))
@@ -58,9 +62,7 @@ def add_readings(site: Site, status_builder: StatusBuilder) -> None:
     @router.get("/metrics")
     def metrics() -> Response:
         """In Prometheus's text format."""
-        status = site.source.status(0.2)
-        status = status | {"service": status["service"] | {"tasks": site.source.tasks()}}  # As /healthz has them now.
-        return Response(metrics_text(status), media_type="text/plain; version=0.0.4; charset=utf-8")
+        return Response(metrics_text(site.source.status(0.2)), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     def trends(kind: str, name: str, first: int, last: int, points: int) -> dict[str, Any]:
         with status_builder.reading(live=False) as (_, record, ledger):
@@ -93,7 +95,8 @@ def add_readings(site: Site, status_builder: StatusBuilder) -> None:
 
         def up_to_now() -> bytes:
             # On whole stretches, so that the line does not change its shape as it moves along.
-            now = -(-site.clock.utc() // (width := last * 10**6 // points)) * width
+            width = last * 10**6 // points
+            now = -(-site.clock.utc() // width) * width
             return bytes(json_response(trends(kind, name, now - points * width, now, points)).body)
 
         return Response(shared.get((kind, name, last, points), None, up_to_now), media_type="application/json")
@@ -105,8 +108,8 @@ def add_readings(site: Site, status_builder: StatusBuilder) -> None:
             if isinstance(bench := in_force.benches.get(name), PumpBench):
                 return json_response(pump_chart(in_force, ledger, log, name, status))
             if isinstance(bench, ChamberBench) and bench.profile:
-                program = status["benches"][name]["program"] or {"state": "idle"}
-                return json_response(chamber_chart(in_force, record, log, name, program, read_time("", status["time"])))
+                program = status.benches[name].program
+                return json_response(chamber_chart(in_force, record, log, name, program, read_time("", status.time)))
         raise HTTPException(404, f"{name!r} is no pump, and no chamber with a profile")
 
     site.app.include_router(router)

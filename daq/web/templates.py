@@ -12,6 +12,9 @@ from daq import wording
 from daq.alarms.causes import page_of
 from daq.evidence import evidence_text
 from daq.status.conditions import VITAL_TASKS
+from daq.status_object.hub import HubStatus
+from daq.status_object.service import CommonStatus
+from daq.status_object.texts import link_texts, program_text, settings_text, testers_cycles_text
 from daq.studies.history import verdict_word
 from daq.verdicts.texts import outlook_texts, plan_text
 
@@ -46,12 +49,12 @@ def _moment(time: str, *, seconds: bool = False) -> Markup:
     return element.format(time, wording.local_text(time, seconds=seconds))
 
 
-def _staleness(status: Mapping[str, Any]) -> str:
+def _staleness(status: CommonStatus) -> str:
     """Why what the page shows may be out of date, although the service answers."""
-    stuck = [
-        name for name, task in status["service"]["tasks"].items() if name in VITAL_TASKS[:3] and task["state"] != "ok"
-    ]
-    return status.get("stale") or (f"The {stuck[0]} is not working. What follows may be out of date." if stuck else "")
+    if isinstance(status, HubStatus) and status.stale:
+        return status.stale
+    stuck = [name for name, task in status.service.tasks.items() if name in VITAL_TASKS[:3] and task.state != "ok"]
+    return f"The {stuck[0]} is not working. What follows may be out of date." if stuck else ""
 
 
 _PAGES = Environment(
@@ -74,17 +77,16 @@ _PAGES.filters |= {
     "figure": wording.figure,
     "counted": wording.counted,
     "exposure": wording.exposure_text,
-    "testers_cycles": wording.testers_cycles,
+    "testers_cycles": testers_cycles_text,
     "chance": wording.chance_text,
     "duration": wording.duration_text,
-    "link": wording.link_texts,
-    "program": wording.program_text,
-    "settings": wording.settings_text,
-    "interlock_state": wording.interlock_state,
+    "link": link_texts,
+    "program": program_text,
+    "settings": settings_text,
     "evidence": evidence_text,
     "size": wording.size_text,
 }
 
 
-def render(template: str, facts: Mapping[str, Any]) -> str:
-    return _PAGES.get_template(template).render(facts, staleness=_staleness(facts) if "service" in facts else "")
+def render(template: str, facts: Mapping[str, Any], status: CommonStatus | None = None) -> str:
+    return _PAGES.get_template(template).render(facts, staleness=_staleness(status) if status else "")
