@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Any
 
 from analysis import Acceptability
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
@@ -17,17 +16,6 @@ class DesignPoint:
     rate: float
     rate_at_bounds: float
     region: str
-
-
-def draw_acceptability(
-    target: Target, chart: Acceptability, designs: Mapping[str, Any], confidence: float, counted: str | None = None
-) -> None:
-    """As `draw_designs`, from mappings that have the fields of a point."""
-    points = {
-        name: DesignPoint(design["critical_failures"], design["rate"], design["rate_at_bounds"], design["region"])
-        for name, design in designs.items()
-    }
-    draw_designs(target, chart, points, confidence, counted)
 
 
 def draw_designs(

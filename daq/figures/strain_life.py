@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from analysis.life.data import Floats
 from config.tables.lives import LifeTable
 from daq.figures.canvas import COLOURS, Target, canvas, speaker
 from daq.figures.distributions import distribution_name
+from daq.verdicts.plans import StoredVariablesPlan
 from daq.wording import figure
 
 if TYPE_CHECKING:
@@ -68,22 +69,22 @@ def _colour_of(relation: str) -> str:
 
 
 def draw_study(
-    target: Target, table: LifeTable, fit: StrainLifeFit | None, plan: Mapping[str, Any], lower: float | None
+    target: Target, table: LifeTable, fit: StrainLifeFit | None, plan: StoredVariablesPlan, lower: float | None
 ) -> None:
     """A variables study: its specimens, its curve, and its bound against the level in use."""
     _ = speaker(target)
-    life = plan["life"]
-    use = plan["use_stress"]
+    life = plan.life
+    use = plan.use_stress
     lives = np.geomspace(min(*table.time, life / 10) / 1.5, max(*table.time, life) * 2, 120)
-    with canvas(target, _("Strain-life plot"), _("Life, {unit}", unit=_(plan["unit"])), _("Stress or strain")) as axes:
+    with canvas(target, _("Strain-life plot"), _("Life, {unit}", unit=_(plan.unit)), _("Stress or strain")) as axes:
         axes.set(xscale="log", yscale="log", xlim=(lives[0], lives[-1]))
         _draw_specimens(axes, table, _)
         if fit:
             axes.plot(lives, _finite(fit.curve(lives)), "--", color=COLOURS[0], label=_("Median"))
-            label = _("{share} reliability", share=f"{plan['reliability'] * 100:g}%")
-            axes.plot(lives, _finite(fit.curve(lives, plan["reliability"])), color=COLOURS[0], label=label)
+            label = _("{share} reliability", share=f"{plan.reliability * 100:g}%")
+            axes.plot(lives, _finite(fit.curve(lives, plan.reliability)), color=COLOURS[0], label=label)
         if lower:
-            label = _("Lower {confidence} bound on strength", confidence=f"{plan['confidence'] * 100:g}%")
+            label = _("Lower {confidence} bound on strength", confidence=f"{plan.confidence * 100:g}%")
             axes.plot(life, lower, "^", color=COLOURS[0], markersize=8, label=label)
         axes.axhline(use, color=COLOURS[1], linewidth=1, label=_("Level in use"))
         axes.axvline(life, color="grey", linestyle=":", label=_("Design life"))

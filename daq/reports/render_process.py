@@ -42,11 +42,13 @@ def _figure(station: Station, study: str) -> bytes:
     from daq.studies.keeper import RecordKeeper
     from daq.studies.lives import lives_of
     from daq.verdicts.judge import rule_for
-    from daq.verdicts.outlook import outlook
+    from daq.verdicts.life_outlook import outlook
 
     with closing(Ledger(station.data_dir)) as ledger, RecordKeeper(ledger, Clock()).reading() as record:
-        plan, lives = record.plans[study], lives_of(record, study)
-    draw_lives(target := Inline(), study, rule_for(plan, lives), outlook(plan, lives))
+        plan = record.plans[study]
+        lives = lives_of(record, study)
+    target = Inline()
+    draw_lives(target, study, rule_for(plan, lives), outlook(plan, lives))
     return (target.svg or '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>').encode()
 
 
@@ -54,7 +56,8 @@ def _report(station: Station, study: str, language: str) -> bytes:
     from daq.reports.document import write_report
 
     with tempfile.TemporaryDirectory() as folder:
-        write_report(station, study, path := Path(folder, "report.html"), language)
+        path = Path(folder, "report.html")
+        write_report(station, study, path, language)
         return path.read_bytes()
 
 
