@@ -1,9 +1,7 @@
 """Numbers and results as they stand in a sentence."""
 
 import math
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from daq.phrases import phrase, say
 
@@ -35,9 +33,8 @@ def exposure_text(amount: float, unit: str) -> str:
     return f"{math.floor(amount * 10**places + 1e-9) / 10**places:,.10g} {unit}"
 
 
-def testers_cycles(finding: Mapping[str, Any]) -> str:
+def between_cycles_text(good: float | None, bad: float | None) -> str:
     """Between which of the tester's own counts a finding lies. Empty where it has none."""
-    good, bad = (finding[end] and finding[end].get("cycle") for end in ("last_good", "first_bad"))
     if bad is None:
         return ""
     if good is None:
@@ -61,12 +58,16 @@ def chance_text(chance: float) -> str:
 
 def local_text(time: str, *, seconds: bool = False) -> str:
     """An ISO 8601 time in this PC's zone."""
-    return datetime.fromisoformat(time).astimezone().strftime(f"%Y-%m-%d %H:%M{':%S' * seconds} %Z")
+    clock = "%H:%M:%S" if seconds else "%H:%M"
+    return datetime.fromisoformat(time).astimezone().strftime(f"%Y-%m-%d {clock} %Z")
 
 
-def claim_text(plan: Mapping[str, Any]) -> str:
-    shares = {key: f"{plan[key] * 100:g}%" for key in ("reliability", "confidence")}
-    return say("{reliability} reliability at {confidence} confidence", **shares)
+def reliability_text(reliability: float, confidence: float) -> str:
+    return say(
+        "{reliability} reliability at {confidence} confidence",
+        reliability=f"{reliability * 100:g}%",
+        confidence=f"{confidence * 100:g}%",
+    )
 
 
 def life_text(amount: float, unit: str, *, down: bool = False) -> str:
@@ -87,37 +88,14 @@ def region_text(region: str) -> str:
 
 
 def duration_text(seconds: float) -> str:
-    unit, size = next(((u, s) for u, s in (("days", 86400), ("h", 3600), ("min", 60)) if seconds >= 1.99 * s), ("s", 1))
-    number = f"{seconds / size:,.{int(1 < size > seconds / 10)}f}".removesuffix(".0")
-    return say("{number} days", number=number) if unit == "days" else f"{number} {unit}"
-
-
-def link_texts(link: Mapping[str, Any]) -> list[str]:
-    """Its state, requests, time-outs, bad frames, overruns and latency."""
-    counts = [f"{link[key]:,}" for key in ("requests", "timeouts", "bad_frames", "overruns")]
-    latency = "" if link["latency_s"] is None else f"{figure(link['latency_s'] * 1000, 2)} ms"
-    return ["connected" if link["connected"] else "disconnected", *counts, latency]
+    """In the largest unit of which it is two or more, with a decimal below ten."""
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 1.99 * size:
+            places = 1 if seconds < 10 * size else 0
+            number = f"{seconds / size:,.{places}f}".removesuffix(".0")
+            return say("{number} days", number=number) if unit == "days" else f"{number} {unit}"
+    return f"{seconds:,.0f} s"
 
 
 def size_text(size: float) -> str:
     return f"{figure(size / 1e9, 3)} GB" if size >= 1e9 else f"{figure(size / 1e6, 3)} MB"
-
-
-def settings_text(settings: Mapping[str, Mapping[str, Any] | None]) -> str:
-    """By channel: a `value` and its `unit`, or None for one that is left as it is."""
-    texts = [
-        f"{channel} at {each['value']:g} {each['unit']}".strip() if each else f"{channel} as it is"
-        for channel, each in settings.items()
-    ]
-    return " and ".join(texts)
-
-
-def interlock_state(interlock: Mapping[str, Any]) -> str:
-    states = {"tripped": interlock["tripped"], "bypassed": interlock["bypassed_until"], "blind": interlock["blind"]}
-    return next((state for state, holds in states.items() if holds), "armed")
-
-
-def program_text(program: Mapping[str, Any]) -> str:
-    if program["state"] in ("idle", "finished"):
-        return "program not started" if program["state"] == "idle" else "program finished"
-    return f"program {program['state']}: cycle {program['cycle']}, step {program['step']}, {program['hours']:.1f} h in"

@@ -45,7 +45,9 @@ def who(by: str | None) -> str:
 
 
 def print_json(value: object) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
+    from daq.declared import json_of
+
+    print(json.dumps(value, indent=2, allow_nan=False, default=json_of))
 
 
 def make_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> "Table":
@@ -90,10 +92,8 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 def time_range(start: str | None, end: str | None) -> tuple[int, int]:
     from daq.clock import read_time
 
-    first, last = (
-        read_time("--from", start) if start is not None else 0,
-        read_time("--to", end) if end is not None else 2**62,
-    )
+    first = 0 if start is None else read_time("--from", start)
+    last = 2**62 if end is None else read_time("--to", end)
     if first >= last:
         raise BadInput(f"--from {start} is not before --to {end}")
     return first, last

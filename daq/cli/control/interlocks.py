@@ -27,7 +27,7 @@ def reset(
     seconds = read_bypass(bypass)
     with acting_on(path, by) as actions:
         entry = actions.reset_interlock(interlock, reason, seconds)
-    until = entry.body["bypass_until"]
+    until = entry.body.bypass_until
     if as_json:
         print_json({"interlock": interlock, "entry": entry.number, "bypassed_until": until and iso(until)})
         return

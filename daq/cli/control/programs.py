@@ -1,17 +1,18 @@
 """A bench's program, and what it has shown."""
 
 from contextlib import closing
-from typing import TYPE_CHECKING, Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from config.errors import BadInput, unknown
 from daq.cli.acting import Bench, acting_on
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json, print_table, reading
-from daq.wording import settings_text
 
 if TYPE_CHECKING:
     from daq.monitors.base import Command
+    from daq.status_object.equipment import ChamberCycleStatus, PumpCycleStatus
 
 
 def start(
@@ -43,9 +44,10 @@ def stop(path: StationFile, bench: Bench, reason: Reason = "", by: By = None, as
 
 
 def _command(
-    path: Any, bench: str, command: "Command", reason: str, by: str | None, as_json: bool, seconds: float = 0.0
+    path: Path, bench: str, command: "Command", reason: str, by: str | None, as_json: bool, seconds: float = 0.0
 ) -> None:
     from daq.status.control import settings_of
+    from daq.status_object.texts import settings_text
     from daq.storage.folder import read_note
 
     with acting_on(path, by) as actions:
@@ -54,58 +56,60 @@ def _command(
     service_runs = read_note(actions.station.data_dir) is not None
     if as_json:
         print_json({"bench": bench, "command": command, "service_running": service_runs})
-    else:
-        done = {"start": "started", "pause": "paused", "stop": "stopped"}[command]
-        sentences = [f"The program of {bench} is {done}."]
-        if command == "stop" and not was_running:
-            sentences = [
-                f"The program of {bench} was not running, so nothing is written. To set a value, use runout set."
-            ]
-        if ending:
-            sentences.append(f"It leaves {settings_text(settings_of(actions.station, ending))}.")
-        if not service_runs and (was_running or command == "start"):
-            sentences.append("That takes effect when the service runs.")
-        print(*sentences)
+        return
+    done = {"start": "started", "pause": "paused", "stop": "stopped"}[command]
+    sentences = [f"The program of {bench} is {done}."]
+    if command == "stop" and not was_running:
+        sentences = [f"The program of {bench} was not running, so nothing is written. To set a value, use runout set."]
+    if ending:
+        sentences.append(f"It leaves {settings_text(settings_of(actions.station, ending))}.")
+    if not service_runs and (was_running or command == "start"):
+        sentences.append("That takes effect when the service runs.")
+    print(*sentences)
 
 
 def cycles(path: StationFile, bench: Bench, as_json: AsJson = False) -> None:
     """Show each finished cycle: a chamber's conformance, or a pump's measured curve."""
     from config.loader import load_station
-    from daq.clock import iso
+    from daq.ledger.entries.benches import CycleEnded
     from daq.ledger.store import Ledger
+    from daq.status.benches import cycle_status
+    from daq.status_object.equipment import ChamberCycleStatus, PumpCycleStatus
 
     station = load_station(path)
     if bench not in station.benches:
         raise BadInput(f"--bench: {unknown('bench', bench, station.benches)}")
     with closing(Ledger(station.data_dir)) as ledger, ledger.transaction(write=False):
-        found = [e.body | {"time": iso(e.body["time"])} for e in ledger.of_kind("cycle") if e.body["bench"] == bench]
+        found = [cycle_status(entry.body) for entry in ledger.of_kind(CycleEnded) if entry.body.bench == bench]
     if as_json:
         print_json({"cycles": found})
     elif not found:
         print("No cycle has finished yet.")
     else:
-        _print_cycles(found)
+        _print_conformance([cycle for cycle in found if isinstance(cycle, ChamberCycleStatus)])
+        _print_curves([cycle for cycle in found if isinstance(cycle, PumpCycleStatus)])
 
 
-def _print_cycles(found: list[dict[str, Any]]) -> None:
-    def shown(value: float | None) -> str:
-        return "" if value is None else f"{value:.2f}"
-
-    hours = ("conforming_h", "out_of_condition_h", "unobserved_h", "worst_k")
+def _print_conformance(cycles: list["ChamberCycleStatus"]) -> None:
+    rows = []
+    for cycle in cycles:
+        figures = _shown(cycle.conforming_h, cycle.out_of_condition_h, cycle.unobserved_h, cycle.worst_k)
+        rows.append((str(cycle.cycle), cycle.time[:19], "yes" if cycle.conforms else "NO", *figures))
     print_table(
-        (">Cycle", "Ended (UTC)", "Conforms", ">On profile, h", ">Off profile, h", ">Unobserved, h", ">Worst, K"),
-        (
-            (str(c["cycle"]), c["time"][:19], "yes" if c["conforms"] else "NO", *(shown(c[k]) for k in hours))
-            for c in found
-            if "conforms" in c
-        ),
+        (">Cycle", "Ended (UTC)", "Conforms", ">On profile, h", ">Off profile, h", ">Unobserved, h", ">Worst, K"), rows
     )
-    figures = ("flow_lpm", "head_mmhg", "from_reference", "from_first")
+
+
+def _print_curves(cycles: list["PumpCycleStatus"]) -> None:
+    rows = []
+    for cycle in cycles:
+        for step in cycle.curve:
+            figures = _shown(step.flow_lpm, step.head_mmhg, step.from_reference, step.from_first)
+            rows.append((str(cycle.cycle), str(step.step), f"{step.speed_rpm:.0f}", *figures))
     print_table(
-        (">Cycle", ">Step", ">rpm", ">Flow, L/min", ">Head, mmHg", ">From reference", ">From first cycle"),
-        (
-            (str(c["cycle"]), str(p["step"]), f"{p['speed_rpm']:.0f}", *(shown(p[k]) for k in figures))
-            for c in found
-            for p in c.get("curve", [])
-        ),
+        (">Cycle", ">Step", ">rpm", ">Flow, L/min", ">Head, mmHg", ">From reference", ">From first cycle"), rows
     )
+
+
+def _shown(*values: float | None) -> list[str]:
+    return ["" if value is None else f"{value:.2f}" for value in values]

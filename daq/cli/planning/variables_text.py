@@ -6,12 +6,12 @@ from daq.cli.common import print_json, print_table
 from daq.cli.planning.output import print_line
 from daq.cli.planning.variables_results import PilotSummary, SimulatedPlan, VariablesResult
 from daq.figures.distributions import distribution_name
-from daq.wording import claim_text, counted, figure
+from daq.wording import counted, figure, reliability_text
 
 
 def report_variables(result: VariablesResult, plot: Path | None, *, as_json: bool) -> None:
     settings = result.settings
-    claim = claim_text({"reliability": settings.reliability, "confidence": settings.confidence})
+    claim = reliability_text(settings.reliability, settings.confidence)
     if plot:
         from daq.figures.strain_life import draw_bounds
 

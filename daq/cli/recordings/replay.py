@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +11,7 @@ import typer
 from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, StationFile, print_json, print_table, progress_bar
 from daq.cli.recordings.time_options import DateOrder, Dates, read_zone
-from daq.wording import exposure_text, testers_cycles
+from daq.wording import between_cycles_text, exposure_text
 
 if TYPE_CHECKING:
     from config.station import Station
@@ -134,7 +133,8 @@ def _starts(station: "Station", options: list[str]) -> dict[str, int]:
 
 
 def _finding_row(finding: "ReplayedFinding") -> tuple[str, ...]:
-    cycles = testers_cycles(asdict(finding))
+    last_good = finding.last_good.cycle if finding.last_good else None
+    cycles = between_cycles_text(last_good, finding.first_bad.cycle if finding.first_bad else None)
     text = f"{finding.message} It came {cycles}." if cycles else finding.message
     return finding.time[:19], finding.bench or "", finding.position or "", finding.kind, text
 

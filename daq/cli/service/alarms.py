@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -13,12 +13,18 @@ from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json, print_table, reading, who
 from daq.wording import counted, local_text
 
+if TYPE_CHECKING:
+    from daq.status_object.alarms import AlarmStatus, DeliveryStatus
+
 Numbers = Annotated[list[int] | None, typer.Option("--alarm", "--id", help="Its number. Repeat for more.")]
-_PATIENCE, _HOOK_PATIENCE = 30.0, 8.0
+_PATIENCE = 30.0
+_HOOK_PATIENCE = 8.0
 """The hook holds up the restart."""
 
 
 class _ListsUnlessTold(TyperGroup):
+    """`runout alarms STATION` is short for `runout alarms list STATION`."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         return super().parse_args(ctx, args if not args or args[0] in (*self.commands, "--help") else ["list", *args])
 
@@ -41,37 +47,46 @@ def list_alarms(
     from config.loader import load_station
     from daq.alarms.register import AlarmRegister
     from daq.ledger.store import Ledger
-    from daq.storage.folder import read_note
+    from daq.status.live import LiveStatus
 
-    station, register = load_station(path), AlarmRegister()
+    station = load_station(path)
+    register = AlarmRegister()
     with closing(Ledger(station.data_dir)) as ledger, ledger.transaction(write=False):
         register.catch_up(ledger)
-    alarms = [alarm.as_json() for alarm in (*register.ranked(), *(reversed(register.closed) if cleared else ()))]
-    note = read_note(station.data_dir)
-    channels = note.get("alerts", {}) if note else {}
+    alarms = [alarm.status() for alarm in (*register.ranked(), *(reversed(register.closed) if cleared else ()))]
+    live = LiveStatus.read_from(station.data_dir)
+    channels = live.alerts if live else {}
     if as_json:
-        return print_json({"alarms": alarms, "alerts": channels, "service_running": note is not None})
+        print_json({"alarms": alarms, "alerts": channels, "service_running": live is not None})
+        return
+    _print_alarms(alarms, channels)
+    remarks = [] if register.open else ["No alarm is open."]
+    if live is None:
+        remarks.append("The service is not running, so none is raised.")
+    if remarks:
+        print(*remarks)
+
+
+def _print_alarms(alarms: list["AlarmStatus"], channels: dict[str, "DeliveryStatus"]) -> None:
     print_table(
         (">Alarm", "State", "Severity", "Raised", "What"),
-        ((str(a["alarm"]), _state(a), a["severity"], local_text(a["raised"]), a["message"]) for a in alarms),
+        ((str(each.alarm), _state(each), each.severity, local_text(each.raised), each.message) for each in alarms),
     )
     print_table(
         ("Channel", ">Waiting", "Last delivery", "Problem"),
         (
-            (n, str(c["waiting"]), local_text(c["delivered"]) if c["delivered"] else "", c["error"] or "")
-            for n, c in channels.items()
+            (name, str(each.waiting), local_text(each.delivered) if each.delivered else "", each.error or "")
+            for name, each in channels.items()
         ),
     )
-    remarks = ["No alarm is open."] * (not register.open) + ["The service is not running, so none is raised."] * (
-        not note
-    )
-    return print(*remarks, end="\n" * bool(remarks))
 
 
-def _state(alarm: dict[str, Any]) -> str:
-    if alarm["state"] == "shelved":
-        return f"shelved until {local_text(alarm['shelved']['until'])}"
-    return f"acknowledged by {alarm['acknowledged']['by']}" if alarm["state"] == "acknowledged" else str(alarm["state"])
+def _state(alarm: "AlarmStatus") -> str:
+    if alarm.state == "shelved" and alarm.shelved:
+        return f"shelved until {local_text(alarm.shelved.until)}"
+    if alarm.state == "acknowledged" and alarm.acknowledged:
+        return f"acknowledged by {alarm.acknowledged.by}"
+    return alarm.state
 
 
 @app.command("test")
@@ -114,7 +129,8 @@ def failed(
     except BadInput:
         if data_dir is None or (last := failure.as_last_started(data_dir)) is None:
             raise
-        station, how = last, "its station file is not valid"
+        station = last
+        how = "its station file is not valid"
     _report(failure.tell_of_failure(station, how, public_url(station.web), _HOOK_PATIENCE), as_json)
 
 
@@ -147,7 +163,7 @@ def ack(
     if every == bool(alarm):
         raise BadInput("give --alarm with a number that runout alarms lists, or --all")
     with recording_alarms(load_station(path), Clock(), who(by)) as (recorder, name):
-        changed = [each.as_json() for each in recorder.acknowledge(alarm, name, reason)]
+        changed = [each.status() for each in recorder.acknowledge(alarm, name, reason)]
     _show(f"Acknowledged {counted(len(changed), 'alarm')}.", changed, as_json)
 
 
@@ -178,8 +194,11 @@ def shelve(
     with recording_alarms(load_station(path), Clock(), who(by)) as (recorder, name):
         chosen = recorder.end_shelving(alarm, name, reason) if end else recorder.shelve(alarm, time, name, reason)
     done = "is off the shelf" if end else f"is shelved until {local_text(iso(time))}"
-    _show("\n".join(f"Alarm {each.id} {done}." for each in chosen), [each.as_json() for each in chosen], as_json)
+    _show("\n".join(f"Alarm {each.id} {done}." for each in chosen), [each.status() for each in chosen], as_json)
 
 
-def _show(done: str, alarms: list[dict[str, Any]], as_json: bool) -> None:
-    print_json({"alarms": alarms}) if as_json else print(done)
+def _show(done: str, alarms: list["AlarmStatus"], as_json: bool) -> None:
+    if as_json:
+        print_json({"alarms": alarms})
+    else:
+        print(done)

@@ -42,7 +42,8 @@ def restore(
     from daq.studies.actions.actor import checked_author
     from daq.studies.actions.all import acting
 
-    station, author = load_station(path), checked_author(who(by))
+    station = load_station(path)
+    author = checked_author(who(by))
     with progress_bar() as progress:
         restored = backups.restore(source, station.data_dir, progress)
     with acting(station, Clock(), author) as actions:
@@ -61,10 +62,14 @@ def backfill(path: StationFile, start: Start = None, end: End = None, as_json: A
     from daq.forwarding.forwarder import Forwarder
     from daq.readings.log import ReadingLog
 
-    (first, last), station = time_range(start, end), load_station(path)
+    first, last = time_range(start, end)
+    station = load_station(path)
     if station.influxdb is None:
         raise BadInput(f"{path}: there is nowhere to send to; add an [influxdb] section")
-    sent, refused, cause, began = 0, 0, None, None
+    sent = 0
+    refused = 0
+    cause = None
+    began = None
     with (
         closing(ReadingLog(station.data_dir)) as log,
         closing(Forwarder(station.name, station.influxdb, log)) as forwarder,
@@ -72,8 +77,11 @@ def backfill(path: StationFile, start: Start = None, end: End = None, as_json: A
     ):
         until = min([last, *(frame.time for frame in log.newest(1))])
         for frames, refusals in forwarder.backfill(first, last):
-            sent, refused = sent + len(frames) - len(refusals), refused + len(refusals)
-            cause, began = refusals[-1][1] if refusals else cause, began or frames[0].time
+            sent += len(frames) - len(refusals)
+            refused += len(refusals)
+            if refusals:
+                _, cause = refusals[-1]
+            began = began or frames[0].time
             progress("Sending", frames[-1].time - began, until - began)
     if as_json:
         print_json({"sent": sent, "refused": refused, "reason": cause})

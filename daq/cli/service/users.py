@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,6 +14,7 @@ from daq.cli.common import AsJson, By, StationFile, print_json, print_table, who
 
 if TYPE_CHECKING:
     from daq.access.users import Users
+    from daq.ledger.entries.station import UserChange
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Manage the page's logins and the API's tokens.")
 
@@ -22,25 +23,31 @@ _ROLES = "A viewer reads, an operator works at the bench, and an owner also deci
 
 
 class Role(StrEnum):
+    """Each may do all that the one before may."""
+
     VIEWER = "viewer"
     OPERATOR = "operator"
     OWNER = "owner"
 
 
 @contextmanager
-def _changing(path: Path, by: str | None, name: str, **change: Any) -> Iterator["Users"]:
+def _changing(
+    path: Path, by: str | None, name: str, change: "UserChange", role: Role | None = None, password: bool | None = None
+) -> Iterator["Users"]:
     """The change goes into the ledger, without any secret."""
     from config.loader import load_station
     from daq.access.users import Users
     from daq.clock import Clock
+    from daq.ledger.entries.station import UserChanged
     from daq.ledger.store import Ledger
     from daq.studies.actions.actor import checked_author
 
-    folder, author = load_station(path).data_dir, checked_author(who(by))
+    folder = load_station(path).data_dir
+    author = checked_author(who(by))
     with closing(Users(folder, create=True)) as users, closing(Ledger(folder, create=True)) as ledger:
         yield users
         with ledger.transaction():
-            ledger.append(Clock().utc(), "user", {"user": name} | change, author)
+            ledger.add_entry(Clock().utc(), UserChanged(user=name, change=change, role=role, password=password), author)
 
 
 def _password() -> str:
@@ -59,12 +66,12 @@ def add(
     by: By = None,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from daq.ledger.store import SERVICE
+    from daq.ledger.entry import SERVICE
     from daq.studies.actions.actor import checked_line
 
     if (name := checked_line("the name", name)).casefold() == SERVICE:
         raise BadInput(f"{name!r} is the service's name in the ledger; choose another")
-    with _changing(path, by, name, change="added", role=role.value) as users:
+    with _changing(path, by, name, change="added", role=role) as users:
         users.add(name, role.value, None if no_password else _password())
     print(f"Added {name}, as {role}.")
 
@@ -80,7 +87,7 @@ def change(
     """Change a user's role or password, and end their sessions."""
     if not (role or password):
         raise BadInput("give --role, --password, or both")
-    with _changing(path, by, name, change="changed", role=role and role.value, password=password) as users:
+    with _changing(path, by, name, change="changed", role=role, password=password) as users:
         users.change(users.named(name), role.value if role else None, _password() if password else None)
     print(f"Changed {name}.")
 

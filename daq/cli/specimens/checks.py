@@ -13,7 +13,7 @@ from daq.wording import counted, duration_text
 
 if TYPE_CHECKING:
     from config.tables.check_results import CheckResult
-    from daq.studies.actions.checks import Method
+    from daq.ledger.entries.specimens import CheckMethod
 
 OnBench = Annotated[str | None, typer.Option(help="All sound specimens on this bench, or in this chamber.")]
 Chosen = Annotated[list[str] | None, typer.Option(help="Only this specimen, wherever it is. Repeat for more.")]
@@ -77,13 +77,14 @@ def _record(
     reason: str,
     results: "list[CheckResult]",
     stage: Stage,
-    method: "Method",
+    method: "CheckMethod",
     at: str | None,
     as_json: bool,
 ) -> None:
     with acting_on(path, by) as actions:
         entry = actions.record_check(bench, failed, reason, specimens, results, stage.value, method, at)
-        passed, failed = list(entry.body["passed"]), entry.body["failed"]
+        passed = list(entry.body.passed)
+        failed = list(entry.body.failed)
         studies = [outcome(actions, study) for study in actions.studies_of([*passed, *failed])]
     done = f"Recorded, as entry {entry.number}: {counted(len(passed), 'specimen')} passed, and {len(failed)} failed."
     show(done, {"entry": entry.number, "bench": bench, "passed": passed, "failed": failed, "studies": studies}, as_json)

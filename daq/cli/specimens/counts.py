@@ -26,13 +26,13 @@ def count(
     as_json: AsJson = False,
 ) -> None:
     """Record a counter that you have read. A specimen earns the cycles between two counts while it is mounted."""
-    from daq.status.equipment import count_status
+    from daq.status.benches import count_status
 
     with acting_on(path, by) as actions:
         recorded = actions.count(bench, cycles, reason, at, reset=reset)
         studies = [outcome(actions, study) for study in recorded.studies]
     specimens = [asdict(earning) for earning in recorded.earnings]
-    result = {"bench": bench, **count_status(recorded.count), "specimens": specimens, "studies": studies}
+    result = {"bench": bench, **count_status(recorded.count).as_json(), "specimens": specimens, "studies": studies}
     show(_told(recorded), result, as_json)
 
 

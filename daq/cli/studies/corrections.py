@@ -63,5 +63,5 @@ def waive(path: StationFile, study: Study, reason: Reason, by: By = None, as_jso
     """Let a study pass without the functional checks that were missed. The report lists that."""
     with acting_on(path, by) as actions:
         entry = actions.waive(study, reason)
-        result = {"entry": entry.number, "checks": entry.body["checks"]} | outcome(actions, study)
-    show(f"Waived {counted(len(entry.body['checks']), 'check')}, as entry {entry.number}.", result, as_json)
+        result = {"entry": entry.number, "checks": entry.body.checks} | outcome(actions, study)
+    show(f"Waived {counted(len(entry.body.checks), 'check')}, as entry {entry.number}.", result, as_json)

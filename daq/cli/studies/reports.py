@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class Language(StrEnum):
+    """Of a report."""
+
     EN = "en"
     ZH = "zh"
 
@@ -47,10 +49,9 @@ def report(
     if as_json:
         print_json(summary)
     else:
-        print(
-            "Wrote {output}, the {kind} report of {study}.\nLedger head at entry {entries:,}: {head}".format(**summary)
-        )
-    if not summary["verified"]:
+        print(f"Wrote {summary.output}, the {summary.kind} report of {summary.study}.")
+        print(f"Ledger head at entry {summary.entries:,}: {summary.head}")
+    if not summary.verified:
         typer.echo("The ledger does not verify, and the report says so; see runout verify.", err=True)
         raise typer.Exit(1)
 
