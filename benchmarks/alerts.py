@@ -13,6 +13,7 @@ from load import WARM_UP, Bench
 from load_devices import CHANNELS, DEVICES
 
 from daq.ledger.store import Ledger
+from tests.support.ledgers import as_stored
 from tests.support.servers import Mosquitto
 from tests.support.waiting import until
 
@@ -43,7 +44,7 @@ def measure(bench, count):
     until(lambda: sum(isinstance(key, int) and key > 0 for key in arrivals) >= count + 2)
     service.stop()
     subscriber.loop_stop()
-    findings = [each for each in Ledger(bench.path.parent / "data").of_kind("finding") if each.body["devices"]]
+    findings = [each for each in as_stored(Ledger(bench.path.parent / "data"), "finding") if each.body["devices"]]
     assert [each.body["kind"] for each in findings] == ["failure"] * count
     delays = np.array([arrivals[each.number] - each.body["confirmed"] / 1e6 for each in findings]) * 1000
     floor = np.median([arrivals[key] - began for key, began in bare]) * 1000

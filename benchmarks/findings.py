@@ -13,6 +13,7 @@ from benchmarks.logs import MEASURE
 from config.loader import load_station
 from daq.ledger.store import Ledger
 from tests.support.lab import Lab
+from tests.support.ledgers import as_stored
 from tests.support.processes import RUNOUT
 from tests.support.stations import BASE, fatigue
 from tests.support.waiting import until
@@ -56,7 +57,7 @@ def measure(findings):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "station.toml")
         with closing(Ledger(fill(path, findings))) as ledger:
-            assert sum(1 for _ in ledger.of_kind("finding")) == findings
+            assert sum(1 for _ in as_stored(ledger, "finding")) == findings
             return {
                 "run": peak_of_the_service(path, ledger),
                 "status": peak_of("status", path),

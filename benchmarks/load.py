@@ -15,6 +15,7 @@ from load_devices import CHANNELS, DEVICES, INTERVAL, serve
 
 from config.loader import load_station
 from daq.clock import Clock
+from daq.ledger.entries.findings import FindingMade
 from daq.studies.actions.all import acting
 from tests.support.processes import RUNOUT, Process
 from tests.support.servers import Influxd
@@ -59,7 +60,7 @@ def mount_all(path):
                 "unit": "",
             }
             body = {"mount": mount, "kind": "failure", "time": 2, "confirmed": 2, "value": None, "limit": None}
-            actions._keeper.append("finding", body | about | marks)
+            actions._keeper.enter(FindingMade.from_json(body | about | marks))
 
 
 def family(process):

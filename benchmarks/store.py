@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.clock import Clock, iso
+from daq.ledger.entries.specimens import ExposureSoFar, SpecimenMounted
 from daq.ledger.store import Ledger
 from daq.readings.chunks import Chunk
 from daq.readings.frames import Frame, Layout
@@ -101,11 +102,11 @@ def fill(folder, hours, end):
         with (keeper := RecordKeeper(ledger, Clock())).writing():
             place = {"study": "s", "bench": "b", "unit": "cycles", "after_frame": 0}
             mounts = [
-                keeper.append("mount", {"specimen": f"S{n}", "position": str(n), **place}).number for n in range(30)
+                keeper.enter(SpecimenMounted(specimen=f"S{n}", position=str(n), **place)).number for n in range(30)
             ]
             for hour in range(hours):
                 amounts = {"credited": 1e5 * hour, "unobserved": 0.0, "out_of_condition": 0.0}
-                keeper.append("exposure", {"mounts": dict.fromkeys(map(str, mounts), amounts)})
+                keeper.enter(ExposureSoFar.from_json({"mounts": dict.fromkeys(map(str, mounts), amounts)}))
             ledger.save_checkpoint("monitors", {"frame": log.head(), "time": end + HOUR, "steady": end + HOUR})
 
 

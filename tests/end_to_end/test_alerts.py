@@ -124,7 +124,7 @@ def test_a_hundred_channels_lost_at_once_make_one_message(mosquitto, mailbox, we
     mailbox.start()
     webhook.start()
     rig, subscriber = Rig(positions=18), Subscriber(spawn, mosquitto)
-    text = fatigue(rig.port, 'max_gap = "300 ms"', 18).replace("[studies.a]", '[studies.a]\nowner = "owner"')
+    text = fatigue(rig.port, 'max_gap = "1 s"', 18).replace("[studies.a]", '[studies.a]\nowner = "owner"')
     device = text[text.index("[devices.rig]") : text.index("[benches.tester]")]
     text += "".join(device.replace("devices.rig", f"devices.more{n}") for n in range(4))
     path = station_file(text + settings(mosquitto, mailbox, webhook, delay="2 s"))

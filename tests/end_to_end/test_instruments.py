@@ -10,6 +10,7 @@ from config.loader import load_station
 from daq.clock import Clock
 from daq.ledger.store import Ledger
 from daq.studies.actions.all import acting
+from tests.support.ledgers import as_stored
 from tests.support.processes import RUNOUT
 from tests.support.stations import BASE
 from tests.support.waiting import until
@@ -25,7 +26,7 @@ def oven(spawn, station_file):
 
 def entries(path, *kinds):
     with closing(Ledger(path.parent / "data")) as ledger:
-        return [entry for entry in ledger.entries() if entry.kind in kinds]
+        return [entry for entry in as_stored(ledger) if entry.kind in kinds]
 
 
 def test_writes_are_on_the_record_with_or_without_the_service(oven, spawn, runout):

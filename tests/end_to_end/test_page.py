@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from daq.ledger.store import Ledger
 from tests.support.browser import fits
+from tests.support.ledgers import as_stored
 from tests.support.processes import RUNOUT
 from tests.support.servers import free_port
 from tests.support.stations import BASE, QUICK, fatigue
@@ -149,7 +150,7 @@ def test_what_was_typed_outlasts_the_end_of_a_session(page, station_file, spawn,
     log_in(page)
     expect(page.locator("#toast")).to_contain_text("Recorded.")
     with closing(Ledger(path.parent / "data")) as ledger:
-        assert "A long story" in str(list(ledger.of_kind("note")))
+        assert "A long story" in str(list(as_stored(ledger, "note")))
 
     station_file("", base)
     service.popen.send_signal(signal.SIGHUP)

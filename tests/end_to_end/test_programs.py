@@ -12,6 +12,7 @@ from daq.studies.actions.all import acting
 from simulators.chamber import Chamber
 from simulators.modbus import Responder
 from simulators.ports import SocketPort
+from tests.support.ledgers import as_stored
 from tests.support.processes import RUNOUT
 from tests.support.waiting import eventually, until
 
@@ -51,7 +52,7 @@ set = { "c.sp" = "86 degF" }
 
 def entries(station, *kinds):
     with closing(Ledger(station.data_dir)) as ledger:
-        return [entry for entry in ledger.entries() if entry.kind in kinds]
+        return [entry for entry in as_stored(ledger) if entry.kind in kinds]
 
 
 def test_a_program_writes_only_once_started_and_keeps_its_place_across_a_kill(spawn, station_file, runout):
@@ -118,7 +119,7 @@ async def test_an_interlock_keeps_trying_alarms_and_survives_a_restart(station):
             chamber.write_functions, chamber.humidity_setpoint, tries = set(), 99, chamber.requests[16]
             await eventually(lambda: chamber.requests[16] >= tries + 3)
             with closing(StatusBuilder(loaded, Clock())) as builder:
-                attention = " ".join(builder.status(service.pipeline.live())["attention"])
+                attention = " ".join(builder.status(service.pipeline.live()).attention)
             assert "Interlock dry has not been able to set c.sp to 30: it reads back as" in attention
             assert "The program of oven is paused." in attention
         chamber.write_functions = {16}

@@ -42,7 +42,7 @@ def kill_repeatedly(spawn, rig, path, kills, seed):
     with closing(ReadingLog(station.data_dir)) as log:
         stored = {frame.values[0] for frame in log.between(0, 2**62, ["rig"])}
     with closing(StatusBuilder(station, Clock())) as builder:
-        status = builder.from_outside()
+        status = builder.from_outside().as_json()
     assert sorted(f["specimen"] for f in status["findings"] if f["kind"] == "failure") == ["S1", "S2", "S3"]
     for specimen, breaks_at in zip(status["studies"]["a"]["specimens"], rig.breaks_at, strict=True):
         assert specimen["credited"] == max(count for count in stored if count < breaks_at) - 1000

@@ -79,7 +79,7 @@ class Lab:
     def judge(self):
         self.catch_up()
         with closing(StatusBuilder(self.station, Clock())) as status_builder:
-            return status_builder.from_outside()
+            return status_builder.from_outside().as_json()
 
     def findings(self):
         return [(f["kind"], f["criterion"], f["position"]) for f in reversed(self.judge()["findings"])]

@@ -15,7 +15,7 @@ def templates():
             texts = [each.value if isinstance(each, ast.Constant) else None for each in call.args]
             if name in ("say", "_", "joined") and texts and texts[0]:
                 found[texts[0]] = path
-            elif name == "counted" and path.parent.name in ("verdicts", "studies") and texts[1]:
+            elif name == "counted" and path.relative_to(ROOT / "daq").parts[0] in ("verdicts", "studies") and texts[1]:
                 found[f"{{}} {texts[1]}"] = path
     for path in sorted((ROOT / "daq/reports/templates").glob("*.html")):
         for call in Environment().parse(path.read_text()).find_all(nodes.Call):

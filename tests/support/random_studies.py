@@ -9,6 +9,7 @@ from config.loader import load_station
 from daq.ledger.store import Ledger
 from daq.studies.audit.ledger import audit
 from tests.support.lab import Lab
+from tests.support.ledgers import as_stored
 from tests.support.stations import BASE, fatigue
 
 LIFE = 400
@@ -135,7 +136,7 @@ class RandomStudy:
     def classify(self):
         name, how = self.any(), self.chance.choice(["relevant"] * 4 + ["non-relevant"] * 5 + ["critical"])
         found = self.lab.act("classify", name, how, "by chance")
-        self.truth[name].verdicts[found.entry.body.get("check", -found.entry.number)] = how
+        self.truth[name].verdicts[found.entry.body.check or -found.entry.number] = how
 
     def accept(self):
         known, amount = self.lab.act(
@@ -186,7 +187,7 @@ class RandomStudy:
 
     def entries(self, kind):
         with closing(Ledger(self.lab.station.data_dir)) as ledger:
-            return [entry.number for entry in ledger.of_kind(kind)]
+            return [entry.number for entry in as_stored(ledger, kind)]
 
     @staticmethod
     def credit(each):

@@ -9,8 +9,10 @@ import numpy as np
 
 from config.loader import load_station
 from daq.clock import Clock
+from daq.ledger.entries.findings import FindingMade
 from daq.ledger.store import Ledger
-from daq.monitors.exposure import Exposure
+from daq.monitors.exposure import Exposure, Mark
+from daq.monitors.findings import Finding
 from daq.studies.actions.all import Actions
 from daq.studies.keeper import RecordKeeper
 from tests.support.stations import BASE, CURVE, PUMP, fatigue
@@ -101,9 +103,9 @@ class _Study:
         return to_failure < to_goal
 
     def fail(self, mount, replace):
-        mark = {"time": 0, "exposure": self.lives.pop(mount)}
-        about = {"mount": mount.number, "bench": self.bench, "kind": "failure", "criterion": "load_drop"}
-        self.keeper.append("finding", about | {"last_good": mark, "first_bad": mark})
+        mark = Mark(0, self.lives.pop(mount))
+        failure = Finding("failure", "load_drop", "It broke.", 0, last_good=mark, first_bad=mark)
+        self.keeper.enter(FindingMade.of(failure, mount=mount.number, bench=self.bench, confirmed=0))
         self.actions.classify(mount.specimen, "relevant", "simulated")
         if replace:
             self.actions.unmount(mount.specimen)

@@ -11,8 +11,11 @@ from daq.alarms.recorder import recording_alarms
 from daq.ledger.store import Ledger
 from daq.status.builder import StatusBuilder
 from daq.status.conditions import conditions
+from daq.status.live import LiveStatus
+from daq.status_object.service import ServiceStatus
 from daq.studies.keeper import RecordKeeper
 from tests.support.lab import START, Lab
+from tests.support.ledgers import as_stored
 from tests.support.stations import PUMP, fatigue
 
 PEOPLE = "".join(
@@ -33,10 +36,9 @@ class Watch:
         lab.catch_up()
 
     def status(self):
-        live = {"service": {"state": "running", "tasks": {}, "reload_error": None, "dropped_frames": 0, "warnings": []}}
         with closing(StatusBuilder(self.lab.station, self.lab.clock)) as status_builder:
             now = datetime.fromtimestamp(self.lab.clock.utc() / 1e6).astimezone().isoformat()
-            return status_builder.status(live | {"time": now, "devices": {}, "links": {}, "outlooks": {}})
+            return status_builder.status(LiveStatus(time=now, service=ServiceStatus(state="running"), outlooks={}))
 
     def wait(self, seconds, present=None, step=5):
         """`present` gives the conditions, perhaps by the time; unless told they are the status's."""
@@ -53,14 +55,14 @@ class Watch:
                 evaluator._look_at = 0
                 evaluator.step()
                 self.lab.seconds += step
-            told = list(ledger.of_kind("alert", self._told))
+            told = list(as_stored(ledger, "alert", after=self._told))
         self._told = told[-1].number if told else self._told
         self.texts = [entry.body["text"] for entry in told]
         self.minutes = [round((entry.time - START) / 6e7) for entry in told]
         return [(entry.body["to"], entry.body["subject"].removeprefix("[pc1] ")) for entry in told]
 
     def states(self):
-        return {alarm["key"].partition(":")[0]: alarm["state"] for alarm in self.status()["alarms"]}
+        return {alarm.key.partition(":")[0]: alarm.state for alarm in self.status().alarms}
 
     def do(self, action, *arguments):
         with recording_alarms(self.lab.station, self.lab.clock, "night shift") as (recorder, by):
@@ -128,7 +130,7 @@ def test_the_states_of_a_condition(watch):
 def test_a_value_that_flaps_all_night_pages_no_more_than_one_that_stays(watch):
     told = watch.wait(8 * HOUR, lambda now: [DEAD] * (now % 180 < 90), step=15)
     assert 0 < sum(who == "owner" for who, _ in told) <= 6
-    assert watch.status()["alarms"][0]["count"] > 100
+    assert watch.status().alarms[0].count > 100
 
 
 def test_a_shelved_alarm_is_silent_until_its_time(lab, watch):
@@ -138,7 +140,7 @@ def test_a_shelved_alarm_is_silent_until_its_time(lab, watch):
         [],
         {"link": "shelved"},
     )
-    assert watch.status()["attention"] == []
+    assert watch.status().as_json()["attention"] == []
     assert (watch.wait(0.2 * HOUR, [DEAD]), watch.states()) == (
         [("owner", "Off the shelf: Link lan is dead")],
         {"link": "active"},

@@ -10,8 +10,10 @@ from daq.alerts.failure import AlarmTaskWatchdog
 from daq.alerts.outbox import Outbox, place_cursors
 from daq.clock import Clock
 from daq.errors import Unavailable
+from daq.ledger.entries.alarms import AlertWritten
 from daq.ledger.store import Ledger
 from daq.recovery.salvage import make_sound
+from daq.status_object.service import TaskStatus
 
 
 @pytest.fixture
@@ -25,7 +27,7 @@ def people(webhook):
 def write(ledger, *subjects):
     with ledger.transaction():
         for subject in subjects:
-            ledger.append(1, "alert", {"to": "boss", "subject": subject, "text": "Text", "severity": "warning"})
+            ledger.add_entry(1, AlertWritten(to="boss", subject=subject, text="Text", severity="warning"))
 
 
 def deliver(station, ledger):
@@ -64,11 +66,10 @@ def test_no_cursor_is_left_beyond_the_end_of_a_salvaged_ledger(station, people, 
 
 
 def test_the_supervisor_hears_once_that_the_alarm_task_is_not_working(station, people, webhook):
-    task = {"state": "failing", "idle_s": 59, "error": "database is locked"}
-    lifeline = AlarmTaskWatchdog(station(people), lambda: task)
+    watchdog = AlarmTaskWatchdog(station(people), lambda: task)
     for idle, told in ((59, []), (60, ["/boss"]), (61, ["/boss"])):
-        task["idle_s"] = idle
-        assert (lifeline.step(), webhook.paths) == (False, told)
+        task = TaskStatus(state="failing", idle_s=idle, error="database is locked", failures=1)
+        assert (watchdog.step(), webhook.paths) == (False, told)
     assert "database is locked" in webhook.messages[0]["message"]
 
 

@@ -232,7 +232,7 @@ def test_it_acts_while_the_ledger_cannot_be_written_and_is_recorded_afterwards(r
     rig.command("start")
     rig.run(30)
     with monkeypatch.context() as patched:
-        patched.setattr("daq.ledger.store.Ledger.append", full)
+        patched.setattr("daq.ledger.store.Ledger.add_entry", full)
         patched.setattr(rig.service, "step", rig.service.writer.step)
         rig.plant.wet = 1
         rig.run(3)

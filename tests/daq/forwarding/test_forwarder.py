@@ -36,7 +36,7 @@ class Forwarding:
             pass
 
     def status(self, key):
-        return forwarding_status(self.settings, self.log)[key]
+        return forwarding_status(self.settings, self.log).as_json()[key]
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from daq.readings.log import ReadingLog
 from daq.readings.pruning import used_bytes
 from daq.studies.keeper import RecordKeeper
 from tests.support.lab import START, Lab
+from tests.support.ledgers import as_stored
 from tests.support.stations import fatigue
 
 INFLUXDB = '[influxdb]\nurl = "http://127.0.0.1:1"\ndatabase = "lab"\n'
@@ -83,7 +84,7 @@ def test_by_age_with_warning_and_sparing_findings_and_roll_ups(kept):
     first_hour = history(store.log, "rig.load1", START, START + 3600 * 10**6, 1000)
     assert (first_hour["seconds"], sum(point["count"] for point in first_hour["points"])) == (60, 3599)
     assert history(store.log, "rig.load1", START + 8900 * 10**6, START + 9100 * 10**6, 200)["seconds"] == 1
-    assert [entry.body["frames"] for entry in store.ledger.entries() if entry.kind == "pruning"] == [5 * 3601]
+    assert [entry.body["frames"] for entry in as_stored(store.ledger) if entry.kind == "pruning"] == [5 * 3601]
     assert store.lab.exposure("S2")[0] == 12 * 36000 - 10
 
 
@@ -131,6 +132,6 @@ def test_by_size_what_is_unsent_goes_last_and_is_counted(kept):
     store.tidy(max_size=used_bytes(store.log) - 1000)
     assert store.hours() == [2, 3, 4, 7, 8, 9, 10, 11]
     assert "3,601 frames had to be pruned before InfluxDB took them." in store.lab.judge()["attention"]
-    assert [entry.body["unsent"] for entry in store.ledger.entries() if entry.kind == "pruning"][-1] == 3601
+    assert [entry.body["unsent"] for entry in as_stored(store.ledger) if entry.kind == "pruning"][-1] == 3601
     assert "all that is left must be kept" in store.tidy(max_size=1000)
     assert store.hours() == [2, 11]

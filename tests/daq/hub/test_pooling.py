@@ -8,6 +8,7 @@ from config.loader import load_station
 from daq.clock import Clock
 from daq.hub.lab import pools_of, states_of
 from daq.hub.stations import Stations
+from daq.ledger.entries.station import KnownOfAStation
 from tests.end_to_end.test_plans import STUDIES
 from tests.support.published import heartbeat, part
 
@@ -24,8 +25,9 @@ class Hub:
         self.stations = Stations(self.clock, {})
 
     def restart(self):
-        kept = json.dumps({name: heard.to_keep() for name, heard in self.stations.all().items()})
-        self.stations = Stations(self.clock, json.loads(kept))
+        kept = json.dumps({name: heard.to_keep().as_json() for name, heard in self.stations.all().items()})
+        known = {name: KnownOfAStation.from_json(each) for name, each in json.loads(kept).items()}
+        self.stations = Stations(self.clock, known)
 
     def hear(self, station, topic, message, retained=False):
         self.stations.hear(f"runout/{station}/{topic}", json.dumps(message).encode(), retained=retained)
@@ -40,7 +42,7 @@ class Hub:
 
     def study(self):
         heard = self.stations.all()
-        return pools_of(heard, states_of(heard, self.now, connected=True), {})["s"].status(None, 0)
+        return pools_of(heard, states_of(heard, self.now, connected=True), {})["s"].status(None, 0).as_json()
 
     def says(self):
         return self.study()["verdict"], self.study()["reason"]
@@ -106,7 +108,7 @@ def test_a_plan_with_a_term_that_the_hub_does_not_know_is_not_judged(hub):
 def test_the_hub_reads_every_kind_of_plan_as_a_station_freezes_it(hub, kind, station_file):
     path = station_file(f'[studies.s]\nplan = {{ kind = "{kind}", {STUDIES[kind][0]} }}\nstations = ["pc1", "c"]')
     hub.publish("c", [], load_station(path).studies["s"].terms())
-    assert hub.stations.all()["c"].parts["s"].plan["kind"] == kind
+    assert hub.stations.all()["c"].parts["s"].plan.kind == kind
 
 
 def test_the_odd_plan_out_fails_nothing(hub):

@@ -11,6 +11,7 @@ from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.log import ReadingLog
 from daq.service.resuming import resume
 from daq.studies.keeper import RecordKeeper
+from daq.studies.record.folding import fold
 from daq.studies.record.state import Record
 from tests.support.lab import Lab
 from tests.support.stations import fatigue
@@ -77,7 +78,7 @@ def test_the_entries_alone_hold_the_exposure_behind_a_verdict(lab):
     record = Record()
     with closing(Ledger(lab.station.data_dir)) as ledger:
         for entry in ledger.entries():
-            record.apply(entry)
+            fold(record, entry)
             if record.verdict_of("a") == "pass":
                 break
     assert record.verdict_of("a") == "pass"

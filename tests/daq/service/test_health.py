@@ -63,12 +63,12 @@ async def test_a_poll_that_raises_or_hangs_shows(station, rig, monkeypatch):
         raise KeyError("bug")
 
     async with running(station(fatigue(rig.port)), Clock()) as service:
-        driver = service.pipeline.pollers["rig"]._driver
+        driver = service.pipeline._sources.pollers["rig"]._driver
         driver.poll = raising
         await eventually(lambda: unhealthy(service).get("polling") == "failing")
         del driver.poll
         await eventually(lambda: "polling" not in unhealthy(service))
-        monkeypatch.setattr(poller, "_STALLED_AFTER", 0.5 - service.pipeline._slowest_poll)
+        monkeypatch.setattr(poller, "_STALLED_AFTER", 0.5 - service.pipeline._sources.slowest_poll)
         driver.poll = asyncio.Event().wait
         await eventually(lambda: unhealthy(service).get("polling") == "stalled")
         assert not service.pipeline.advances()

@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 
 from daq.errors import Unavailable
+from daq.ledger.entries.studies import NoteMade
 from daq.ledger.store import Ledger
 from daq.readings.frames import Layout
 from daq.readings.log import ReadingLog
@@ -25,7 +26,7 @@ def write_entries(folder, count):
     with closing(Ledger(folder, create=True)) as ledger:
         for number in range(count):
             with ledger.transaction():
-                ledger.append(number, "service", {"text": "é\n"}, "someone", "why")
+                ledger.add_entry(number, NoteMade(specimen="é\n"), "someone", "why")
 
 
 def test_values_come_back_to_the_bit(tmp_path):

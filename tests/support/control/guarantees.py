@@ -4,6 +4,8 @@ import copy
 from collections import Counter
 from dataclasses import dataclass
 
+from tests.support.ledgers import as_stored
+
 RAMP = 2 / 60
 """Of every random profile, in K/s."""
 CEILING = 220
@@ -61,7 +63,7 @@ class Guarantees:
             raise Broken(f"{guarantee}, at {self.rig.seconds:g} s")
 
     def read_the_ledger(self):
-        for entry in self.rig.service.keeper.ledger.entries(self._entries_read) if self.rig.service else ():
+        for entry in as_stored(self.rig.service.keeper.ledger, after=self._entries_read) if self.rig.service else ():
             self._entries_read = entry.number
             if entry.kind in ("order", "write"):
                 self._orders[entry.body["channel"], entry.body.get("source", "person")] = entry

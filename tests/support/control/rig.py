@@ -11,7 +11,8 @@ from daq.ledger.store import Ledger
 from daq.readings.frames import Frame, Layout
 from daq.readings.log import ReadingLog
 from daq.status.builder import StatusBuilder
-from daq.status.equipment import device_status
+from daq.status.devices import device_status
+from daq.status.live import LiveStatus
 from daq.storage.folder import claim
 from daq.studies.actions.all import acting
 from daq.studies.keeper import RecordKeeper
@@ -20,9 +21,9 @@ from drivers.quality import Quality
 from tests.support.control.plants import curve
 from tests.support.control.service import Service
 from tests.support.lab import START
+from tests.support.ledgers import as_stored
 
 STUDY = '[studies.s]\nplan = { kind = "attribute", reliability = 0.5, confidence = 0.5, life = "1000 h" }\n'
-_LIVE = {"state": "running", "tasks": {}, "reload_error": None, "dropped_frames": 0}
 
 
 class Killed(BaseException):
@@ -157,7 +158,7 @@ class Rig:
 
     def entries(self, kind):
         with closing(Ledger(self.station.data_dir)) as ledger:
-            return list(ledger.of_kind(kind))
+            return list(as_stored(ledger, kind))
 
     def findings(self):
         return [entry.body["criterion"] for entry in self.entries("finding")]
@@ -165,11 +166,10 @@ class Rig:
     def status(self):
         self.service.save()
         devices = {name: device_status(frame) for name, frame in self.latest.items()}
-        service = _LIVE | {"warnings": self.service.troubles()}
+        service = {"state": "running", "warnings": self.service.troubles()}
+        live = LiveStatus.from_json({"time": iso(self.clock.utc()), "service": service, "devices": devices})
         with closing(StatusBuilder(self.station, self.clock)) as status_builder:
-            return status_builder.status(
-                {"time": iso(self.clock.utc()), "service": service, "devices": devices, "links": {}}
-            )
+            return status_builder.status(live).as_json()
 
     def attention(self):
         return " ".join(self.status()["attention"])

@@ -5,6 +5,7 @@ import pytest
 
 from daq.ledger.store import Ledger
 from tests.support.lab import Lab
+from tests.support.ledgers import as_stored
 from tests.support.stations import PUMP, fatigue
 
 TEXT = fatigue(positions=2, interval="1 s") + PUMP
@@ -28,7 +29,7 @@ def path(tmp_path):
 
 def entries(path):
     with closing(Ledger(path.parent / "data")) as ledger:
-        return list(ledger.entries())
+        return list(as_stored(ledger))
 
 
 @pytest.mark.parametrize(
