@@ -18,7 +18,7 @@ from daq.ledger.store import Ledger
 
 
 def forget(hub: Station, name: str, by: str, reason: str) -> None:
-    """Its part leaves every pool, but for its failures, so that goes on the hub's record."""
+    """Its part leaves every pool, but for its failures and open questions, so that goes on the hub's record."""
     with closing(Ledger(hub.data_dir)) as ledger:
         known = load_known(ledger)
         if name not in known or hub.mqtt is None:

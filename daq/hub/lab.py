@@ -9,6 +9,7 @@ from daq.alarms.events import VERDICT_NEWS
 from daq.hub.failures import still_standing
 from daq.hub.messages import StudyMessage
 from daq.hub.pooling import Pool
+from daq.hub.questions import Questions, unanswered
 from daq.hub.stations import StationReport
 from daq.ledger.entries.alarms import SEVERITIES
 from daq.status_object.hub import ConcernAtAStation, HeardStation, HubStatus, PoolStatus, StationState
@@ -33,8 +34,14 @@ def pools_of(
     states: Mapping[str, StationState],
     earlier: Mapping[str, Pool],
     forgotten: Mapping[str, Mapping[str, Sequence[Life]]] | None = None,
+    questions: Mapping[str, Questions] | None = None,
 ) -> dict[str, Pool]:
-    """One in which nothing has changed is kept, with its verdict. `forgotten` has failures, by study and station."""
+    """One in which nothing has changed is kept, with its verdict.
+
+    `forgotten` and `questions` are the failures and the open questions of forgotten stations, by study and station.
+    """
+    forgotten = forgotten or {}
+    questions = questions or {}
     members: dict[str, list[str]] = {}
     for station, each in heard.items():
         for study in each.studies:
@@ -45,7 +52,8 @@ def pools_of(
         if parts:
             named = [each for part in parts.values() for each in part.plan.stations]
             stale = _stale_among([*stations, *named], heard, states, study)
-            pool = Pool(study, parts, stale, _untold_failures(study, heard, parts, (forgotten or {}).get(study, {})))
+            failures = _untold_failures(study, heard, parts, forgotten.get(study, {}))
+            pool = Pool(study, parts, stale, failures, unanswered(questions.get(study, {}), parts))
             pools[study] = earlier[study] if study in earlier and _is_unchanged(earlier[study], pool) else pool
     return pools
 
@@ -58,7 +66,9 @@ def _stale_among(
 
 
 def _is_unchanged(old: Pool, new: Pool) -> bool:
-    if (old.untold, old.stale, old.parts.keys()) != (new.untold, new.stale, new.parts.keys()):
+    if old.untold != new.untold or old.questions != new.questions:
+        return False
+    if old.stale != new.stale or old.parts.keys() != new.parts.keys():
         return False
     return all(old.parts[station] is part for station, part in new.parts.items())
 
@@ -117,7 +127,11 @@ def station_status(heard: StationReport, state: StationState, now: float) -> Hea
 
 def shared_studies(status: HubStatus) -> dict[str, PoolStatus]:
     """Those whose verdict no station tells of."""
-    return {name: study for name, study in status.studies.items() if len(study.parts) > 1}
+    return {
+        name: study
+        for name, study in status.studies.items()
+        if len(study.parts) > 1 or study.untold_failures or study.open_questions
+    }
 
 
 def lab_conditions(status: HubStatus) -> Iterator[Condition]:
@@ -153,6 +167,8 @@ def _of_a_pool(name: str, study: PoolStatus) -> Iterator[Condition]:
         yield condition(f"plans:{name}", "warning", f"Study {name}: {study.doubts[0]}.")
     elif study.unlike_criteria:
         yield condition(f"criteria:{name}", "warning", f"Study {name}: {study.unlike_criteria}.")
+    if study.open_questions:
+        yield condition(f"questions:{name}", "warning", f"Study {name} cannot pass while {study.open_questions[0]}.")
     if twice := study.at_two_stations:
         message = f"Study {name}: {', '.join(twice[:5])} is at more than one station, and counts once."
         yield condition(f"twice:{name}", "warning", message, extent=frozenset(twice))

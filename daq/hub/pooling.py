@@ -7,6 +7,7 @@ from functools import cached_property
 from daq.clock import iso
 from daq.declared import fields_of
 from daq.hub.messages import StudyMessage
+from daq.hub.questions import Questions, holds_back
 from daq.status.studies import judged_status
 from daq.status_object.hub import PartStatus, PoolStatus
 from daq.status_object.studies import JudgedStudy
@@ -18,6 +19,7 @@ from daq.verdicts.outlook import Outlook
 from daq.verdicts.plans import StoredPlan, StoredVariablesPlan
 from daq.verdicts.rule import Decision, PlanRule, Verdict
 from daq.verdicts.schedule import expected_finish, hours_left
+from daq.verdicts.terms import in_use, terms_of
 
 
 def _terms(plan: StoredPlan) -> StoredPlan:
@@ -59,6 +61,8 @@ class Pool:
     """By station, why its part is old or missing."""
     untold: Mapping[str, list[Life]] = field(default_factory=dict)
     """By station: failures that it has been forgotten with, or that its record has lost."""
+    questions: Questions = field(default_factory=dict)
+    """By station: those that it has been forgotten with."""
 
     @cached_property
     def plan(self) -> StoredPlan:
@@ -69,7 +73,7 @@ class Pool:
 
     @property
     def is_shared(self) -> bool:
-        return len({*self.parts, *self.stale}) > 1 or bool(self.untold)
+        return len({*self.parts, *self.stale}) > 1 or bool(self.untold or self.open_questions)
 
     @cached_property
     def differing(self) -> list[str]:
@@ -116,15 +120,39 @@ class Pool:
         )
 
     @cached_property
+    def open_questions(self) -> list[str]:
+        """About specimens that no station's own rules can hold the study for."""
+        questions = []
+        for station, lives in self.questions.items():
+            for life in filter(self._holds_back, lives):
+                questions.append(f"{life.specimen} may be broken, and its station {station} is forgotten")
+        for name in self.at_two_stations:
+            for station, life in self._by_specimen[name]:
+                if life.left_unexplained and self._holds_back(life):
+                    questions.append(f"{name} has left {station} without an inspection")
+        return questions
+
+    def _holds_back(self, life: Life) -> bool:
+        try:
+            (as_in_use,) = in_use(self.plan, [life])
+            return holds_back(as_in_use, terms_of(self.plan).each)
+        except NONSENSE:
+            return True
+
+    @cached_property
     def doubts(self) -> list[str]:
-        differ = f"the plan at {', '.join(self.differing)} differs from that at the others"
-        return [
-            *([differ] if self.differing else []),
-            *([self.unlike_criteria] if self.unlike_criteria else []),
-            *(f"the part at {station} is stale ({why})" for station, why in self.stale.items()),
-            *(f"the record at {station} is in doubt" for station, part in self.parts.items() if part.doubt),
-            *(f"the part at {at} has failed by itself" for at, part in self.parts.items() if part.verdict == "fail"),
+        """Each holds back a pass."""
+        doubts = []
+        if self.differing:
+            doubts.append(f"the plan at {', '.join(self.differing)} differs from that at the others")
+        if self.unlike_criteria:
+            doubts.append(self.unlike_criteria)
+        doubts += [f"the part at {station} is stale ({why})" for station, why in self.stale.items()]
+        doubts += [f"the record at {station} is in doubt" for station, part in self.parts.items() if part.doubt]
+        doubts += [
+            f"the part at {at} has failed by itself" for at, part in self.parts.items() if part.verdict == "fail"
         ]
+        return doubts + self.open_questions
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -172,6 +200,7 @@ class Pool:
             **fields_of(judged),
             expected_finish=iso(finish) if finish else None,
             doubts=self.doubts,
+            open_questions=self.open_questions,
             unlike_criteria=self.unlike_criteria,
             at_two_stations=self.at_two_stations,
             untold_failures={station: [life.specimen for life in lives] for station, lives in self.untold.items()},

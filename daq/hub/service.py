@@ -21,6 +21,7 @@ from daq.clock import Clock, iso
 from daq.hub.failures import of_forgotten_stations
 from daq.hub.lab import lab_conditions, pools_of, shared_studies, states_of, station_status
 from daq.hub.pooling import Pool
+from daq.hub.questions import left_by_forgotten_stations
 from daq.hub.stations import Stations, load_known, save_known
 from daq.ledger.entries.alarms import VerdictThen
 from daq.service.alerting import Alerting
@@ -144,11 +145,12 @@ class Hub:
             self._register.catch_up(ledger)
             entries, head = ledger.head()
             forgotten = of_forgotten_stations(ledger)
+            questions = left_by_forgotten_stations(ledger)
         heard = self._stations.all()
         now = self._clock.steady()
         broker = BrokerStatus(connected=self._broker.connected, error=self._broker.error)
         states = states_of(heard, now, connected=broker.connected)
-        self._pools = pools_of(heard, states, self._pools, forgotten)
+        self._pools = pools_of(heard, states, self._pools, forgotten, questions)
         live = self._live()
         status = HubStatus(
             station=self._workers.station.name,

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from daq.clock import Clock
 from daq.hub.failures import Failures, still_standing
 from daq.hub.messages import StationMessage, StudyMessage
+from daq.hub.questions import Questions, still_open
 from daq.ledger.entries.station import KnownOfAStation
 from daq.ledger.store import Ledger
 from daq.status.conditions import MOST_UNJUDGED, VITAL_TASKS
@@ -50,6 +51,7 @@ class StationReport:
     """Studies of which it now knows less than it once told."""
     failures: Failures = field(default_factory=dict)
     """All that it has told of, and that nobody there has set aside."""
+    questions: Questions = field(default_factory=dict)
     parts: Mapping[str, StudyMessage | None] = field(default_factory=dict)
     """None for one that could not be read."""
     problem: str | None = None
@@ -64,6 +66,7 @@ class StationReport:
             specimens=dict(self.specimens),
             lost=tuple(sorted(self.lost)),
             failures={study: tuple(lives) for study, lives in self.failures.items() if lives},
+            questions={study: tuple(lives) for study, lives in self.questions.items() if lives},
         )
 
     def state(self, now: float) -> StationState:
@@ -95,6 +98,7 @@ class Stations:
                 specimens=kept.specimens,
                 lost=frozenset(kept.lost),
                 failures=kept.failures,
+                questions=kept.questions,
             )
             for name, kept in known.items()
         }
@@ -147,6 +151,7 @@ def _with_part(heard: StationReport, study: str, part: StudyMessage | None, at: 
         heard,
         parts={**heard.parts, study: part},
         failures={**heard.failures, study: still_standing(heard.failures.get(study, ()), lives)},
+        questions={**heard.questions, study: still_open(heard.questions.get(study, ()), lives)},
         specimens={**heard.specimens, study: max(had, len(lives))},
         lost=heard.lost | {study} if has_shrunk else heard.lost,
     )

@@ -68,6 +68,8 @@ class PoolStatus(ScheduledStudy):
     at_two_stations: list[str]
     untold_failures: dict[str, list[str]]
     """By station."""
+    open_questions: list[str]
+    """Those of the doubts that are about a specimen which has moved, or whose station is forgotten."""
     parts: dict[str, PartStatus]
 
 

@@ -91,7 +91,10 @@ def test_forgetting_a_station_does_not_drop_its_failure(mosquitto, spawn, tmp_pa
     plan = {"kind": "attribute", "reliability": 0.5, "confidence": 0.75, "allowed_failures": 0, "life": 9, "unit": "h"}
     lives = {
         "a": [{"specimen": name, "credited": 9.0} for name in ("S1", "S2")],
-        "b": [{"specimen": "S3", "credited": 5.0, "failed_by": 6.0, "classification": "relevant"}],
+        "b": [
+            {"specimen": "S3", "credited": 5.0, "failed_by": 6.0, "classification": "relevant"},
+            {"specimen": "S4", "credited": 5.0, "left_unexplained": True},
+        ],
     }
     for station, its_lives in lives.items():
         for topic, message in (("studies/s", part(plan, its_lives)), ("status", heartbeat(["s"]))):
@@ -109,3 +112,5 @@ def test_forgetting_a_station_does_not_drop_its_failure(mosquitto, spawn, tmp_pa
     until(lambda: "b" not in hub.status()["stations"])
     study = hub.status()["studies"]["s"]
     assert (study["verdict"], study["untold_failures"]) == ("fail", {"b": ["S3"]})
+    assert study["open_questions"] == ["S4 may be broken, and its station b is forgotten"]
+    until(lambda: "fail:s" in [alarm["key"] for alarm in hub.status()["alarms"]])

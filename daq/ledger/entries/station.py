@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainSerializer
 
-from daq.declared import Declared, OmittedIfNone
+from daq.declared import Declared, OmittedIfEmpty, OmittedIfNone
 from daq.ledger.entry import EntryBody
 from daq.verdicts.lives import Life
 
@@ -108,6 +108,8 @@ class KnownOfAStation(Declared):
     lost: tuple[str, ...]
     failures: dict[str, tuple[BriefLife, ...]] = field(default_factory=dict)
     """By study."""
+    questions: OmittedIfEmpty[dict[str, tuple[BriefLife, ...]]] = field(default_factory=dict)
+    """By study: the specimens that may be broken, and that nobody has looked into."""
 
 
 class StationForgotten(EntryBody, KnownOfAStation, kind="station_forgotten"):

@@ -23,6 +23,7 @@ class Hub:
         self.now, self.clock = 0.0, Clock()
         self.clock.steady = lambda: self.now
         self.stations = Stations(self.clock, {})
+        self.questions = {}
 
     def restart(self):
         kept = json.dumps({name: heard.to_keep().as_json() for name, heard in self.stations.all().items()})
@@ -42,7 +43,8 @@ class Hub:
 
     def study(self):
         heard = self.stations.all()
-        return pools_of(heard, states_of(heard, self.now, connected=True), {})["s"].status(None, 0).as_json()
+        states = states_of(heard, self.now, connected=True)
+        return pools_of(heard, states, {}, questions=self.questions)["s"].status(None, 0).as_json()
 
     def says(self):
         return self.study()["verdict"], self.study()["reason"]
@@ -197,4 +199,48 @@ def test_stations_with_different_criteria_cannot_pass_together():
     hub.publish("b", criteria=[{"kind": "fatigue", "load_drop": "60 %"}])
     assert hub.says() == ("review", "The plan is met, but the criteria at b differ from those at a, in load_drop.")
     hub.publish("b", criteria=[{"kind": "fatigue", "load_drop": "20 %"}])
+    assert hub.says()[0] == "pass"
+
+
+LEFT_EARLY = {"specimen": "S9", "credited": 40.0, "left_unexplained": True}
+
+
+def forget(hub, name):
+    """By way of JSON, as the hub's ledger holds it."""
+    known = KnownOfAStation.from_json(json.loads(json.dumps(hub.stations.all()[name].to_keep().as_json())))
+    hub.stations.hear(f"runout/{name}/online", b"", retained=False)
+    hub.questions = {study: {name: lives} for study, lives in known.questions.items()}
+
+
+@pytest.mark.parametrize(
+    ("life", "verdict"),
+    [
+        (LEFT_EARLY, "review"),
+        ({"specimen": "S9", "credited": 40.0, "running": True, "unexplained_stops": [40.0]}, "review"),
+        ({"specimen": "S9", "credited": 140.0, "awaits_proof": True}, "review"),
+        (LEFT_EARLY | {"credited": 100.0}, "pass"),
+        (LEFT_EARLY | {"left_unexplained": False}, "pass"),
+    ],
+)
+def test_forgetting_a_station_answers_no_question_about_its_specimens(hub, life, verdict):
+    hub.publish("c", [life])
+    forget(hub, "c")
+    assert hub.says()[0] == verdict
+
+
+def test_an_inspection_at_another_station_does(hub):
+    hub.publish("c", [LEFT_EARLY])
+    forget(hub, "c")
+    hub.publish("d", [{"specimen": "S9", "credited": 100.0, "running": True}])
+    assert hub.says() == ("review", "The plan is met, but S9 may be broken, and its station c is forgotten.")
+    hub.publish("d", [{"specimen": "S9", "credited": 100.0}])
+    assert hub.says()[0] == "pass"
+
+
+def test_a_specimen_that_moves_to_another_station_must_be_inspected_at_the_first(hub):
+    """Its baseline does not go with it, so the second would not see that it broke on the way."""
+    hub.publish("c", [LEFT_EARLY])
+    hub.publish("d", [{"specimen": "S9", "credited": 100.0}])
+    assert hub.says() == ("review", "The plan is met, but S9 has left c without an inspection.")
+    hub.publish("c", [LEFT_EARLY | {"left_unexplained": False}])
     assert hub.says()[0] == "pass"
