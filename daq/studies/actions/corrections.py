@@ -8,7 +8,7 @@ from daq.ledger.entries.studies import ChecksWaived
 from daq.ledger.entry import Entry
 from daq.studies.actions.mounting import Mounting
 from daq.studies.due_checks import missed_checks
-from daq.studies.ends import left_unexplained
+from daq.studies.ends import awaits_proof, left_unexplained
 from daq.studies.record.specimens import Specimen
 from daq.wording import exposure_text
 
@@ -28,12 +28,12 @@ class Corrections(Mounting):
                 f"{known.name} has a {event.kind} (finding {event.entry.number}), which excluding it would hide; "
                 "if that is non-relevant, classify it so first"
             )
-        if left_unexplained(known, None):
-            raise BadInput(
-                f"{known.name} left the bench, and may have been broken; inspect it, or classify that, first"
-            )
+        if awaits_proof(known):
+            raise BadInput(f"{known.name} has not been seen sound since a finding was set aside; inspect it first")
         if known.mounted:
             self.unmount(specimen, reason)
+        if left_unexplained(known, None):
+            raise BadInput(f"{known.name} has been on a bench, and may have been broken; inspect it first")
         self._enter(SpecimenExcluded(specimen=known.name), reason)
         return known
 

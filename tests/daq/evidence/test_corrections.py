@@ -26,6 +26,10 @@ def at(second):
     return f"2027-01-15T08:{second // 60:02}:{second % 60:02}Z"
 
 
+def look_at(lab):
+    lab.act("record_check", None, [], "It looks sound", specimens=["S1"], method="inspection")
+
+
 def reported(do, tmp_path):
     assert do("report", "--study", "a", "--output", tmp_path / "report.html").code == 0
     assert do("verify").code == 0
@@ -87,6 +91,10 @@ def test_a_failure_that_a_person_has_confirmed_cannot_be_reinstated(lab):
 def test_an_excluded_specimen_counts_for_nothing(lab, do, tmp_path):
     lab.cycle(910, 10, 12)
     assert lab.verdict() == "pass"
+    assert "inspect it first" in do("exclude", "--specimen", "S1", "--reason", "A set-up dummy").err
+    assert lab.specimen("S1")["state"] != "excluded"
+    lab.act("unmount", "S1", "Done")
+    look_at(lab)
     assert "Excluded S1" in do("exclude", "--specimen", "S1", "--reason", "A set-up dummy").out
     assert (lab.verdict(), lab.specimen("S1")["state"]) == ("running", "excluded")
     assert "A set-up dummy" in reported(do, tmp_path)
@@ -98,6 +106,14 @@ def test_a_failed_specimen_cannot_be_excluded(lab, do):
     assert (result.code, "which excluding it would hide" in result.err) == (2, True)
 
 
+def test_nor_can_it_be_reinstated_and_then_excluded(lab):
+    lab.cycle(20, 2, 12)
+    lab.catch_up()
+    lab.act("reinstate", "S1", "It looks fine")
+    with pytest.raises(BadInput, match="has not been seen sound since"):
+        lab.act("exclude", "S1", "A set-up dummy")
+
+
 def test_nor_can_one_whose_exit_is_unexplained(lab):
     lab.act("withdraw", "S1", "It came off in two pieces")
     with pytest.raises(BadInput, match="may have been broken"):
@@ -106,6 +122,7 @@ def test_nor_can_one_whose_exit_is_unexplained(lab):
 
 def test_nor_can_one_be_excluded_just_before_its_failure_is_judged(lab):
     lab.cycle(20, 2, 12)
+    look_at(lab)
     lab.act("exclude", "S1", "A set-up dummy")
     lab.act("mount", "a", "tester", "1", "S3")
     lab.cycle(1010, 10, 12)
@@ -183,6 +200,9 @@ def test_a_time_that_cannot_be_is_refused(lab, time, cause):
 
 def test_each_correction_can_be_retracted(lab, do):
     lab.cycle(910, 10, 12)
+    lab.act("unmount", "S1", "Done")
+    lab.catch_up()
+    look_at(lab)
     for command, *more in (("discount", "--amount", "5000 cycles"), ("exclude",)):
         do(command, "--specimen", "S1", "--reason", "In error", *more)
         assert lab.verdict() == "running"
