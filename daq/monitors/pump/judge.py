@@ -161,7 +161,7 @@ class PumpJudge:
         _credit(slot, nearness, means.readings, time)
         if slot.priming:
             slot.priming.sound_seconds += means.seconds
-            if slot.priming.sound_seconds >= self._hold:
+            if slot.priming.is_over(self._hold):
                 slot.priming = None
         slot.account.note_sag(_sag_depth(slot))
         return self._follow_drifts(slot, block, time)

@@ -12,11 +12,13 @@ AIRY_HEAD = 0.75
 """Of the reference. No wear starts a pump off this low."""
 _LONGEST = 1800.0
 _FASTER = 1.01
+_CLEARS_IN = 6
+"""In holds. Air comes in slugs, with water between them."""
 
 
 @dataclass
 class Priming:
-    """From a mount or a standstill, until the pump has been on its curve for a hold."""
+    """From a mount or a standstill, until the pump has stayed on its curve."""
 
     onset: Mark | None = None
     """Of the first sign of air."""
@@ -32,6 +34,9 @@ class Priming:
             self.speed = speed
             self.at_speed_for = 0.0
         return self.at_speed_for < hold / 2
+
+    def is_over(self, hold: float) -> bool:
+        return self.sound_seconds >= (_CLEARS_IN * hold if self.onset else hold)
 
     @property
     def has_taken_too_long(self) -> bool:

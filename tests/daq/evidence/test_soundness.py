@@ -185,6 +185,13 @@ def test_a_pump_that_is_being_primed_has_not_failed(pump, head, flow):
     assert pump.verdict("motor") == "pass"
 
 
+def test_nor_has_one_that_takes_in_air_again_after_a_slug_of_water(pump):
+    for seconds in (15, 380):
+        pump.pump(60, head=2, flow=0, current=0.2)
+        pump.pump(seconds)
+    assert (pump.verdict("motor"), criteria(pump, "failure")) == ("pass", [])
+
+
 def test_a_pump_that_never_comes_to_its_curve_must_be_explained(pump):
     pump.pump(1900, head=55, flow=2, current=0.2)
     assert (pump.verdict("motor"), criteria(pump, "stop")) == ("review", ["priming"])
