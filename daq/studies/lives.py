@@ -121,8 +121,15 @@ def _life(specimen: Specimen, time_up: Entry[TimeUp] | None, rules: int) -> Life
         specimen.name, credited, running=last.until_frame is None, awaited=not last.closed, level=specimen.level
     )
     is_blind = last.blind or (len(specimen.mounts) > 1 and any(mount.blind for mount in specimen.mounts))
-    if not (specimen.events or specimen.checks_due or is_blind or time_up):  # As nearly all are.
-        return life
+    if specimen.events or specimen.checks_due or is_blind or time_up:  # For nearly all there is nothing to add.
+        _add_events(life, specimen, rules, is_blind=is_blind)
+    if time_up:
+        life.closing = _closing(specimen, life.credited, time_up.body.specimens.get(specimen.name))
+    return life
+
+
+def _add_events(life: Life, specimen: Specimen, rules: int, *, is_blind: bool) -> None:
+    """Its stops, its failures, and how far it has been seen."""
     life.unexplained_stops = tuple(
         specimen.span(each)[0] for each in specimen.events if each.is_unexplained_stop(rules)
     )
@@ -136,9 +143,6 @@ def _life(specimen: Specimen, time_up: Entry[TimeUp] | None, rules: int) -> Life
         life.seen_to = None
     if rules >= versions.WITH_EVIDENCE:
         life.credited = min(life.credited, specimen.sound_until())
-    if time_up:
-        life.closing = _closing(specimen, life.credited, time_up.body.specimens.get(specimen.name))
-    return life
 
 
 def _end_life(life: Life, specimen: Specimen, ends: list[RecordedFinding]) -> None:

@@ -51,10 +51,10 @@ class ChamberMonitor(Monitor[ChamberState]):
         return "unobserved" if steady - (self.state.steady or 0.0) > self.max_gap else self.state.condition
 
     def _is_judged(self) -> bool:
-        """A chamber that is only watched at one temperature has no phase to be told, so it needs no start."""
+        """A chamber that is only watched at one temperature needs no start, unless checks fall due from then."""
         run = self.state.run.state
         if run == "idle" and self._schedule:
-            return self._schedule.is_constant and not self._is_driven
+            return self._schedule.is_constant and not (self._is_driven or self._schedule.profile.checks)
         return run == "running"
 
     def step(self, sample: Sample) -> Iterator[Event]:

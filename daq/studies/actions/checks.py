@@ -84,11 +84,19 @@ class Checks(Actor):
             raise BadInput(f"on {bench} {unknown('sound specimen', strange[0], covered)}")
         return {name: covered[name] for name in named} if chosen else covered
 
+    def _exposure_at_most(self, specimen: Specimen, time: int | None) -> float:
+        """In its last mount, by that time or else by now."""
+        so_far = sum(specimen.mounts[-1].exposure.parts().values())
+        if time is None:
+            return so_far
+        earned_since = specimen.earned - self._credit.between(specimen, 0, time)
+        return max(so_far - earned_since, 0.0)
+
     def _fail(self, specimen: Specimen, check: Entry[CheckMade]) -> None:
         """At some time since it last passed the same."""
         mount = specimen.mounts[-1]
         method = check.body.method
-        clean = specimen.last_clean(method, check.number)
+        clean = specimen.last_clean_before(method, check.number, check.stated_time)
         message = "An inspection found it failed." if method == "inspection" else "It failed a functional check."
         if (
             mount.tally
@@ -102,7 +110,7 @@ class Checks(Actor):
             check.done_at,
             mount.position,
             last_good=Mark(clean.time if clean else specimen.mounts[0].time, 0.0),  # The record has its exposure.
-            first_bad=Mark(check.done_at, sum(mount.exposure.parts().values())),
+            first_bad=Mark(check.done_at, self._exposure_at_most(specimen, check.stated_time)),
         )
         body = FindingMade.of(finding, mount=mount.number, bench=mount.bench, confirmed=check.time, check=check.number)
         self._enter(body, check.reason)

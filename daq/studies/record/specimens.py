@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -86,6 +87,12 @@ class RecordedFinding:
     def is_a_persons(self) -> bool:
         """Found by a check or an inspection, and not by a monitor."""
         return self.entry.body.check is not None
+
+    @property
+    def stated_time(self) -> int | None:
+        """When a person found it, if that was before it was entered."""
+        body = self.entry.body
+        return body.time if self.is_a_persons and body.time < body.confirmed else None
 
     @property
     def marks(self) -> tuple[Mark, Mark]:
@@ -270,10 +277,13 @@ class Specimen:
         """Of what was accepted, only as much as can have come by then."""
         return self.earlier + min(sum(self.accepted.values()), survived)
 
-    def last_clean(self, method: str | None = None, before: float = math.inf) -> CleanCheck | None:
-        """The furthest into its life. For dating a failure, each way of looking vouches only for what it can see."""
-        alike = (each for each in self.clean_checks if method in (None, each.method) and each.entry.number < before)
-        return max(alike, key=lambda each: (each.earned, each.entry.number), default=None)
+    def last_clean(self) -> CleanCheck | None:
+        return _furthest(self.clean_checks)
+
+    def last_clean_before(self, method: str, entry: int, stated_time: int | None) -> CleanCheck | None:
+        """To date a failure. Each way of looking vouches only for what it can see, and a later look for nothing."""
+        alike = (each for each in self.clean_checks if each.method == method and each.entry.number < entry)
+        return _furthest(each for each in alike if stated_time is None or each.time <= stated_time)
 
     @property
     def is_check_due(self) -> bool:
@@ -304,7 +314,7 @@ class Specimen:
         """For a failure on a bench whose counter a person reads."""
         if not (event.mount and event.mount.tally):
             return None
-        clean = self.last_clean(event.entry.body.criterion, event.entry.number)
+        clean = self.last_clean_before(event.entry.body.criterion, event.entry.number, event.stated_time)
         return event.mount.tally.failure_limit(clean.entry if clean else None)
 
     def awaits_count(self, event: RecordedFinding) -> bool:
@@ -329,9 +339,14 @@ class Specimen:
         limit = self.counted_limit(event)
         in_this_mount = limit.cycles if limit else event.marks[1].exposure
         in_all = self.earlier + sum(sum(each.parts().values()) for each in earlier) + in_this_mount
-        last_clean = self.last_clean(event.entry.body.criterion, event.entry.number)
+        last_clean = self.last_clean_before(event.entry.body.criterion, event.entry.number, event.stated_time)
         return min(self.life_at(last_clean), in_all), in_all
 
 
 def _survived(exposure: Exposure) -> float:
     return exposure.survived_unobserved + exposure.survived_out_of_condition
+
+
+def _furthest(checks: Iterable[CleanCheck]) -> CleanCheck | None:
+    """Into the specimen's life."""
+    return max(checks, key=lambda each: (each.earned, each.entry.number), default=None)

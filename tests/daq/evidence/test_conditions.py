@@ -1,6 +1,7 @@
 """The conditions were met."""
 
 import math
+import random
 
 import pytest
 
@@ -196,3 +197,52 @@ def test_each_stretch_is_accelerated_by_its_own_level(station):
     lab.act("move", "S1", None, "2", "A step up", level=2)
     lab.cycle(101, 0, 10)
     assert (lab.specimen("S1")["credited"], lab.specimen("S1")["in_use"]) == (2000, 1000 + 4 * 1000)
+
+
+WANDERING = {
+    "noise": lambda hours, chance: 22 + chance.gauss(0, 0.3),
+    "air conditioning": lambda hours, chance: 22 + math.sin(4 * math.pi * hours),
+    "whole degrees": lambda hours, chance: round(22.4 + chance.gauss(0, 0.1)),
+}
+
+
+@pytest.mark.parametrize("reading", WANDERING)
+@pytest.mark.parametrize("worked_for", [0, 24])
+def test_a_dead_chamber_earns_nothing_by_a_reading_that_wanders(station, reading, worked_for):
+    lab = in_the_oven(station, OVEN + MOSTLY_RAMPS)
+    lab.act("command_program", "oven", "start")
+    run(lab, worked_for, following)
+    chance = random.Random(1)
+    run(lab, 12, lambda hours: WANDERING[reading](hours, chance))
+    by_then = lab.exposure("B1")[0]
+    run(lab, 48, lambda hours: WANDERING[reading](hours, chance))
+    assert lab.exposure("B1")[0] == by_then <= worked_for + (0.5 if worked_for else 0)
+
+
+def test_a_chamber_that_is_mended_earns_again(station):
+    lab = in_the_oven(station, OVEN + MOSTLY_RAMPS)
+    lab.act("command_program", "oven", "start")
+    run(lab, 24, 22)
+    run(lab, 48, following)
+    assert lab.exposure("B1")[0] > 45
+
+
+def test_a_profile_with_checks_earns_nothing_until_it_is_started(station):
+    lab = in_the_oven(station, OVEN.replace('"40 h"', '"8 h"') + CHECKED)
+    run(lab, 9, 60)
+    inspect(lab)
+    assert (lab.verdict("shelf"), lab.exposure("B1")[0]) == ("running", 0)
+
+
+def test_a_failed_check_that_is_entered_late_is_dated_by_when_it_was_made(station):
+    """The mount was at 08:00. Two hours in it passed, at four it failed, and at ten it passed again."""
+    lab = in_the_oven(station, OVEN.replace('"40 h"', '"8 h"') + HUMID)
+    for hours in (2, 8):
+        run(lab, hours, 60, 85)
+        lab.catch_up()
+        lab.act("record_check", "oven", [], "Works")
+    lab.act("record_check", "oven", ["B1"], "From the paper form", at="2027-01-15T12:00Z")
+    lab.act("classify", "B1", "relevant", "It did not start")
+    failure = lab.specimen("B1")["failure"]
+    assert [failure[end]["exposure"] for end in ("last_good", "first_bad")] == pytest.approx([2, 4], abs=0.05)
+    assert lab.verdict("shelf") == "fail"

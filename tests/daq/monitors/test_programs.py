@@ -143,6 +143,7 @@ def test_a_bench_inside_a_chamber_earns_only_while_that_conforms(station):
     )
     monitors = {name: make_monitor(loaded, name) for name in loaded.benches}
     place_in_chambers(loaded, monitors)
+    monitors["oven"].command("start")
     monitors["pump"].mount("1", Exposure())
     readings = {"inlet_pressure": 0, "outlet_pressure": 100, "flow": 4, "speed": 2000, "current": 0.6}
     for second in range(1, 401):
