@@ -11,7 +11,7 @@ FLOW_MARGIN = 0.1
 """And a curve this many L/min beyond its ends, to cover a flow meter's noise."""
 
 
-class Expected(NamedTuple):
+class ExpectedOutput(NamedTuple):
     """What a good pump gives and draws at one flow and speed."""
 
     head: float
@@ -60,7 +60,7 @@ class PumpCurves:
         curve = min(self._curves, key=lambda each: abs(each.speed - speed))
         return curve.most_flow * speed / curve.speed, curve.most_head * (speed / curve.speed) ** 2
 
-    def expected(self, flow: float, speed: float) -> Expected | None:
+    def expected(self, flow: float, speed: float) -> ExpectedOutput | None:
         """None outside the curves."""
         if not self.speeds[0] * (1 - SPEED_MARGIN) <= speed <= self.speeds[-1] * (1 + SPEED_MARGIN):
             return None
@@ -78,4 +78,4 @@ class PumpCurves:
         if not values:
             return None
         current = values[1] if len(values) > 1 else None
-        return Expected(values[0], current)
+        return ExpectedOutput(values[0], current)

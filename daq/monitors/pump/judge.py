@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.pump_curve import Expected, PumpCurves
+from analysis.pump_curve import ExpectedOutput, PumpCurves
 from config.sections.benches import PumpBench
 from daq.monitors.exposure import Mark
 from daq.monitors.findings import Finding
@@ -20,7 +20,6 @@ _DRIFT_BEYOND_A_SAG = 0.15
 """Of the way to a limit."""
 _FLOW_BAND = 0.5
 _BAND_LEAK = 0.02
-_NO_LEAST = -1e30
 _SIGN_IS_RECALLED_FOR = 30
 _DRIFT_SMOOTHED_OVER = 6
 """These two are in holds."""
@@ -34,10 +33,8 @@ class PumpJudge:
         self._criteria = PumpCriteria(bench, self.curves)
         self._hold = hold
         self._head_tolerance = bench.head_tolerance
-        self._least_flow = bench.min_flow or _NO_LEAST
-        self._least_pressure = bench.min_pressure or _NO_LEAST
 
-    def expected(self, means: Means) -> Expected | None:
+    def expected(self, means: Means) -> ExpectedOutput | None:
         """The mean over the flows that the block went through: a curve's bend would otherwise look like a loss."""
         if self.curves is None:
             return None
@@ -48,13 +45,17 @@ class PumpJudge:
         if not (low and high):
             return None
         current = low.current and high.current and (low.current + high.current) / 2
-        return Expected((low.head + high.head) / 2, current)
+        return ExpectedOutput((low.head + high.head) / 2, current)
 
     def judge(
-        self, slot: PumpSlot, means: Means, expected: Expected | None, onset: Mark, time: int
+        self, slot: PumpSlot, means: Means, expected: ExpectedOutput | None, onset: Mark, time: int
     ) -> Iterator[Finding]:
         """One block, which began at `onset` and ended at `time`."""
-        if self._is_running_up(slot, means, expected, onset):
+        is_running_up = self._follow_the_start(slot, means)
+        passed = self._criteria.limits_passed(means)
+        if passed or slot.past_limits:
+            self._hold_limits(slot, passed, means.seconds, onset, is_running_up=is_running_up)
+        if is_running_up and (passed or (self.curves and expected is None)):
             slot.account.lose_condition()
             slot.state = "out of condition"
             return
@@ -76,26 +77,23 @@ class PumpJudge:
         else:
             yield from self._see_sound(slot, block, time)
 
-    def _is_running_up(self, slot: PumpSlot, means: Means, expected: Expected | None, onset: Mark) -> bool:
-        """Whether it is still gaining speed after a start, and so is not yet where it can be judged."""
-        is_gaining = slot.priming is not None and slot.priming.is_running_up(means.speed, means.seconds, self._hold)
-        is_too_low = self._watch_the_least(slot, means, onset, is_running_up=is_gaining)
-        if is_gaining:
-            return is_too_low or (self.curves is not None and expected is None)
+    def _follow_the_start(self, slot: PumpSlot, means: Means) -> bool:
+        """Gives whether it is still gaining speed, and so may not yet be where it can be judged."""
+        if slot.priming and slot.priming.is_running_up(means.speed, means.seconds, self._hold):
+            return True
         if self.curves is None:  # Nothing could show it to have air in it.
             slot.priming = None
         return False
 
-    def _watch_the_least(self, slot: PumpSlot, means: Means, onset: Mark, *, is_running_up: bool) -> bool:
-        """For the interlocks, whatever else explains a low flow or pressure. Gives whether either is low."""
-        is_flow_low = means.flow < self._least_flow
-        is_pressure_low = means.outlet < self._least_pressure
-        if not (is_flow_low or is_pressure_low or slot.too_low):
-            return False
-        for criterion, is_low in (("min_flow", is_flow_low), ("min_pressure", is_pressure_low)):
-            if (is_low and not is_running_up) or criterion in slot.too_low:
-                slot.too_low.setdefault(criterion, Persistence()).update(is_low, means.seconds, onset, self._hold)
-        return is_flow_low or is_pressure_low
+    def _hold_limits(
+        self, slot: PumpSlot, passed: list[str], seconds: float, onset: Mark, *, is_running_up: bool
+    ) -> None:
+        """For the interlocks, whatever else explains it. No wait begins while the pump runs up."""
+        if not is_running_up:
+            for criterion in passed:
+                slot.past_limits.setdefault(criterion, Persistence())
+        for criterion, lasting in slot.past_limits.items():
+            lasting.update(criterion in passed, seconds, onset, self._hold)
 
     def _is_priming(self, slot: PumpSlot, priming: Priming, block: Comparison, signs: dict[str, Sign]) -> bool:
         """Once air has shown, a small loss is taken for the last of it; but not for ever."""

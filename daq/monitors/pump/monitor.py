@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.pump_curve import Expected
+from analysis.pump_curve import ExpectedOutput
 from config.sections.benches import BenchBase, PumpBench
 from config.station import Station
 from daq.monitors.base import Command, Monitor
@@ -83,7 +83,7 @@ class PumpMonitor(Monitor[PumpState]):
             else:
                 yield event
         if state.empty.failed:
-            state.empty = PumpSlot(too_low=state.empty.too_low)
+            state.empty = PumpSlot(past_limits=state.empty.past_limits)
 
     def _follow(self, slot: PumpSlot, sample: Sample, *, is_judged: bool) -> Iterator[Event]:
         elapsed = self.tick(sample)
@@ -152,7 +152,7 @@ class PumpMonitor(Monitor[PumpState]):
         return not slot.awaited
 
     def _judge_block(
-        self, slot: PumpSlot, sample: Sample, means: Means, expected: Expected | None
+        self, slot: PumpSlot, sample: Sample, means: Means, expected: ExpectedOutput | None
     ) -> Iterator[Finding]:
         # The time between a block outside the curves and one inside may have been either.
         self._earn(slot, means.seconds, is_covered=expected is not None and not slot.was_outside)
@@ -251,10 +251,10 @@ def _standing_at(slot: PumpSlot, hold: float) -> Iterator[StandingFault]:
         yield StandingFault("bench_fault", "no_data")
     if slot.turning:
         yield from (StandingFault("bench_fault", name) for name, sign in slot.signs.items() if sign.confirmed)
-    for criterion, low in slot.too_low.items():
-        if not low.confirmed:
+    for criterion, lasting in slot.past_limits.items():
+        if not lasting.confirmed:
             continue
-        message = f"The pump turns, but its {criterion.removeprefix('min_')} has stayed under {criterion}."
+        message = f"The pump turns, but has stayed beyond its {criterion}."
         yield StandingFault("bench_fault", criterion, has_no_finding=True, message=message)
         if "decoupling" in slot.signs:
             yield StandingFault("failure", criterion, has_no_finding=True, message=message)

@@ -23,7 +23,8 @@ class PumpSlot(Slot):
     """By criterion, those that are present or were a moment ago."""
     bands: dict[int, float] = field(default_factory=dict)
     """The seconds of head loss in each band of flow, for a loss that the pump only passes through."""
-    too_low: dict[str, Persistence] = field(default_factory=dict)
+    past_limits: dict[str, Persistence] = field(default_factory=dict)
+    """By criterion: the plain limits that it is or was beyond, whatever explains that."""
     priming: Priming | None = None
     outside: Persistence = field(default_factory=Persistence)
     stopped: Persistence = field(default_factory=Persistence)
@@ -71,7 +72,7 @@ class PumpSlot(Slot):
     def forget_bench_faults(self) -> None:
         """At a standstill. Whether they are still there can be told only once it runs again."""
         self.signs = {criterion: sign for criterion, sign in self.signs.items() if not sign.confirmed}
-        self.too_low = {}
+        self.past_limits = {}
         self.outside.clear()
 
     def note_sensors(self, values: Mapping[str, float]) -> None:

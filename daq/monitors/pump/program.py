@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from analysis.pump_curve import Expected
+from analysis.pump_curve import ExpectedOutput
 from config.sections.benches.pump import PumpProgram, Step
 from daq.monitors.base import ProgramRun
 from daq.monitors.findings import CycleResult, Event, Finding
@@ -58,7 +58,7 @@ class PumpCycle:
         return self._program.steps[self.place(seconds)[1]]
 
     def advance(
-        self, run: ProgramRun, state: CycleState, means: Means, expected: Expected | None, time: int
+        self, run: ProgramRun, state: CycleState, means: Means, expected: ExpectedOutput | None, time: int
     ) -> Iterator[Event]:
         run.seconds += means.seconds
         cycle, index, left = self.place(run.seconds)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.pump_curve import Expected, PumpCurves
+from analysis.pump_curve import ExpectedOutput, PumpCurves
 from config.sections.benches import PumpBench
 from config.sections.rules import Kind
 from daq.monitors.pump.blocks import Means
@@ -20,7 +20,7 @@ class Comparison:
     """One block of readings, beside what a good pump does at the same flow and speed."""
 
     means: Means
-    expected: Expected | None
+    expected: ExpectedOutput | None
     """None outside the reference curves."""
     head_loss: float
     """In mmHg; 0 where there is no reference."""
@@ -40,7 +40,11 @@ class Sign:
 
 
 class PumpCriteria:
-    """Finds the signs in a block. A new criterion is one more method, and its line in `_criteria`."""
+    """Finds the signs in a block. A new criterion is one more method, and its line in `_criteria`.
+
+    A sign can give way to another that explains it, or to priming. A limit that an interlock must see whatever explains
+    it also needs a line in `limits_passed`.
+    """
 
     def __init__(self, bench: PumpBench, curves: PumpCurves | None) -> None:
         self.current_tolerance = bench.current_tolerance if bench.judges_current else None
@@ -53,7 +57,7 @@ class PumpCriteria:
             ("min_pressure", self._min_pressure),
         )
 
-    def compare(self, means: Means, expected: Expected | None) -> Comparison:
+    def compare(self, means: Means, expected: ExpectedOutput | None) -> Comparison:
         if expected is None:
             return Comparison(means, None, 0.0, 0.0)
         rise = means.current / expected.current - 1 if expected.current and self.current_tolerance else 0.0
@@ -67,6 +71,16 @@ class PumpCriteria:
             if sign:
                 signs[criterion] = sign
         return signs
+
+    def limits_passed(self, means: Means) -> list[str]:
+        """The criteria of the plain limits that this block is beyond."""
+        bench = self._bench
+        passed = []
+        if bench.min_flow and means.flow < bench.min_flow:
+            passed.append("min_flow")
+        if bench.min_pressure and means.outlet < bench.min_pressure:
+            passed.append("min_pressure")
+        return passed
 
     def explained(self, slot: PumpSlot, block: Comparison, signs: dict[str, Sign]) -> dict[str, Sign]:
         """A decoupled rotor, or else a doubtful sensor, accounts for all other signs and takes their place."""
@@ -97,16 +111,18 @@ class PumpCriteria:
     def _min_flow(self, slot: PumpSlot, block: Comparison) -> Sign | None:
         least = self._bench.min_flow
         if least and block.means.flow < least:
-            return self._too_low(slot, block, "flow", block.means.flow, least, "L/min")
+            return self._sign_of_too_little(slot, block, "flow", block.means.flow, least, "L/min")
         return None
 
     def _min_pressure(self, slot: PumpSlot, block: Comparison) -> Sign | None:
         least = self._bench.min_pressure
         if least and block.means.outlet < least:
-            return self._too_low(slot, block, "pressure", block.means.outlet, least, "mmHg")
+            return self._sign_of_too_little(slot, block, "pressure", block.means.outlet, least, "mmHg")
         return None
 
-    def _too_low(self, slot: PumpSlot, block: Comparison, what: str, value: float, least: float, unit: str) -> Sign:
+    def _sign_of_too_little(
+        self, slot: PumpSlot, block: Comparison, what: str, value: float, least: float, unit: str
+    ) -> Sign:
         message = f"The mean {what} is {figure(value, 3)} {unit}."
         if self._does_its_part(slot, block):
             return Sign("bench_fault", f"{message} The pump is doing its part; look at the loop.", value, least, unit)
