@@ -13,6 +13,8 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 class Clock:
+    """The date, in microseconds of UTC; and steady seconds, which nobody can set."""
+
     speed = 1.0
     """Its seconds in one real second."""
 
@@ -31,7 +33,8 @@ class FastClock(Clock):
 
     def __init__(self, speed: float) -> None:
         self.speed = speed
-        self._utc, self._steady = super().utc(), super().steady()
+        self._utc = super().utc()
+        self._steady = super().steady()
 
     def utc(self) -> int:
         return self._utc + round(self.steady() * 1e6)

@@ -17,7 +17,7 @@ from drivers.quality import Quality, ReadError
 
 
 @dataclass(frozen=True)
-class Written:
+class WriteResult:
     """What came of one write to an instrument."""
 
     outcome: Literal["confirmed", "unconfirmed", "not sent"]
@@ -80,7 +80,7 @@ class Driver(ABC):
         """Calls `sending` with the raw value, just before it goes out."""
         raise ReadError(Quality.REFUSED, "this kind of device cannot be written to")
 
-    async def write(self, name: str, value: float) -> Written:
+    async def write(self, name: str, value: float) -> WriteResult:
         """Once: a write is never repeated unasked. Raises BadInput for one that the station file does not allow."""
         check_write(self._config, name, value)
         index = self._names.index(name)
@@ -101,7 +101,7 @@ class Driver(ABC):
             await self._write(index, value, sending)
         except ReadError as error:
             if sent is None:
-                return Written("not sent", str(error))
+                return WriteResult("not sent", str(error))
             trouble = str(error)
         assert sent is not None
         return self._judge(index, sent, await self._read_back(), trouble)
@@ -110,12 +110,12 @@ class Driver(ABC):
         """Of the measured channels only. It is out of turn, so it is no part of any cycle's statistic."""
         return await self._poll_measured()
 
-    def _judge(self, index: int, sent: float, poll: Poll, trouble: str | None) -> Written:
+    def _judge(self, index: int, sent: float, poll: Poll, trouble: str | None) -> WriteResult:
         if poll.qualities[index]:
             cause = trouble or poll.problem or Quality(poll.qualities[index]).label
-            return Written("unconfirmed", f"it could not be read back: {cause}", sent)
+            return WriteResult("unconfirmed", f"it could not be read back: {cause}", sent)
         back = poll.values[index]
         if math.isclose(back, sent, rel_tol=1e-9, abs_tol=1e-12):
-            return Written("confirmed", f"it reads back as {back:g}", sent, back)
+            return WriteResult("confirmed", f"it reads back as {back:g}", sent, back)
         cause = f": {trouble}" if trouble else ""
-        return Written("unconfirmed", f"it reads back as {back:g}{cause}", sent, back)
+        return WriteResult("unconfirmed", f"it reads back as {back:g}{cause}", sent, back)

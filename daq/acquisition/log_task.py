@@ -14,7 +14,7 @@ from daq.readings.bookmarks import StoredBookmark
 from daq.readings.frames import Frame, Layout
 from daq.studies.record.state import Record
 from drivers.files.following.bookmark import Bookmark
-from drivers.files.following.follower import LogFollower, Now, Purpose
+from drivers.files.following.follower import FollowOptions, LogFollower, LookTime
 from drivers.files.following.readings import RowReading
 from drivers.quality import Quality
 from drivers.transport.health import LinkHealth
@@ -84,7 +84,7 @@ class LogTask:
         self._timeline = timeline
         self._store = store
         self._stored = stored
-        self._purpose = Purpose(wanted_from, only_counts_cycles=not _earns_hours(station, name))
+        self._purpose = FollowOptions(wanted_from, only_counts_cycles=not _earns_hours(station, name))
         self._untimed, self._timed = layouts_of(station, name)
         self._looking: Iterator[list[RowReading]] | None = None
         self._trouble: Frame | None = None
@@ -96,8 +96,8 @@ class LogTask:
         bookmark = Bookmark.read(self._stored.text if self._stored else None)
         return LogFollower(self._link, self._device, bookmark, self._now(), self._purpose)
 
-    def _now(self) -> Now:
-        return Now(self._clock.utc(), self._clock.steady())
+    def _now(self) -> LookTime:
+        return LookTime(self._clock.utc(), self._clock.steady())
 
     @property
     def health(self) -> LinkHealth:

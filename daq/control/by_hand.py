@@ -24,7 +24,7 @@ from daq.storage.folder import claim, read_note
 from daq.studies.actions.all import acting
 from daq.studies.criteria import CriteriaInForce
 from daq.studies.keeper import RecordKeeper
-from drivers.driver import Written
+from drivers.driver import WriteResult
 from drivers.instruments import Instruments
 
 _PATIENCE = 120.0
@@ -49,7 +49,7 @@ class WriteOutcome:
 
     write: int
     """The request's entry."""
-    written: Written
+    written: WriteResult
     paused: list[str]
     """The benches whose program has given way to it."""
 
@@ -89,16 +89,16 @@ def _ask(station: Station, clock: Clock, wish: ManualWrite) -> tuple[int, list[s
     return number, actions.programs_paused
 
 
-def _wait_for_result(station: Station, number: int) -> Written:
+def _wait_for_result(station: Station, number: int) -> WriteResult:
     deadline = time.monotonic() + _PATIENCE
     with closing(Ledger(station.data_dir)) as ledger:
         while time.monotonic() < deadline:
             for entry in list(ledger.of_kind(WriteAnswered, number)):
                 answer = entry.body
                 if answer.write == number:
-                    return Written(answer.outcome, answer.message, answer.sent, answer.read_back)
+                    return WriteResult(answer.outcome, answer.message, answer.sent, answer.read_back)
             time.sleep(_LOOK_EVERY)
-    return Written("unconfirmed", "the service has not answered; look at the instrument, and at runout status")
+    return WriteResult("unconfirmed", "the service has not answered; look at the instrument, and at runout status")
 
 
 async def _write_alone(station: Station, keeper: RecordKeeper, number: int) -> None:

@@ -19,7 +19,7 @@ from daq.control.retries import Order, Orders, Refusals
 from daq.control.situation import Progress, Situation
 from daq.readings.frames import Frame
 from daq.studies.control_view import BenchView, ControlView
-from drivers.driver import Written
+from drivers.driver import WriteResult
 
 
 def benches_to_control(station: Station) -> list[str]:
@@ -81,7 +81,7 @@ class Controller:
     def review(self, situation: Situation, progress: Mapping[str, Progress], utc: int) -> None:
         self.latches.take(situation)
         for order, reading in self._orders.taken_late():
-            self._note_outcome(order, Written("confirmed", f"it has come to read {reading:g}", reading, reading))
+            self._note_outcome(order, WriteResult("confirmed", f"it has come to read {reading:g}", reading, reading))
         self.events += self.latches.review(progress, utc)
         for bench in self._benches:
             paused = bench.review(situation, progress.get(bench.name), self.latches.safe_values.held)
@@ -136,7 +136,7 @@ class Controller:
         self._refusals.passed(request)
         return self._orders.open(request)
 
-    def sent(self, order: Order, written: Written, now: float) -> None:
+    def sent(self, order: Order, written: WriteResult, now: float) -> None:
         self.readings.now = order.tried_at = order.wanted_at = now
         order.attempts += 1
         order.in_a_row += 1
@@ -150,7 +150,7 @@ class Controller:
                 if paused:
                     self.events.append(paused)
 
-    def _note_outcome(self, order: Order, written: Written) -> None:
+    def _note_outcome(self, order: Order, written: WriteResult) -> None:
         order.last = written
         if order.is_confirmed or order.attempts == 1:
             self.events.append(WriteAttempt(order.request, order.entry, order.attempts, written))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from daq.control.gate import Refusal
 from daq.control.requests import Request
-from drivers.driver import Written
+from drivers.driver import WriteResult
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class WriteAttempt:
     order: int | None
     """The order's entry. There is none for a person's request, or if the ledger could not be written."""
     attempts: int
-    written: Written
+    written: WriteResult
 
 
 Event = Tripped | Settled | Paused | Refused | WriteAttempt

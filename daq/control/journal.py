@@ -24,7 +24,7 @@ from daq.ledger.entry import Entry
 from daq.ledger.monitors_checkpoint import SavedBenches
 from daq.studies.keeper import RecordKeeper
 from daq.studies.record.programs import pause_if_running, program_state
-from drivers.driver import Written
+from drivers.driver import WriteResult
 
 _CHECKPOINT = "control"
 
@@ -90,7 +90,7 @@ def _record_refusal(keeper: RecordKeeper, refused: Refused) -> None:
     keeper.enter(body, reason=refusal.reason)
     if request.entry is not None:
         hint = "; to do it all the same, add --without-feedback" if refusal.check == "blind" else ""
-        record_result(keeper, request.entry, Written("not sent", refusal.reason + hint))
+        record_result(keeper, request.entry, WriteResult("not sent", refusal.reason + hint))
 
 
 def record_order(keeper: RecordKeeper, request: Request) -> int:
@@ -106,7 +106,7 @@ def _record_try(keeper: RecordKeeper, tried: WriteAttempt) -> None:
     keeper.enter(OrderAnswered(order=order, attempts=tried.attempts, **asdict(tried.written)))
 
 
-def record_result(keeper: RecordKeeper, write: int, written: Written) -> None:
+def record_result(keeper: RecordKeeper, write: int, written: WriteResult) -> None:
     """Of a person's request."""
     keeper.enter(WriteAnswered(write=write, **asdict(written)))
 
@@ -114,7 +114,7 @@ def record_result(keeper: RecordKeeper, write: int, written: Written) -> None:
 def abandon_writes(keeper: RecordKeeper) -> None:
     """People's requests that an earlier run left open."""
     for number in list(keeper.record.open_writes):
-        record_result(keeper, number, Written("unconfirmed", "Runout stopped before the outcome was known"))
+        record_result(keeper, number, WriteResult("unconfirmed", "Runout stopped before the outcome was known"))
 
 
 def pause_orphans(station: Station, keeper: RecordKeeper, frame: int) -> None:

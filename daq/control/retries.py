@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from daq.control.gate import Refusal
 from daq.control.readings import Readings
 from daq.control.requests import Request, Source
-from drivers.driver import Written
+from drivers.driver import WriteResult
 
 _FIRST_BACK_OFF = 0.25
 _LONGEST_BACK_OFF = {Source.INTERLOCK: 5.0, Source.CEILING: 5.0, Source.PERSON: 0.0, Source.PROGRAM: 120.0}
@@ -22,7 +22,7 @@ class Order:
     request: Request
     entry: int | None = None
     attempts: int = 0
-    last: Written | None = None
+    last: WriteResult | None = None
     in_a_row: int = 0
     """Tries at this channel, whatever their value, since it last took one and kept it."""
     tried_at: float = -math.inf

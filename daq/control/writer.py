@@ -22,7 +22,7 @@ from daq.readings.frames import Frame
 from daq.studies.control_view import ControlView
 from daq.studies.criteria import CriteriaInForce
 from daq.studies.keeper import RecordKeeper
-from drivers.driver import Written, check_write
+from drivers.driver import WriteResult, check_write
 
 EXPIRES_AFTER = 20 * 10**6
 """Microseconds. A person's request that has waited longer is never carried out: by then it could surprise someone."""
@@ -48,7 +48,7 @@ class Plant(Protocol):
     def progress(self) -> Mapping[str, Progress]:
         """Empty while the monitors are catching up: what a program wanted an hour ago must not be written now."""
 
-    def write(self, channel: str, value: float) -> Written:
+    def write(self, channel: str, value: float) -> WriteResult:
         """Once, with a read-back."""
 
 
@@ -172,7 +172,7 @@ class Writer:
         """Under the ledger's lock, so that nobody's pause or trip can come between the gate and the order."""
         for entry in list(self._keeper.record.open_writes.values()):
             if hindrance := self._hindrance(entry):
-                journal.record_result(self._keeper, entry.number, Written("not sent", hindrance))
+                journal.record_result(self._keeper, entry.number, WriteResult("not sent", hindrance))
         self._read_the_record()
         request = self._think()
         if request is None:

@@ -6,7 +6,9 @@ from collections import OrderedDict
 
 from oslayer import logs_to_journal
 
-_BURST, _WINDOW, _MOST_SUBJECTS = 10, 3600.0, 1000
+_BURST = 10
+_WINDOW = 3600.0
+_MOST_SUBJECTS = 1000
 _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
 
 
@@ -24,7 +26,8 @@ class RepeatFilter(logging.Filter):
         note = " (more like this are left out for up to an hour)" if count + 1 == _BURST else ""
         if now - since >= _WINDOW:
             note = f" ({count - _BURST:,} like this were left out)" if count > _BURST else ""
-            since, count = now, 0
+            since = now
+            count = 0
         self._seen[subject] = since, count + 1
         if len(self._seen) > _MOST_SUBJECTS:
             self._seen.popitem(last=False)

@@ -13,7 +13,7 @@ from daq.control.instruments import write
 from daq.control.situation import Progress
 from daq.monitor_runner.runner import MonitorRunner
 from daq.readings.frames import Frame
-from drivers.driver import Written
+from drivers.driver import WriteResult
 from drivers.instruments import Instruments
 
 _MOST_UNJUDGED = 500
@@ -69,5 +69,5 @@ class LivePlant:
         is_current = judged > self._stored_at_start and self._committer.stored - judged < _MOST_UNJUDGED
         return self._runner.progress if is_current else {}
 
-    def write(self, channel: str, value: float) -> Written:
+    def write(self, channel: str, value: float) -> WriteResult:
         return asyncio.run_coroutine_threadsafe(write(self._instruments, channel, value), self._loop).result()

@@ -12,7 +12,8 @@ from daq.errors import Unavailable
 from oslayer import try_lock
 
 _LOCK = "service.lock"
-_NOTE, _LAST_NOTE = "service.json", "last-service.json"
+_NOTE = "service.json"
+_LAST_NOTE = "last-service.json"
 
 
 @contextmanager

@@ -30,6 +30,8 @@ def bind(endpoint: Endpoint) -> socket.socket:
 
 
 class _Server(uvicorn.Server):
+    """Uvicorn, as one task of the service."""
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """The service handles them."""

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 from daq.readings.frames import Frame
 
-WIDTH, HEIGHT = 200, 40
+WIDTH = 200
+HEIGHT = 40
 _MARGIN = 3
 
 
 @dataclass(frozen=True)
 class Sparkline:
+    """An SVG path, and the least and greatest reading in it."""
+
     path: str = ""
     low: float | None = None
     high: float | None = None
@@ -24,11 +27,14 @@ def sparkline(frames: Sequence[Frame], channel: str) -> Sparkline:
     good = [frame.values[index] for frame in frames if not frame.qualities[index]]
     if not good:
         return Sparkline()
-    # A floor on the span keeps a steady channel's noise from looking like an event.
     low, high = min(good), max(good)
-    middle, span = (low + high) / 2, max(high - low, 0.1 * abs(high), 1e-12)
-    start, duration = frames[0].steady, max(frames[-1].steady - frames[0].steady, 1)
-    parts, pen = [], "M"
+    middle = (low + high) / 2
+    # A floor on the span keeps a steady channel's noise from looking like an event.
+    span = max(high - low, 0.1 * abs(high), 1e-12)
+    start = frames[0].steady
+    duration = max(frames[-1].steady - start, 1)
+    parts = []
+    pen = "M"
     for frame in frames:
         if frame.qualities[index]:
             pen = "M"

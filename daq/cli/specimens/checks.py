@@ -21,6 +21,8 @@ Failed = Annotated[list[str] | None, typer.Option(help="A specimen that has fail
 
 
 class Stage(StrEnum):
+    """The choices of --stage."""
+
     BEFORE = "before"
     DURING = "during"
     AFTER = "after"

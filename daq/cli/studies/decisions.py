@@ -10,13 +10,17 @@ from daq.cli.common import AsJson, By, Reason, StationFile, Study
 from daq.wording import exposure_text
 
 
-class Class(StrEnum):
+class ClassChoice(StrEnum):
+    """The choices of --as."""
+
     RELEVANT = "relevant"
     NON_RELEVANT = "non-relevant"
     CRITICAL = "critical"
 
 
 class UncreditedPart(StrEnum):
+    """The choices of --exposure."""
+
     UNOBSERVED = "unobserved"
     OUT_OF_CONDITION = "out-of-condition"
 
@@ -24,7 +28,9 @@ class UncreditedPart(StrEnum):
 def classify(
     path: StationFile,
     specimen: Specimen,
-    classification: Annotated[Class, typer.Option("--as", help="Non-relevant does not count; critical fails at once.")],
+    classification: Annotated[
+        ClassChoice, typer.Option("--as", help="Non-relevant does not count; critical fails at once.")
+    ],
     reason: Reason,
     finding: FindingNumber = None,
     by: By = None,

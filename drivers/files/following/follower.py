@@ -31,7 +31,7 @@ _LONGEST_CYCLE = 600.0
 
 
 @dataclass(frozen=True)
-class Now:
+class LookTime:
     """The moment of a look."""
 
     utc: int
@@ -39,7 +39,7 @@ class Now:
 
 
 @dataclass(frozen=True)
-class Purpose:
+class FollowOptions:
     """What the station wants of a device's logs."""
 
     wanted_from: int
@@ -60,7 +60,9 @@ class LogFollower:
     If that fails, or a look is broken off, make a new follower from the stored bookmark.
     """
 
-    def __init__(self, link: Link, device: FileDevice, bookmark: Bookmark, now: Now, purpose: Purpose) -> None:
+    def __init__(
+        self, link: Link, device: FileDevice, bookmark: Bookmark, now: LookTime, purpose: FollowOptions
+    ) -> None:
         self.bookmark = bookmark
         self.health = LinkHealth()
         self.fault: ReadError | None = None
@@ -83,7 +85,7 @@ class LogFollower:
             bookmark.address = str(link.address)
             bookmark.newest = None
 
-    def look(self, now: Now) -> Iterator[list[RowReading]]:
+    def look(self, now: LookTime) -> Iterator[list[RowReading]]:
         """A list may be empty, where only the bookmark has changed."""
         try:
             files = files_of(self._link)
@@ -114,7 +116,7 @@ class LogFollower:
         newer = (cause for version, cause in self._refused.values() if version.modified >= (self.bookmark.newest or 0))
         return next(newer, None)
 
-    def _read_files(self, files: dict[Path, Version], now: Now) -> Iterator[list[RowReading]]:
+    def _read_files(self, files: dict[Path, Version], now: LookTime) -> Iterator[list[RowReading]]:
         self._refused = {path: each for path, each in self._refused.items() if files.get(path) == each[0]}
         for path, version in self._finder.changed(files, self._purpose.wanted_from):
             if path in self._refused:
@@ -136,7 +138,7 @@ class LogFollower:
         bookmark.seen[str(path)] = version
         bookmark.old = {name: each for name, each in bookmark.old.items() if name in present}
 
-    def _take(self, unread: UnreadPart, now: Now) -> Generator[list[RowReading], None, bool]:
+    def _take(self, unread: UnreadPart, now: LookTime) -> Generator[list[RowReading], None, bool]:
         """False if the file was changed under it, or is to be read later."""
         bookmark = self.bookmark
         is_followed = bool(bookmark.logs) and unread.log is bookmark.logs[-1]
@@ -219,7 +221,7 @@ class LogFollower:
         log.path = str(unread.path)
         return readings
 
-    def _note_rows(self, rows: Rows, unread: UnreadPart, now: Now, *, gave_readings: bool) -> None:
+    def _note_rows(self, rows: Rows, unread: UnreadPart, now: LookTime, *, gave_readings: bool) -> None:
         self._silence.note_growth(now.steady)
         self.bookmark.usual_wait = self._silence.usual_wait
         self.bookmark.has_stopped = False
@@ -244,14 +246,14 @@ class LogFollower:
         seen = self.bookmark.seen.get(log.path) if log else None
         return bool(log and log.place and seen and seen.size > log.place.offset + _BLANK_LINES)
 
-    def _mind_the_silence(self, now: Now) -> Iterator[list[RowReading]]:
+    def _mind_the_silence(self, now: LookTime) -> Iterator[list[RowReading]]:
         silence = self._silence.seconds(now.steady)
         is_standing = now.steady - self._cycle_given_at > _LONGEST_CYCLE  # Rows come, but the counter stands.
         if silence >= self._silence.lull or is_standing:
             self._cycle_given_at = now.steady
             yield from self.conclude(has_stopped=silence >= self._silence.limit)
 
-    def _lose_contact(self, error: OSError | BadInput, now: Now) -> None:
+    def _lose_contact(self, error: OSError | BadInput, now: LookTime) -> None:
         self._silence.note_outage(now.steady)
         self.health.connected = False
         if isinstance(error, BadInput):
@@ -261,7 +263,7 @@ class LogFollower:
         advice = "check the folder and the network; rows written meanwhile will be read"
         self.fault = ReadError(Quality.DISCONNECTED, f"{place} cannot be read ({error.strerror or error}); {advice}")
 
-    def _explain(self, files: dict[Path, Version], now: Now) -> None:
+    def _explain(self, files: dict[Path, Version], now: LookTime) -> None:
         bookmark = self.bookmark
         refusal = self.refusal_of_the_newest
         is_damage_new = self._damage is not None and now.steady - self._damage[0] < _DAMAGE_SHOWN_FOR

@@ -16,7 +16,7 @@ from daq.status.live import LiveStatus
 from daq.storage.folder import claim
 from daq.studies.actions.all import acting
 from daq.studies.keeper import RecordKeeper
-from drivers.driver import Written
+from drivers.driver import WriteResult
 from drivers.quality import Quality
 from tests.support.control.plants import curve
 from tests.support.control.service import Service
@@ -125,15 +125,15 @@ class Rig:
         sent = self.plant.rounded(channel, value)
         kill, self.kill_next_write = self.kill_next_write, None
         if device in self.unreachable:
-            return Written("not sent", "no connection")
+            return WriteResult("not sent", "no connection")
         if kill != "before" and not self._is_lost(device):
             self.plant.take(channel, value)
         if kill:
             raise Killed
         back = None if self._is_lost(device) else self.plant.read(channel)
         if back is None:
-            return Written("unconfirmed", "it could not be read back", sent)
-        return Written("confirmed" if back == sent else "unconfirmed", f"it reads back as {back:g}", sent, back)
+            return WriteResult("unconfirmed", "it could not be read back", sent)
+        return WriteResult("confirmed" if back == sent else "unconfirmed", f"it reads back as {back:g}", sent, back)
 
     def act(self, action, *arguments, **options):
         if self.service:
