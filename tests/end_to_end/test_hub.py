@@ -7,6 +7,7 @@ from paho.mqtt.publish import single
 from playwright.sync_api import expect
 
 from tests.support.browser import fits
+from tests.support.openapi import assert_described
 from tests.support.processes import RUNOUT
 from tests.support.published import heartbeat, part
 from tests.support.servers import Rig
@@ -113,4 +114,5 @@ def test_forgetting_a_station_does_not_drop_its_failure(mosquitto, spawn, tmp_pa
     study = hub.status()["studies"]["s"]
     assert (study["verdict"], study["untold_failures"]) == ("fail", {"b": ["S3"]})
     assert study["open_questions"] == ["S4 may be broken, and its station b is forgotten"]
+    assert_described(hub)
     until(lambda: "fail:s" in [alarm["key"] for alarm in hub.status()["alarms"]])

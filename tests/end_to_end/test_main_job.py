@@ -5,6 +5,7 @@ import io
 import signal
 from datetime import datetime
 
+from tests.support.openapi import assert_described
 from tests.support.processes import RUNOUT
 from tests.support.stations import QUICK, fatigue
 from tests.support.waiting import until
@@ -72,6 +73,7 @@ def test_from_registers_to_verdicts(rig, influxd, station_file, spawn, runout):
     until(lambda: service.status()["studies"]["a"]["fit"] == verdict("a")["fit"])
     assert verdict("a")["fit"]["parameters"]["shape"] > 0
     until(lambda: runout("status", path, "--json").json["studies"] == service.status()["studies"])
+    assert_described(service)
     from_api, from_command = service.status(), runout("status", path, "--json").json
     assert from_command.keys() == from_api.keys()
     assert (from_command["service"]["state"], from_command["service"]["started"]) == (
