@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench wheel pins
+.PHONY: demo test test-quick lint bench wheel pins
 
 demo: $(VENV)/.run
 	$(BIN)/runout demo $(ARGS)
@@ -10,6 +10,15 @@ demo: $(VENV)/.run
 test: $(VENV)/.dev
 	sh scripts/test-packages.sh
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+# The tests that start no server, and play no long history.
+QUICK := tests/config tests/analysis/plans tests/analysis/life/test_fitting.py tests/simulators \
+  tests/drivers/modbus tests/drivers/files/test_reader_cells.py tests/drivers/files/test_reader_times.py \
+  tests/daq/monitors tests/daq/verdicts tests/daq/hub tests/daq/storage tests/daq/control/test_interlocks.py \
+  tests/releases/test_released_data.py
+
+test-quick: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 --dist worksteal $(QUICK) $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -43,6 +43,7 @@ def test_reinstating_excluding_discounting_and_explaining_an_early_exit(page, st
         expect(page.locator(f"#{action}")).to_be_hidden()
 
     expect(row("S1")).to_contain_text("610 cycles without proof of the test conditions")
+    do("inspect", "S4")
     do("exclude", "S4")
     expect(row("S4")).to_contain_text("excluded")
     do("discount", "S1", amount="300")
