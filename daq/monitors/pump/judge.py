@@ -64,6 +64,8 @@ class PumpJudge:
         if slot.priming and self._is_priming(slot, slot.priming, block, signs):
             yield from slot.priming.go_on(slot, onset, means.seconds, self._hold)
             return
+        if slot.priming and signs:  # It may have air in it, whatever else explains the signs.
+            slot.account.lose_specimen()
         if signs or expected is None or slot.signs or slot.bands or slot.outside.onset:
             yield from self._look_closer(slot, block, signs, onset)
         slot.last_flow = means.flow
