@@ -2,8 +2,8 @@
 
 import re
 
+from config.values.unit_spellings import known_unit
 from drivers.files.rows import Column
-from drivers.files.unit_spellings import known_unit
 
 _IN_BRACKETS = re.compile(r"(?P<name>.*?\S)[\s_,]*[(\uff08](?P<unit>[^()\uff08\uff09]*)[)\uff09]")
 _IN_SQUARE_BRACKETS = re.compile(r"(?P<name>.*?\S)[\s_,]*\[(?P<unit>[^\[\]\d][^\[\]]*)\]")

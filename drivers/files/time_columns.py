@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from config.errors import BadInput
+from config.values.unit_spellings import SECONDS_IN, known_unit
 from drivers.files.columns import find_column, short_name
 from drivers.files.rows import Column
-from drivers.files.unit_spellings import SECONDS_IN, known_unit
 
 
 class Content(StrEnum):

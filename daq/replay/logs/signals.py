@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from config.errors import BadInput
+from config.values.unit_spellings import SECONDS_IN
 from drivers.files.columns import find_column, short_name
 from drivers.files.rows import Column, Rows
-from drivers.files.unit_spellings import SECONDS_IN
 
 
 def _words(spellings: str) -> re.Pattern[str]:

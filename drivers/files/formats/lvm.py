@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from config.values.unit_spellings import known_unit
 from drivers.files.headings import column_from
 from drivers.files.text.encodings import decode
 from drivers.files.text.layout import HEADER_LINES, Axis, Head, Header, RowLayout, TextFormat, Unfinished
-from drivers.files.unit_spellings import known_unit
 
 _SIGNATURE = "LabVIEW Measurement"
 _TAGS = rb"(?:LabVIEW Measurement|\*\*\*Start_Special|Notes|Channels|Test_[A-Z]|UUT_|X_Value)"

@@ -8,11 +8,11 @@ import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 
 from config.errors import BadInput
+from config.values.unit_spellings import SECONDS_IN, known_unit
 from drivers.files.headings import column_from
 from drivers.files.readings import Floats
 from drivers.files.rows import Column
 from drivers.files.time_columns import Content, TimeFinder, TimeSource, named_time
-from drivers.files.unit_spellings import SECONDS_IN, known_unit
 
 _FIRST_REAL_DATE = np.datetime64("1971-01-01")
 """LabVIEW writes 1904 where it has no date."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from config.values.unit_spellings import known_unit
 from drivers.files.request import Unreadable
 from drivers.files.text.cells import SPACES, Cell, sort_of, split_cells
 from drivers.files.text.layout import Head, Unfinished
-from drivers.files.unit_spellings import known_unit
 
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
 HEADINGS_WITHIN = 10

@@ -3,11 +3,11 @@
 import pytest
 
 from config.errors import BadInput
+from config.values import unit_spellings
+from config.values.unit_spellings import known_unit
 from config.values.units import conversion, parse_unit
-from drivers.files import unit_spellings
 from drivers.files.columns import find_column
 from drivers.files.headings import column_from
-from drivers.files.unit_spellings import known_unit
 
 
 @pytest.mark.parametrize(

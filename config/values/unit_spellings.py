@@ -1,4 +1,4 @@
-"""Units as testers' programs spell them, and as a station file would. A table, so that reading needs no pint."""
+"""Units as logs and tables spell them, and as a station file would. A list, so that reading needs no pint."""
 
 import re
 import unicodedata
@@ -27,10 +27,10 @@ _EXACT = {unit: unit for unit in _AS_THEY_ARE.split()} | {
 }
 _IN_ANY_CASE = {
     "s": "sec secs second seconds sek sekunden seg segundos secondes secondi 秒",
-    "ms": "msec millisecond milliseconds",
-    "min": "mins minute minutes minuten minutos",
-    "h": "hr hrs hour hours std stunden",
-    "d": "day days",
+    "ms": "msec msecs millisecond milliseconds 毫秒",
+    "min": "mins minute minutes minuten minutos 分 分钟",
+    "h": "hr hrs hour hours std stunde stunden 小时",
+    "d": "day days tag tage 天",
     "mm": "millimeter millimeters millimetre millimetres",
     "um": "micron microns",
     "in": "inch inches",
