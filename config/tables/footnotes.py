@@ -1,0 +1,76 @@
+"""Notes and totals under a table. A row that could be data is never taken for one."""
+
+import re
+from collections.abc import Sequence
+
+from config.tables.header import as_text, looks_like_a_number
+from config.tables.sources.source import Line
+from config.tables.vocabulary import Vocabulary, plain
+
+_MARKED = re.compile(
+    r"(?i)[*#\u2020]+\s*[^\W\d]{2}|(notes?|remarks?|comments?|anmerkung|bemerkung|hinweis)\b|注|备注|说明"
+)
+_TOTALS = {
+    *("total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max", "minimum", "maximum"),
+    *("sd", "std", "stdev", "stddev", "standarddeviation", "summe", "gesamt", "mittelwert", "standardabweichung"),
+    *("合计", "总计", "平均", "平均值", "标准差"),
+}
+_WORDS_IN_A_SENTENCE = 5
+
+
+def first_footnote(lines: Sequence[Line], vocabulary: Vocabulary) -> int:
+    """The index from which all of these are notes. They are the last lines of a table."""
+    first = len(lines)
+    is_unexplained = False
+    for at in range(len(lines) - 1, 0, -1):
+        line = lines[at]
+        is_after_a_gap = line.number > lines[at - 1].number + 1
+        if not is_plainly_a_note(line, vocabulary):
+            if not _has_no_data(line, vocabulary):
+                break
+            is_unexplained = not is_after_a_gap
+        elif is_after_a_gap or _is_marked(line):
+            is_unexplained = False
+        if not is_unexplained:
+            first = at
+    return first
+
+
+def is_plainly_a_note(line: Line, vocabulary: Vocabulary) -> bool:
+    """Whatever stands above it."""
+    first, *others = _texts(line)
+    if any(map(vocabulary.is_word, others)):
+        return False
+    is_a_label = first.endswith((":", "\uff1a")) or plain(first) in _TOTALS
+    if is_a_label and vocabulary.has_numbers:
+        return True
+    if looks_like_a_number(first) or any(_is_a_bare_number(each) for each in others):
+        return False
+    return _is_marked(line) or len(first.split()) >= _WORDS_IN_A_SENTENCE
+
+
+def _is_marked(line: Line) -> bool:
+    return _MARKED.match(_texts(line)[0]) is not None
+
+
+def _has_no_data(line: Line, vocabulary: Vocabulary) -> bool:
+    """Such a line is a note if a gap or a mark parts it from the table."""
+    texts = _texts(line)
+    return vocabulary.has_numbers and not any(looks_like_a_number(each) or vocabulary.is_word(each) for each in texts)
+
+
+def _is_a_bare_number(text: str) -> bool:
+    """A comma in a sentence makes cells that may begin with a number."""
+    return looks_like_a_number(text) and len(text.split()) < 3
+
+
+def _texts(line: Line) -> list[str]:
+    """A merged cell gives its text once."""
+    return list(dict.fromkeys(as_text(cell) for cell in line.cells if cell != ""))
+
+
+def described(notes: Sequence[Line]) -> list[str]:
+    if not notes:
+        return []
+    rows = f"Row {notes[0].number} was" if len(notes) == 1 else f"Rows {notes[0].number} to {notes[-1].number} were"
+    return [f"{rows} taken for a note under the table: {_texts(notes[0])[0][:60]!r}."]

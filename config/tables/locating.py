@@ -1,0 +1,164 @@
+"""Finds the one table of a kind in a file: its sheet, or its encoding and separator; and its header."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from config.errors import BadInput, unknown
+from config.loading.files import read_bytes
+from config.tables.header import HEADER_WITHIN, Header, as_text, headers_in, looks_like_a_number
+from config.tables.sources.source import Line, Source
+from config.tables.sources.text import SEPARATORS, TextSource, encodings_of
+from config.tables.vocabulary import Vocabulary
+
+_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_HEAD = 1 << 18
+"""The bytes by which the encoding of a file is told, if it is too long to hold."""
+_LINES_LOOKED_AT = HEADER_WITHIN + 150
+_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class SizeLimits:
+    """How large a table of one kind may be."""
+
+    mebibytes: int
+    rows: int
+    streams_text: bool = False
+    """Then a text file may be of any length."""
+
+
+@dataclass(frozen=True)
+class Located:
+    """A table in a file."""
+
+    path: Path
+    source: Source
+    header: Header
+    head: Sequence[Line]
+    """The file's first lines."""
+    words_beyond_ascii: int
+    """How many known headings and words have such letters. Any shows that the encoding is the right one."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """For messages."""
+        return f"{self.path}, sheet {self.source.sheet!r}" if self.source.sheet else str(self.path)
+
+
+def locate(path: Path, vocabulary: Vocabulary, limits: SizeLimits, sheet: str | None = None) -> Located:
+    data = read_bytes(path, None, most=_HEAD) if limits.streams_text else read_bytes(path, limits.mebibytes)
+    if data.startswith(_SPREADSHEET_MARKS):
+        whole = read_bytes(path, limits.mebibytes) if limits.streams_text else data
+        located = _in_a_workbook(path, whole, vocabulary, limits, sheet)
+    elif sheet is not None:
+        raise BadInput(f"--sheet: {path} is text, and has no sheets")
+    else:
+        located = _in_a_text(path, data, vocabulary, is_whole=not limits.streams_text)
+    _refuse_a_table_above(located, vocabulary)
+    return located
+
+
+def _in_a_text(path: Path, data: bytes, vocabulary: Vocabulary, *, is_whole: bool) -> Located:
+    def open_file() -> BinaryIO:
+        return io.BytesIO(data) if is_whole else path.open("rb")
+
+    encodings = encodings_of(path, data)
+    tried: list[Located] = []
+    for separators in (SEPARATORS, " "):  # Spaces come last, since they also part the words of one heading.
+        sources = [TextSource(path, open_file, encoding, each) for each in separators for encoding in encodings]
+        tried += map(partial(_best_header, path, vocabulary), sources)
+        best = max(tried, key=partial(_merit, vocabulary))
+        if vocabulary.is_enough(best.header.roles):
+            return best
+    raise _no_header(max(tried[: -len(encodings)], key=partial(_merit, vocabulary)), vocabulary)
+
+
+def _in_a_workbook(path: Path, data: bytes, vocabulary: Vocabulary, limits: SizeLimits, sheet: str | None) -> Located:
+    from config.tables.sources.workbook import Workbook
+
+    book = Workbook(path, data, limits.rows)
+    all_names = [*book.visible, *book.hidden]
+    names = book.visible if sheet is None else [_sheet_named(sheet, all_names)]
+    tried = [_best_header(path, vocabulary, book.sheet(name)) for name in names]
+    if not tried:
+        raise BadInput(f"{path}: no sheet is visible; name one with --sheet")
+    tables = [each for each in tried if vocabulary.is_enough(each.header.roles)]
+    filled = [each for each in tables if each.head[-1].number > each.header.last_row] or tables
+    if len(filled) > 1:
+        each_name = listed(str(each.source.sheet) for each in filled)
+        raise BadInput(f"{path}: the sheets {each_name} each hold such a table; name one with --sheet, or join them")
+    if not filled:
+        hidden = f". Hidden sheets are read only with --sheet: {listed(book.hidden)}" if book.hidden else ""
+        raise BadInput(f"{_no_header(max(tried, key=partial(_merit, vocabulary)), vocabulary)}{hidden}")
+    others = [name for name in all_names if name != filled[0].source.sheet]
+    return replace(filled[0], notes=(f"Sheets that were not read: {listed(others)}.",) if others else ())
+
+
+def _sheet_named(wanted: str, names: Sequence[str]) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    raise BadInput(f"--sheet: {unknown('sheet', wanted, names)}")
+
+
+def _best_header(path: Path, vocabulary: Vocabulary, source: Source) -> Located:
+    """That with the most known headings, and the first of those. It may not have enough."""
+    with closing(source.lines()) as lines:
+        head = list(islice(lines, _LINES_LOOKED_AT))
+    headers = headers_in(head, vocabulary)
+    header = max(
+        headers, key=lambda each: (vocabulary.is_enough(each.roles), len(each.roles)), default=Header(0, 0, [])
+    )
+    known = [heading.name for heading in header.headings if heading.role]
+    known += filter(vocabulary.is_word, _texts_in(head))
+    return Located(path, source, header, head, sum(not text.isascii() for text in known))
+
+
+def _texts_in(lines: Sequence[Line]) -> Iterator[str]:
+    return (cell for line in lines for cell in line.cells if isinstance(cell, str) and not cell.isascii())
+
+
+def _merit(vocabulary: Vocabulary, located: Located) -> tuple[bool, int, int, bool, int]:
+    """Of one way to read the file. Of two that are otherwise alike, the better parts the header, and no row further."""
+    header = located.header
+    widths = [len(line.cells) for line in located.head if line.number > header.last_row]
+    widest = max(widths, default=0)
+    has_room = widest <= len(header.headings)
+    width = len(header.headings) or widest
+    return vocabulary.is_enough(header.roles), len(header.roles), located.words_beyond_ascii, has_room, width
+
+
+def _no_header(best: Located, vocabulary: Vocabulary) -> BadInput:
+    if not best.head:
+        return BadInput(f"{best.place}: it is empty")
+    headings = [heading.text for heading in best.header.headings]
+    headings = headings or [as_text(cell) for cell in max(best.head[:5], key=lambda line: len(line.cells)).cells]
+    return BadInput(f"{best.place}: {vocabulary.needs}. The nearest to a header has {listed(filter(None, headings))}")
+
+
+def _refuse_a_table_above(located: Located, vocabulary: Vocabulary) -> None:
+    """It would be passed over as a title."""
+    above = [line for line in located.head if line.number < located.header.first_row]
+    for header in headers_in(above, vocabulary):
+        below = next((line for line in above if line.number > header.last_row), None)
+        if below is None or not vocabulary.is_enough(header.roles):
+            continue
+        is_a_setting = any(looks_like_a_number(heading.text) for heading in header.headings)
+        under_a_role = [cell for heading, cell in zip(header.headings, below.cells, strict=False) if heading.role]
+        if not is_a_setting and len(header.roles) > 1 and any(map(looks_like_a_number, under_a_role)):
+            rows = f"rows {header.first_row} and {located.header.first_row}"
+            raise BadInput(f"{located.place}: {rows} each head a table; join them under one header, or keep one")
+
+
+def listed(texts: Iterable[str]) -> str:
+    """For messages."""
+    quoted = [repr(text[:60]) for text in texts]
+    more = f" and {len(quoted) - _SHOWN:,} more" if len(quoted) > _SHOWN else ""
+    return ", ".join(quoted[:_SHOWN]) + more
