@@ -1,0 +1,83 @@
+"""How many specimens each row stands for, and that none is listed twice."""
+
+from collections.abc import Sequence
+
+from config.tables.header import as_text, looks_like_a_number
+from config.tables.lives.headings import MAY_BE_A_TEST_FREQUENCY, OF_A_CENSOR
+from config.tables.lives.life_column import LifeColumns
+from config.tables.locating import listed
+from config.tables.numbers import Mark, number_in, parse_number
+from config.tables.reader import Column, Table
+
+
+def specimen_column(table: Table) -> Column | None:
+    """Of several, that with the most names."""
+    named = [column for column in table.with_role("specimen") if not column.is_empty]
+    return max(named, key=lambda column: len(set(column.filled())), default=None)
+
+
+def count_column(table: Table, lives: LifeColumns, status: Column | None, mark: Mark) -> Column | None:
+    columns = []
+    for column in table.with_role("count"):
+        if column.heading.is_chosen:
+            return column
+        if not any(map(looks_like_a_number, column.cells)):
+            continue
+        if column.heading.name not in MAY_BE_A_TEST_FREQUENCY:
+            columns.append(column)
+    if len(columns) > 1:
+        headings = listed(column.heading.text for column in columns)
+        raise table.error(f"the counts could be in {headings}; name one with --column count=HEADING")
+    if columns:
+        return columns[0]
+    frequencies = (column for column in table.with_role("count") if column.heading.name in MAY_BE_A_TEST_FREQUENCY)
+    return next((column for column in frequencies if _is_a_count(table, column, lives, status, mark)), None)
+
+
+def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column | None, mark: Mark) -> bool:
+    """Minitab and JMP call a count a frequency. In a fatigue lab that is how fast the tester ran."""
+    try:
+        values = {parse_number(cell, mark) for cell in column.cells}
+    except ValueError:
+        return False
+    if column.heading.unit or any(value != int(value) for value in values):
+        return False
+    if specimen_column(table) and 1 not in values:
+        return False
+    is_as_minitab_has_intervals = lives.start is not None and status is None and len(values) > 1
+    is_as_jmp_has_it = status is not None and status.heading.name in OF_A_CENSOR and 1 in values
+    if values == {1} or is_as_minitab_has_intervals or is_as_jmp_has_it:
+        return True
+    raise column.heading_error(
+        "this could be a number of specimens, or the test's frequency; "
+        f"give --column 'count={column.heading.text}' for the first, or --column count= for the second"
+    )
+
+
+def read_counts(table: Table, column: Column | None, mark: Mark) -> list[int]:
+    """One may be 0, as for an interval in which nothing failed."""
+    if column is None:
+        return [1] * len(table.rows)
+    counts = []
+    for index, row in enumerate(column.rows):
+        if table.located.source.is_merged(row, column.at):
+            raise column.error(index, "this count is merged over several rows; give each row its own")
+        count = number_in(column, index, mark)
+        if count != int(count) or not 0 <= count <= 1e9:
+            raise column.error(index, f"{count:g} is not a number of specimens from 0 to 1e9")
+        counts.append(int(count))
+    return counts
+
+
+def refuse_one_listed_twice(column: Column, within: Sequence[Column]) -> None:
+    """Each lot or group may number its own from 1."""
+    first_rows: dict[tuple[str, ...], int] = {}
+    for index, cell in enumerate(column.cells):
+        name = as_text(cell)
+        if not name:
+            continue
+        key = tuple(" ".join(as_text(each.cells[index]).casefold().split()) for each in (column, *within))
+        first = first_rows.setdefault(key, column.rows[index])
+        if first != column.rows[index]:
+            advice = "keep one row, or give --column specimen= if these are no names of specimens"
+            raise column.error(index, f"{name[:40]!r} is in row {first} too, and would count twice; {advice}")
