@@ -98,8 +98,9 @@ def _pilot(text: object, info: ValidationInfo) -> list[list[Any]]:
     """Rows of stress, time, failed, count and the start of a failure's interval."""
     if not isinstance(text, str) or not text.isprintable():
         raise ValueError(f'{text!r} is not a path; write it as in "pilot.csv"')
+    life = info.data.get("life")
     try:
-        table = read_life_table(source_of(info).folder / text, ["stress"])
+        table = read_life_table(source_of(info).folder / text, ["stress"], kind=life.unit if life else None)
     except BadInput as error:
         raise ValueError(str(error)) from None
     if len(table.time) > _MOST_PILOT_ROWS:

@@ -7,6 +7,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from config.errors import BadInput
+from config.tables.life_units import life_unit
 
 DayOrder = Literal["dmy", "mdy"]
 Reader = Callable[[str], int]
@@ -20,8 +21,9 @@ _SPELLED = re.compile(
     r"(上午|下午)?(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,:](\d+))?)?\s*([ap]m)?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
 )
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?", re.IGNORECASE)
-_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)")
-SECONDS_IN = {"ms": 1e-3, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0, "d": 86400.0}
+_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
+_DAY = 86400 * 10**6
+_SAYS_NO_UNIT = ("", "-", "utc", "unix", "epoch")
 
 
 def time_reader(
@@ -29,10 +31,10 @@ def time_reader(
 ) -> Reader:
     """`column` gives all its cells, should the first not tell day from month."""
     if _NUMBER.fullmatch(first):
-        scale = 1e6 * (SECONDS_IN[unit] if unit in SECONDS_IN else _seconds_in(float(first.replace(",", "."))))
+        scale = 1e6 * _seconds_per(unit, float(first.replace(",", ".")))
         return lambda cell: round(float(cell.replace(",", ".")) * scale)
     if _CLOCK.fullmatch(first):
-        return _elapsed
+        return _ClockWithoutDate()
     to_utc = _LocalClock(zone)
     try:
         datetime.fromisoformat(first)
@@ -47,6 +49,21 @@ def time_reader(
     return lambda cell: to_utc(_spelled(cell, order))
 
 
+def is_a_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def _seconds_per(unit: str, first: float) -> float:
+    if unit.casefold() in _SAYS_NO_UNIT:
+        return _seconds_in(first)
+    known = life_unit(unit.casefold())
+    if known is None or known.kind != "h":
+        raise BadInput(
+            f"{unit!r} is not a known unit of time; head the column as in 'time (s)', with ms, s, min, h or d"
+        )
+    return float(f"{known.size * 3600:.12g}")
+
+
 def _seconds_in(first: float) -> float:
     if 30_000 < first < 70_000:
         raise BadInput(f"{first:g} could be seconds or a spreadsheet's days; head the column 'time (s)' or 'time (d)'")
@@ -56,11 +73,23 @@ def _seconds_in(first: float) -> float:
     return 1.0
 
 
-def _elapsed(cell: str) -> int:
-    match = _CLOCK.fullmatch(cell)
-    if match is None:
-        raise ValueError(cell)
-    return round((int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))) * 1e6)
+class _ClockWithoutDate:
+    """Reads elapsed times, and times of day. One that goes back by over half a day has passed midnight."""
+
+    def __init__(self) -> None:
+        self._days = 0
+        self._last = 0
+
+    def __call__(self, cell: str) -> int:
+        match = _CLOCK.fullmatch(cell)
+        if match is None:
+            raise ValueError(cell)
+        hours = _hour_of_the_day(int(match[1]), match[4] and match[4].lower())
+        time = round((hours * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))) * 1e6)
+        if time + _DAY // 2 < self._last < _DAY:
+            self._days += 1
+        self._last = time
+        return self._days * _DAY + time
 
 
 def _order_in(cells: Iterable[str], first: str) -> DayOrder:

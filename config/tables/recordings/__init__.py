@@ -11,6 +11,7 @@ from config.tables.recordings.exported import ExportReader
 from config.tables.recordings.readings import Reading, RecordedChannels
 from config.tables.recordings.rows import RecordingRows
 from config.tables.time_spellings import DayOrder
+from config.tables.understanding import Understanding
 
 __all__ = ["Reading", "RecordedChannels", "Recording"]
 
@@ -18,12 +19,20 @@ __all__ = ["Reading", "RecordedChannels", "Recording"]
 class Recording:
     """A file of past readings of a station's channels, which gives them poll by poll."""
 
-    def __init__(self, path: Path, station: Station, zone: tzinfo = UTC, order: DayOrder | None = None) -> None:
+    def __init__(
+        self, path: Path, station: Station, zone: tzinfo = UTC, order: DayOrder | None = None, sheet: str | None = None
+    ) -> None:
         self._station = station
-        self._rows = RecordingRows(path, station, zone, order)
+        self._rows = RecordingRows(path, station, zone, order, sheet)
         self._recorded = set(self._rows.channel_columns)
-        self.table = self._rows.table
+        self.path = path
         self.is_export = self._rows.is_export
+
+    def share_read(self) -> float:
+        return self._rows.located.source.share_read()
+
+    def understanding(self) -> Understanding:
+        return self._rows.understanding()
 
     @property
     def channels(self) -> set[str]:

@@ -70,7 +70,7 @@ def _conversion_of(column: int, unit: str, rows: RecordingRows) -> Conversion:
     try:
         return conversion(rows.units[column], unit)
     except ValueError as error:
-        raise BadInput(f"{rows.table.path}, column {rows.table.header[column]}: {error}") from None
+        raise BadInput(f"{rows.located.place}, column {rows.headings[column].text}: {error}") from None
 
 
 def _picker(columns: list[int]) -> Callable[[list[str]], Sequence[str]]:
