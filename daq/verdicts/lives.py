@@ -88,14 +88,14 @@ def life_data(lives: Sequence[Life]) -> LifeData:
     )
 
 
-def lives_in(table: LifeTable, classes: Sequence[str]) -> list[Life]:
+def lives_in(table: LifeTable) -> list[Life]:
     """Its failures are relevant unless classed as worse, and its survivors off the bench. All are numbered in order."""
     if sum(table.count) > _MOST_IN_A_TABLE:
         raise BadInput(f"{table.path}: a verdict is for at most {_MOST_IN_A_TABLE:,} specimens")
     lives: list[Life] = []
     levels: Sequence[float | None] = table.conditions.get("stress") or [None for _ in table.time]
     for time, failed, count, start, level, classed in zip(
-        table.time, table.failed, table.count, table.time_from, levels, classes, strict=True
+        table.time, table.failed, table.count, table.time_from, levels, table.classes, strict=True
     ):
         sound_to = time if math.isnan(start) else start
         failed_by = time if failed else None

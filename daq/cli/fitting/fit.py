@@ -9,7 +9,8 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.fitting.life_input import OneMeans, check_claim, load_table
+from daq.cli.fitting.life_input import AllFailed, Columns, Decimal, OneMeans, TimeUnit, check_claim, life_options
+from daq.cli.tables import Sheet
 
 
 class Distribution(StrEnum):
@@ -59,11 +60,17 @@ def fit(
     use_temperature: Annotated[float | None, typer.Option(help="Give lives at this temperature, in degC.")] = None,
     use_humidity: Annotated[float | None, typer.Option(help="Give lives at this humidity, in percent.")] = None,
     use_stress: Annotated[float | None, typer.Option(help="Give lives at this stress, by the inverse power.")] = None,
+    column: Columns = None,
+    sheet: Sheet = None,
+    time_unit: TimeUnit = None,
+    all_failed: AllFailed = False,
     one_means: OneMeans = None,
+    decimal: Decimal = None,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a life distribution, or a life-stress relation, to a table of failures and survivors."""
+    from config.tables.lives import read_life_table
     from daq.cli.fitting.life_fits import report_life_fits
     from daq.cli.fitting.results import FitOptions
     from daq.figures.canvas import check_target
@@ -83,7 +90,8 @@ def fit(
         shape=shape,
         use=_conditions_of_use(relation, temperature_c=use_temperature, humidity=use_humidity, stress=use_stress),
     )
-    table = load_table(file, one_means, _condition_columns(relation), by)
+    told = life_options(column, sheet, time_unit, all_failed, one_means, decimal)
+    table = read_life_table(file, _condition_columns(relation), by=by, options=told)
     if relation in _STRAIN_RELATIONS and not options.use:
         from daq.cli.fitting.strain_fits import report_strain_fits
 

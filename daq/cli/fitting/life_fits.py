@@ -17,8 +17,8 @@ from analysis.life.model import Bound
 from analysis.life.regression import Relation
 from config.errors import BadInput
 from config.tables.lives import LifeTable
-from daq.cli.common import print_json, progress_bar
-from daq.cli.fitting.life_input import life_data
+from daq.cli.common import progress_bar
+from daq.cli.fitting.life_input import life_data, print_json_of, print_what_was_read
 from daq.cli.fitting.life_text import conditions_text, print_life_result
 from daq.cli.fitting.results import (
     AssumedShapeBound,
@@ -85,10 +85,11 @@ def report_life_fits(
     if not as_json:
         for name, result in results.items():
             print_life_result(name, result)
+        print_what_was_read(table)
     elif grouped:
-        print_json({"groups": {name: result.as_json() for name, result in results.items()}})
+        print_json_of(table, {"groups": {name: result.as_json() for name, result in results.items()}})
     else:
-        print_json(results[""].as_json())
+        print_json_of(table, results[""].as_json())
 
 
 def _fit_distribution(table: LifeTable, options: FitOptions) -> tuple[DistributionResult, probability.Series]:

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq.cli.common import reading
+from config.errors import BadInput, unknown
+from daq.cli.common import print_json, reading
+from daq.cli.tables import print_understanding, understanding_json
+from daq.wording import counted
 
 if TYPE_CHECKING:
     from analysis import LifeData
-    from config.tables.lives import LifeTable
+    from config.tables.life_units import LifeUnit
+    from config.tables.lives import LifeOptions, LifeTable
 
 
 class Meaning(StrEnum):
@@ -21,16 +24,83 @@ class Meaning(StrEnum):
     SURVIVED = "survived"
 
 
+class DecimalMark(StrEnum):
+    """The choices of --decimal."""
+
+    POINT = "point"
+    COMMA = "comma"
+
+
 OneMeans = Annotated[Meaning | None, typer.Option(help="What 1 means in a status column of 0 and 1.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROLE=HEADING", help="Which column is which, as in time=Cycles; count= says that none is."),
+]
+TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="Of the table's lives, as in cycles, h or min.")]
+AllFailed = Annotated[bool, typer.Option("--all-failed", help="The table has no status, and every row is a failure.")]
+Decimal = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, where 12.500 could be read both ways.")]
+
+_OTHER_NAMES = {"life": "time", "cycles": "time", "strain": "stress", "level": "stress", "temperature": "temperature_c"}
 
 
-def load_table(
-    path: Path, one_means: Meaning | None, conditions: Sequence[str] = (), by: str | None = None
-) -> "LifeTable":
-    from config.tables.lives import read_life_table
+def life_options(
+    columns: Sequence[str] | None,
+    sheet: str | None,
+    time_unit: str | None,
+    all_failed: bool,
+    one_means: Meaning | None,
+    decimal: DecimalMark | None,
+) -> "LifeOptions":
+    from config.tables.lives import LifeOptions
 
-    failed = None if one_means is None else one_means == Meaning.FAILED
-    return read_life_table(path, conditions, by=by, one_means_failed=failed)
+    return LifeOptions(
+        columns=_chosen_columns(columns or []),
+        sheet=sheet,
+        time_unit=None if time_unit is None else _unit_named(time_unit),
+        all_failed=all_failed,
+        one_means_failed=None if one_means is None else one_means == Meaning.FAILED,
+        decimal_mark=None if decimal is None else "." if decimal == DecimalMark.POINT else ",",
+    )
+
+
+def _chosen_columns(options: Sequence[str]) -> dict[str, str]:
+    from config.tables.lives import ROLES
+
+    chosen: dict[str, str] = {}
+    for option in options:
+        name, equals, heading = option.partition("=")
+        name = name.strip().lower()
+        role = _OTHER_NAMES.get(name, name)
+        if not equals:
+            raise BadInput(f"--column: {option[:60]!r} is not ROLE=HEADING; write it as in time=Cycles")
+        if role not in ROLES:
+            raise BadInput(f"--column: {unknown('role', role, ROLES)}")
+        if role in chosen:
+            raise BadInput(f"--column: {role} is given twice")
+        chosen[role] = heading.strip()
+    return chosen
+
+
+def _unit_named(text: str) -> "LifeUnit":
+    from config.tables.life_units import life_unit
+
+    unit = life_unit(text)
+    if unit is None or not unit.name:
+        raise BadInput(
+            f"--time-unit: {text[:40]!r} is not known; write cycles, 'million cycles', s, min, h, d or years"
+        )
+    return unit
+
+
+def print_what_was_read(table: "LifeTable") -> None:
+    print_understanding(
+        table.understanding, f"{counted(table.specimens, 'specimen')} with {counted(table.failures, 'failure')}"
+    )
+
+
+def print_json_of(table: "LifeTable", result: dict[str, object]) -> None:
+    """With what was understood of the table."""
+    print_json(result | understanding_json(table.understanding))
 
 
 def life_data(table: "LifeTable") -> "LifeData":

@@ -11,8 +11,8 @@ from analysis.life.model import Bound
 from analysis.strain_life.fitting import Scatter
 from config.errors import BadInput
 from config.tables.lives import LifeTable
-from daq.cli.common import print_json, progress_bar
-from daq.cli.fitting.life_input import life_data
+from daq.cli.common import progress_bar
+from daq.cli.fitting.life_input import life_data, print_json_of, print_what_was_read
 from daq.cli.fitting.results import FitOptions, StrainModelResult, StrainResult, Strength
 from daq.cli.fitting.strain_text import print_strain_result
 from daq.verdicts.strength import MODELS
@@ -39,10 +39,11 @@ def report_strain_fits(
     if not as_json:
         for name, result in results.items():
             print_strain_result(name, result)
+        print_what_was_read(table)
     elif "" in results:
-        print_json(results[""].as_json())
+        print_json_of(table, results[""].as_json())
     else:
-        print_json({"groups": {name: result.as_json() for name, result in results.items()}})
+        print_json_of(table, {"groups": {name: result.as_json() for name, result in results.items()}})
 
 
 def strength_at(

@@ -12,8 +12,9 @@ from config.errors import BadInput
 from config.values.levels import NUMBER, read_levels
 from config.values.multiples import split_multiple
 from daq.cli.common import AsJson, Plot, reading
-from daq.cli.fitting.life_input import OneMeans, check_claim, load_table
+from daq.cli.fitting.life_input import AllFailed, Columns, Decimal, OneMeans, TimeUnit, check_claim, life_options
 from daq.cli.planning.options import Positions, Rate, cycles_an_hour
+from daq.cli.tables import Sheet
 
 _MOST_PLANS = 7
 
@@ -59,11 +60,17 @@ def variables(
     positions: Positions = None,
     trials: Annotated[int, typer.Option(min=1, max=100_000, help="Simulated tests of each plan.")] = 1000,
     seed: Annotated[int, typer.Option(min=0, max=2**32, help="The same seed gives the same trials.")] = 0,
+    column: Columns = None,
+    sheet: Sheet = None,
+    time_unit: TimeUnit = None,
+    all_failed: AllFailed = False,
     one_means: OneMeans = None,
+    decimal: Decimal = None,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare fatigue tests at several levels, by simulating each from a fit to pilot data."""
+    from config.tables.lives import read_life_table
     from daq.cli.planning.variables_results import TrialSettings, compare_plans, fit_pilot_table
     from daq.cli.planning.variables_text import report_variables
     from daq.figures.canvas import check_target
@@ -94,10 +101,11 @@ def variables(
     with reading("--plan"):
         plans = [read_levels(each) for each in plan]
     hertz = None if rate is None else cycles_an_hour(rate) / 3600
-    table = load_table(pilot, one_means, ["stress"])
+    told = life_options(column, sheet, time_unit, all_failed, one_means, decimal)
+    table = read_life_table(pilot, ["stress"], options=told)
     fit = fit_pilot_table(table, relation.value, distribution.value)
     result = compare_plans(fit, relation.value, plans, settings, hertz)
-    report_variables(result, plot, as_json=as_json)
+    report_variables(result, table, plot, as_json=as_json)
 
 
 def _read_life(option: str, text: str) -> float:

@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
-from daq.cli.common import print_json, print_table
+from config.tables.lives import LifeTable
+from daq.cli.common import print_table
+from daq.cli.fitting.life_input import print_json_of, print_what_was_read
 from daq.cli.planning.output import print_line
 from daq.cli.planning.variables_results import PilotSummary, SimulatedPlan, VariablesResult
 from daq.figures.distributions import distribution_name
 from daq.wording import counted, figure, reliability_text
 
 
-def report_variables(result: VariablesResult, plot: Path | None, *, as_json: bool) -> None:
+def report_variables(result: VariablesResult, table: LifeTable, plot: Path | None, *, as_json: bool) -> None:
     settings = result.settings
     claim = reliability_text(settings.reliability, settings.confidence)
     if plot:
@@ -17,9 +19,10 @@ def report_variables(result: VariablesResult, plot: Path | None, *, as_json: boo
 
         draw_bounds(plot, result.outcomes, settings.use_stress, claim)
     if as_json:
-        print_json(result.as_json())
+        print_json_of(table, result.as_json())
         return
     print(f"To show: a strength above {settings.use_stress:g} at {figure(settings.life)}, {claim}.")
+    print_what_was_read(table)
     _print_pilot(result.pilot)
     _print_plans(result.plans, settings.trials)
     print(

@@ -11,6 +11,7 @@ import typer
 from config.errors import BadInput, unknown
 from daq.cli.common import AsJson, StationFile, print_json, print_table, progress_bar
 from daq.cli.recordings.time_options import DateOrder, Dates, read_zone
+from daq.cli.tables import Sheet, print_understanding, understanding_json
 from daq.wording import between_cycles_text, exposure_text
 
 if TYPE_CHECKING:
@@ -29,13 +30,15 @@ File = Annotated[
 Zone = Annotated[str, typer.Option(help="Of times without an offset, such as Europe/Berlin.")]
 
 
-def _open(file: Path, station: "Station", zone: str, dates: Dates | None) -> "Recording":
+def _open(file: Path, station: "Station", zone: str, dates: Dates | None, sheet: str | None) -> "Recording":
     from config.tables.recordings import Recording
 
-    return Recording(file, station, read_zone(zone), dates.value if dates else None)
+    return Recording(file, station, read_zone(zone), dates.value if dates else None, sheet)
 
 
-def _log_or_recording(file: Path, station: "Station", zone: str, dates: Dates | None) -> "LogRecording | Recording":
+def _log_or_recording(
+    file: Path, station: "Station", zone: str, dates: Dates | None, sheet: str | None
+) -> "LogRecording | Recording":
     from daq.replay.testers_logs import as_a_log
 
     tries = as_a_log(file, station)
@@ -49,7 +52,7 @@ def _log_or_recording(file: Path, station: "Station", zone: str, dates: Dates | 
         devices = " or ".join(each.device for each in logs)
         raise BadInput(f"{file}: this could be a log of {devices}; replay it with a station file that has only one")
     try:
-        return _open(file, station, zone, dates)
+        return _open(file, station, zone, dates, sheet)
     except BadInput as cause:
         raise BadInput("\n".join(map(str, [*tries, cause]))) from None
 
@@ -70,6 +73,7 @@ def replay(
     ] = None,
     dates: DateOrder = None,
     timezone: Zone = "UTC",
+    sheet: Sheet = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge a recording as the service would, with every position mounted."""
@@ -78,7 +82,7 @@ def replay(
     from daq.replay.testers_logs import LogRecording
 
     station = load_station(path)
-    source = _log_or_recording(file, station, timezone, dates)
+    source = _log_or_recording(file, station, timezone, dates, sheet)
     starts = _starts(station, start or [])
     if isinstance(source, LogRecording):
         benches = {name for name in station.watched() if source.device in station.devices_of(name)}
@@ -86,7 +90,7 @@ def replay(
         replayer.feed(_with_progress(file, source.readings(), source.share_read))
     else:
         replayer = Replayer(station, set(station.watched()) if source.is_export else _covered(station, source), starts)
-        replayer.feed(_with_progress(file, source.readings(), lambda: source.table.share_read()))
+        replayer.feed(_with_progress(file, source.readings(), source.share_read))
         benches = _covered(station, source)
     if not benches:
         raise BadInput(f"{file}: it holds no channel by which a bench of {path} is judged")
@@ -96,10 +100,12 @@ def replay(
         print(
             "Most of some exposure is unobserved. If the recording is sampled slowly, raise max_gap.", file=sys.stderr
         )
+    understanding = None if isinstance(source, LogRecording) else source.understanding()
     if as_json:
-        print_json(result.as_json())
+        print_json(result.as_json() | understanding_json(understanding))
     else:
         _print_result(result)
+        print_understanding(understanding, "the recording")
 
 
 def _covered(station: "Station", recording: "Recording") -> set[str]:
@@ -111,7 +117,7 @@ def _covered(station: "Station", recording: "Recording") -> set[str]:
         if len(missing) < len(needed):
             covered.add(name)
             if missing and name and not recording.is_export:
-                raise BadInput(f"{recording.table.path}: bench {name} needs a column headed {', '.join(missing)}")
+                raise BadInput(f"{recording.path}: bench {name} needs a column headed {', '.join(missing)}")
     return covered
 
 
@@ -163,6 +169,7 @@ def curve(
     output: Annotated[Path | None, typer.Option(help="A new file, in place of standard output.")] = None,
     dates: DateOrder = None,
     timezone: Zone = "UTC",
+    sheet: Sheet = None,
 ) -> None:
     """Make a reference curve from a recorded sweep of a good pump."""
     from config.loader import load_station
@@ -175,14 +182,15 @@ def curve(
         raise BadInput(f"--bench: {unknown('pump bench', bench, pumps)}")
     if output and output.exists():
         raise BadInput(f"--output {output}: exists already, and was left as it is")
-    recording = _open(file, station, timezone, dates)
+    recording = _open(file, station, timezone, dates, sheet)
     _covered(station, recording)
-    readings = _with_progress(file, recording.readings(), lambda: recording.table.share_read())
+    readings = _with_progress(file, recording.readings(), recording.share_read)
     rows = curve_from(station, pumps[bench], readings)
     heading = ("speed_rpm", "flow_lpm", "head_mmhg", "current_a")[: len(rows[0])]
     text = "".join(",".join(map(str, row)) + "\n" for row in (heading, *rows))
     if output:
         output.write_text(text, encoding="utf-8")
         print(f"Wrote {len(rows)} points at {', '.join(dict.fromkeys(f'{row[0]:g}' for row in rows))} rpm to {output}.")
+        print_understanding(recording.understanding(), "the sweep")
     else:
         print(text, end="")

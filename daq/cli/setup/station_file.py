@@ -10,6 +10,7 @@ import typer
 
 from config.errors import BadInput
 from daq.cli.common import AsJson, StationFile, print_json, print_table
+from daq.cli.tables import print_understanding
 from daq.wording import counted
 
 
@@ -46,6 +47,7 @@ def _name_of_this_pc() -> str:
 def check(path: StationFile, as_json: AsJson = False) -> None:
     """Report every error in a station file, each with its line."""
     from config.loader import check_station
+    from config.sections.benches import PumpBench
     from daq.alerts.channels import unusable_channels
     from drivers.transport.advice import line_loads
 
@@ -60,6 +62,10 @@ def check(path: StationFile, as_json: AsJson = False) -> None:
     if not as_json:
         channels = sum(len(device.channels) for device in station.devices.values())
         print(f"{path} is valid: {counted(len(station.devices), 'device')}, {counted(channels, 'channel')}.")
+        for name, bench in station.benches.items():
+            if isinstance(bench, PumpBench) and bench.reference_curve:
+                curve = bench.reference_curve
+                print_understanding(curve.understanding, f"{counted(len(curve.rows), 'point')} of the curves of {name}")
 
 
 def profiles(

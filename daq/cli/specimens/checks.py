@@ -9,6 +9,7 @@ import typer
 from config.errors import BadInput
 from daq.cli.acting import At, Bench, acting_on, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, reading
+from daq.cli.tables import Sheet, print_understanding
 from daq.wording import counted, duration_text
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def record_check(
     file: Annotated[
         Path | None, typer.Option(help="A table of results: item, requirement, result, verdict and perhaps specimen.")
     ] = None,
+    sheet: Sheet = None,
     stage: When = Stage.DURING,
     at: At = None,
     by: By = None,
@@ -51,8 +53,11 @@ def record_check(
     """Record a functional check, with its results."""
     from config.tables.check_results import read_result, read_results
 
-    results = [*map(read_result, result or []), *(read_results(file) if file else [])]
+    in_the_table, understanding = read_results(file, sheet) if file else ([], None)
+    results = [*map(read_result, result or []), *in_the_table]
     _record(path, by, bench, specimen or [], failed or [], reason, results, stage, "functional_check", at, as_json)
+    if not as_json:
+        print_understanding(understanding, counted(len(in_the_table), "result"))
 
 
 def inspect(

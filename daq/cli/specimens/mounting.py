@@ -9,8 +9,9 @@ import typer
 from config.errors import BadInput
 from daq.cli.acting import At, Specimen, WithoutLog, acting_on, moving_specimens, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
+from daq.cli.tables import Sheet, print_understanding, understanding_json
 from daq.clock import iso
-from daq.wording import local_text
+from daq.wording import counted, local_text
 
 if TYPE_CHECKING:
     from daq.studies.actions.all import Actions
@@ -32,6 +33,7 @@ def mount(
     level: Level = None,
     earlier: Earlier = None,
     file: Annotated[Path | None, typer.Option(help="A table of many, with columns named as these options.")] = None,
+    sheet: Sheet = None,
     at: At = None,
     reason: Reason = "",
     without_log: WithoutLog = False,
@@ -42,18 +44,22 @@ def mount(
     from config.tables.mounts import read_mounts
 
     given = {"specimen": specimen, "position": position, "bench": bench, "study": study}
-    wanted = [("", options := given | {"lot": lot, "level": level, "earlier": earlier})]
-    if file:
-        wanted = [(f"{file}, row {number}: ", options | cells) for number, cells in read_mounts(file)]
+    options = given | {"lot": lot, "level": level, "earlier": earlier}
+    table = read_mounts(file, sheet) if file else None
+    understanding = table.understanding if table else None
+    wanted = [("", options)]
+    if table:
+        wanted = [(f"{file}, row {number}: ", options | each.given()) for number, each in table.by_row.items()]
     with moving_specimens(path, by, without_log=without_log) as actions:
         mounted = [_mount_one(actions, place, fields, reason, at) for place, fields in wanted]
         benches = dict.fromkeys(each["bench"] for each in mounted)
         to_count = [name for name in benches if actions.is_manual(name)]
     if as_json:
-        print_json({"mounted": mounted, "to_count": to_count})
+        print_json({"mounted": mounted, "to_count": to_count} | understanding_json(understanding))
         return
     for each in mounted:
         print("Mounted {specimen} at position {position} of {bench}, for {study}.".format(**each))
+    print_understanding(understanding, counted(len(mounted), "specimen"))
     if at and len(to_count) < len(benches):
         print(
             "Nothing watched it before now, so it earns from now. runout correct --earlier credits more, on your word."

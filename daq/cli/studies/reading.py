@@ -8,11 +8,22 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli.common import AsJson, StationFile, Study, print_json, reading
-from daq.cli.fitting.life_input import OneMeans, load_table
+from daq.cli.fitting.life_input import (
+    AllFailed,
+    Columns,
+    Decimal,
+    OneMeans,
+    TimeUnit,
+    life_options,
+    print_json_of,
+    print_what_was_read,
+)
+from daq.cli.tables import Sheet
 
 if TYPE_CHECKING:
     from config.station import Station
-    from daq.status_object.studies import JudgedTable, StudyStatus
+    from config.tables.lives import LifeOptions
+    from daq.status_object.studies import StudyStatus
     from daq.studies.keeper import RecordKeeper
 
 
@@ -34,17 +45,25 @@ def verdict(
     data: Annotated[
         Path | None, typer.Option(help="Judge this life table by the study's plan. Its failures are all relevant.")
     ] = None,
+    column: Columns = None,
+    sheet: Sheet = None,
+    time_unit: TimeUnit = None,
+    all_failed: AllFailed = False,
     one_means: OneMeans = None,
+    decimal: Decimal = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a study's verdict, its reason, its specimens and its outlook."""
     from daq.cli.studies.printing import print_study
 
-    found = _of_a_table(path, study, data, one_means) if data else _of_the_record(path, study)
-    if as_json:
-        print_json(found)
+    if data:
+        _judge_a_table(
+            path, study, data, life_options(column, sheet, time_unit, all_failed, one_means, decimal), as_json=as_json
+        )
+    elif as_json:
+        print_json(_of_the_record(path, study))
     else:
-        print_study(found)
+        print_study(_of_the_record(path, study))
 
 
 def _of_the_record(path: Path, study: str) -> "StudyStatus":
@@ -54,8 +73,9 @@ def _of_the_record(path: Path, study: str) -> "StudyStatus":
         return study_from_outside(station, keeper, study)
 
 
-def _of_a_table(path: Path, study: str, data: Path, one_means: OneMeans) -> "JudgedTable":
-    from config.tables.lives import read_classes
+def _judge_a_table(path: Path, study: str, data: Path, options: "LifeOptions", *, as_json: bool) -> None:
+    from config.tables.lives import read_life_table
+    from daq.cli.studies.printing import print_study
     from daq.declared import fields_of
     from daq.status.studies import judged_status
     from daq.status_object.studies import JudgedTable
@@ -67,11 +87,17 @@ def _of_a_table(path: Path, study: str, data: Path, one_means: OneMeans) -> "Jud
 
     with reading_keeper(path) as (station, keeper):
         plan = keeper.record.plans.get(study) or written_plan(station, study)
-    table = load_table(data, one_means, ["stress"] if needs_levels(plan) else [])
-    lives = lives_in(table, read_classes(data, plan.unit))
+    conditions = ["stress"] if needs_levels(plan) else []
+    table = read_life_table(data, conditions, options=options, kind="h" if plan.unit == "h" else "cycles")
+    lives = lives_in(table)
     with reading(data):
         judged = judged_status(study, rule_for(plan, lives), judge(plan, lives), outlook(plan, lives))
-    return JudgedTable(**fields_of(judged), plan_differs=plan_differs(station, study, plan))
+    found = JudgedTable(**fields_of(judged), plan_differs=plan_differs(station, study, plan))
+    if as_json:
+        print_json_of(table, found.as_json())
+    else:
+        print_study(found)
+        print_what_was_read(table)
 
 
 def record(path: StationFile, study: Study, as_json: AsJson = False) -> None:
