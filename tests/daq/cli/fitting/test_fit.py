@@ -64,7 +64,7 @@ def test_a_bare_flag_needs_its_meaning(fit):
         ("time;status\n900;failed\n1.200;failed\n", [], "row 3, column time: '1.200' could be a decimal or thousands"),
         ("time\n5\n", [], "no column is headed status"),
         ("time,status\n", [], "no rows"),
-        ("time,status,Temperature (K)\n5,failed,300\n", ["--relation", "arrhenius"], "headed temperature_c"),
+        ("time,status,Temperature (Hz)\n5,failed,300\n", ["--relation", "arrhenius"], "not a unit of temperature"),
         (PLAIN, ["--by", "lot"], "no column is headed lot"),
         (PLAIN, ["--confidence", "95"], "for 95% write 0.95"),
         (PLAIN, ["--life", "nan"], "--life"),

@@ -206,3 +206,31 @@ def test_a_sweep_with_an_empty_column_names_it(station_file, runout, tmp_path):
     (tmp_path / "sweep.csv").write_text("time\uff08s\uff09,pt1,pt2,flow,speed,current\n0,5,14,,2000,0.5\n")
     result = runout("curve", station_file(PUMP), tmp_path / "sweep.csv", "--bench", "pump")
     assert (result.code, "no good reading of loop.flow" in result.err) == (2, True), result.err
+
+
+@pytest.mark.parametrize(("unit", "seconds"), [("hr", 3600), ("msec", 0.001), ("Minuten", 60), ("days", 86400)])
+def test_any_spelling_of_a_unit_of_time(replay, unit, seconds):
+    table = rows(lambda moment: repr((moment - BEGINS).seconds / seconds))
+    assert gist(replay(table, header=[f"Time ({unit})", *HEADER[1:]])) == expected("1970-01-01T00:01:40.000000Z")
+
+
+def test_one_that_is_not_known_is_not_taken_for_seconds(replay):
+    table = rows(lambda moment: str((moment - BEGINS).seconds))
+    assert "'ticks' is not a known unit of time" in replay(table, header=["Time (ticks)", *HEADER[1:]]).err
+
+
+def test_a_clock_that_passes_midnight_with_a_row_of_units_and_a_note(replay):
+    table = rows(lambda moment: moment.strftime("%H:%M:%S"), begins=BEGINS.replace(hour=23))
+    table = [["hh:mm:ss", "-", "mm", "N", "N"], *table, [], ["Stopped by the operator"]]
+    result = replay(table, header=["Uhrzeit", *HEADER[1:]])
+    assert gist(result) == expected("1970-01-02T00:00:40.000000Z")
+    assert result.json["table"]["notes"] == ["Row 124 was taken for a note under the table: 'Stopped by the operator'."]
+
+
+def test_a_spreadsheets_durations(station_file, runout, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (HEADER, *rows(lambda moment: moment - BEGINS + timedelta(hours=23, minutes=59), float)):
+        book.active.append(row)
+    book.save(tmp_path / "run.xlsx")
+    result = runout("replay", station_file(TEXT), tmp_path / "run.xlsx", "--json")
+    assert gist(result) == expected("1970-01-02T00:00:40.000000Z")

@@ -302,7 +302,9 @@ def test_an_exported_tables_class_and_unit_are_heeded(station_file, do, tmp_path
         "time,status,unit,class\n2e4,survived,cycles,\n2e4,failed,cycles,critical\n"
     )
     assert do(f"verdict --study a --data {table} --json").json["verdict"] == "fail"
-    assert "row 2, column unit: the plan counts life in h" in do(f"verdict --study motor --data {table}").err
+    assert (
+        "column time: it is in cycles, and the plan counts life in h" in do(f"verdict --study motor --data {table}").err
+    )
 
 
 def test_a_terminal_that_lacks_a_letter_does_not_fail_what_was_recorded(station_file):
