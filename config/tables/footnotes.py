@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from config.tables.header import as_text, looks_like_a_number
-from config.tables.sources.source import Line
+from config.tables.sources.source import UNSAVED_FORMULA, Line
 from config.tables.vocabulary import Vocabulary, plain
 
 _MARKED = re.compile(
@@ -13,7 +13,7 @@ _MARKED = re.compile(
 _TOTALS = {
     *("total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max", "minimum", "maximum"),
     *("sd", "std", "stdev", "stddev", "standarddeviation", "summe", "gesamt", "mittelwert", "standardabweichung"),
-    *("合计", "总计", "平均", "平均值", "标准差"),
+    *("overall", "target", "gesamtergebnis", "ergebnis", "合计", "总计", "平均", "平均值", "标准差"),
 }
 _WORDS_IN_A_SENTENCE = 5
 
@@ -41,12 +41,20 @@ def is_plainly_a_note(line: Line, vocabulary: Vocabulary) -> bool:
     first, *others = _texts(line)
     if any(map(vocabulary.is_word, others)):
         return False
-    is_a_label = first.endswith((":", "\uff1a")) or plain(first) in _TOTALS
+    is_a_label = (
+        first.endswith((":", "\uff1a")) or plain(first) in _TOTALS or plain(first).endswith(("total", "summe", "合计"))
+    )
     if is_a_label and vocabulary.has_numbers:
         return True
     if looks_like_a_number(first) or any(_is_a_bare_number(each) for each in others):
         return False
-    return _is_marked(line) or len(first.split()) >= _WORDS_IN_A_SENTENCE
+    if _is_marked(line):
+        return True
+    words = first.split()
+    may_tell_of_a_specimen = any(len(word) > 1 and vocabulary.is_word(word) for word in words) and re.search(
+        r"\d", first
+    )
+    return len(words) >= _WORDS_IN_A_SENTENCE and not may_tell_of_a_specimen
 
 
 def _is_marked(line: Line) -> bool:
@@ -56,6 +64,8 @@ def _is_marked(line: Line) -> bool:
 def _has_no_data(line: Line, vocabulary: Vocabulary) -> bool:
     """Such a line is a note if a gap or a mark parts it from the table."""
     texts = _texts(line)
+    if UNSAVED_FORMULA in texts:
+        return False
     return vocabulary.has_numbers and not any(looks_like_a_number(each) or vocabulary.is_word(each) for each in texts)
 
 

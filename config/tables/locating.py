@@ -91,14 +91,28 @@ def _in_a_workbook(path: Path, data: bytes, vocabulary: Vocabulary, limits: Size
         raise BadInput(f"{path}: no sheet is visible; name one with --sheet")
     tables = [each for each in tried if vocabulary.is_enough(each.header.roles)]
     filled = [each for each in tables if each.head[-1].number > each.header.last_row] or tables
-    if len(filled) > 1:
-        each_name = listed(str(each.source.sheet) for each in filled)
+    rivals = [each for each in tried if each in filled or (filled and _has_a_row_of_data(each, vocabulary))]
+    if len(rivals) > 1:
+        each_name = listed(str(each.source.sheet) for each in rivals)
         raise BadInput(f"{path}: the sheets {each_name} each hold such a table; name one with --sheet, or join them")
     if not filled:
         hidden = f". Hidden sheets are read only with --sheet: {listed(book.hidden)}" if book.hidden else ""
         raise BadInput(f"{_no_header(max(tried, key=partial(_merit, vocabulary)), vocabulary)}{hidden}")
     others = [name for name in all_names if name != filled[0].source.sheet]
     return replace(filled[0], notes=(f"Sheets that were not read: {listed(others)}.",) if others else ())
+
+
+def _has_a_row_of_data(located: Located, vocabulary: Vocabulary) -> bool:
+    """Although its header is not enough, or it has none."""
+    return vocabulary.has_numbers and any(_is_a_row_of_data(line, vocabulary) for line in located.head)
+
+
+def _is_a_row_of_data(line: Line, vocabulary: Vocabulary) -> bool:
+    """A word comes first in a summary, as in "Failed, 3"."""
+    _, *others = (as_text(cell) for cell in line.cells if cell != "")
+    return any(map(looks_like_a_number, line.cells)) and any(
+        len(each) > 1 and vocabulary.is_word(each) for each in others
+    )
 
 
 def _sheet_named(wanted: str, names: Sequence[str]) -> str:
@@ -155,6 +169,11 @@ def _refuse_a_table_above(located: Located, vocabulary: Vocabulary) -> None:
         if not is_a_setting and len(header.roles) > 1 and any(map(looks_like_a_number, under_a_role)):
             rows = f"rows {header.first_row} and {located.header.first_row}"
             raise BadInput(f"{located.place}: {rows} each head a table; join them under one header, or keep one")
+    for line in above if vocabulary.has_numbers else ():
+        if _is_a_row_of_data(line, vocabulary):
+            raise BadInput(
+                f"{located.place}, row {line.number}: this looks like data, but is above the header; move it"
+            )
 
 
 def listed(texts: Iterable[str]) -> str:

@@ -65,6 +65,8 @@ class Table:
     columns: list[Column]
     rows: Sequence[int]
     notes: list[str]
+    margins: list[Line]
+    """The titles above it, and the notes under it."""
 
     def with_role(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.heading.role == role]
@@ -108,7 +110,8 @@ def read_table(path: Path, vocabulary: Vocabulary, sheet: str | None = None) -> 
     for at, heading in enumerate(located.header.headings):
         cells = [line.cells[at] if at < len(line.cells) else "" for line in data]
         columns.append(Column(located, at, heading, cells, rows))
-    return Table(located, columns, rows, footnotes.described(lines[end:]))
+    titles = [line for line in located.head if line.number < located.header.first_row]
+    return Table(located, columns, rows, footnotes.described(lines[end:]), titles + lines[end:])
 
 
 def _lines_under(located: Located) -> list[Line]:

@@ -23,12 +23,12 @@ _CYCLES = _each(
     "cycles, cycle, cycle count, number of cycles, no of cycles, n cycles, total cycles, cycles completed, "
     "completed cycles, cycles run, cycles tested, test cycles, load cycles, fatigue cycles, zyklen, zyklenzahl, "
     "anzahl zyklen, lastwechsel, lastwechselzahl, lastspiele, lastspielzahl, schwingspiele, schwingspielzahl, "
-    "lastzyklen, 循环次数, 循环数, 循环周次, 周次, 疲劳次数"
+    "actual cycles, ist zyklen, 实际循环次数, lastzyklen, 循环次数, 循环数, 循环周次, 周次, 疲劳次数"
 )
 _HOURS_TO_FAILURE = _each("hours to failure")
 _TIMES_TO_FAILURE = _each(
     "time to failure, time to fail, ttf, failure time, time failed, time to f or s, time to event, fatigue life, "
-    "ausfallzeit, zeit bis ausfall, 失效时间, 疲劳寿命"
+    "zeit bis f oder s, ausfallzeit, zeit bis ausfall, 失效时间, 疲劳寿命"
 )
 _TIMES = _each(
     "time, times, life, lifetime, duration, time to, end time, state end time, test time, run time, test duration, "
@@ -39,7 +39,7 @@ IMPLIED_UNITS = {
     **dict.fromkeys(_CYCLES_TO_FAILURE + _CYCLES + _each("cycles from, cycles to"), "cycles"),
     **dict.fromkeys(_each("reversals, reversals to failure, 2nf"), "reversals"),
     **dict.fromkeys(_each("kcycles, kilocycles, thousand cycles, thousands of cycles"), "k cycles"),
-    **dict.fromkeys(_each("mcycles, megacycles, million cycles, millions of cycles"), "M cycles"),
+    **dict.fromkeys(_each("mcycles, megacycles, million cycles, millions of cycles, mio zyklen"), "M cycles"),
     **dict.fromkeys(_each("hours, hrs, test hours, run hours, operating hours, hours on test"), "h"),
     **dict.fromkeys(_HOURS_TO_FAILURE + _each("stunden, betriebsstunden, 小时, 小时数"), "h"),
     **dict.fromkeys(_each("seconds, sekunden"), "s"),
@@ -52,17 +52,17 @@ IMPLIED_UNITS = {
 """By the name of a column of lives: the unit that it says."""
 TO_FAILURE = {*_CYCLES_TO_FAILURE, *_HOURS_TO_FAILURE, *_TIMES_TO_FAILURE}
 MAY_BE_A_TIME_OF_DAY = set(_each("time, zeit, 时间, end time, start time, start, end, from, to, von, bis"))
-MAY_BE_A_TEST_FREQUENCY = set(_each("frequency, freq"))
-OF_A_CENSOR = set(_each("censor, censoring, censored"))
+MAY_BE_A_TEST_FREQUENCY = set(_each("frequency, freq, weight, 频率"))
+OF_A_CENSOR = set(_each("censor, censoring, censored, zensur"))
 
 _SPELLINGS = {
     "time": [*(name for name in IMPLIED_UNITS if name != "cyclesfrom"), *_TIMES_TO_FAILURE, *_TIMES],
-    "end": _each("upper, right, to, upper bound, bis"),
+    "end": _each("upper, right, to, upper bound, bis, ende, 结束"),
     "time_from": _each("from, start time, last inspected, last inspection, last good, cycles from"),
-    "start": _each("lower, left, lower bound, von"),
+    "start": _each("lower, left, lower bound, von, 开始"),
     "status": _each(
         "state, result, test result, outcome, f/s, f or s, state f or s, condition f or s, pass/fail, censoring, "
-        "censor, category, ergebnis, prüfergebnis, zustand, befund, 状态, 结果, 试验结果, 测试结果"
+        "censor, zensur, category, ergebnis, prüfergebnis, zustand, befund, 状态, 结果, 试验结果, 测试结果"
     ),
     "failed": _each(
         "failure, fail, event, fractured, fracture, broken, broke, is failed, bruch, ausfall, ausgefallen, "
@@ -70,10 +70,11 @@ _SPELLINGS = {
     ),
     "censored": _each(
         "suspended, suspension, runout, runouts, survived, is censored, right censored, durchläufer, zensiert, "
-        "截尾, 删失, 是否截尾"
+        "passed, intact, no fracture, no failure, 截尾, 删失, 是否截尾"
     ),
     "count": _each(
-        "quantity, qty, frequency, freq, number in state, number in group, number of specimens, number of units, "
+        "quantity, qty, frequency, freq, weight, häufigkeit, 频率, 频数, no of specimens, no of samples, "
+        "number of samples, number in state, number in group, number of specimens, number of units, "
         "units, anzahl, stückzahl, 数量"
     ),
     "specimen": _each(
@@ -90,7 +91,7 @@ _SPELLINGS = {
     ),
     "temperature_c": _each("temperature, temp, test temperature, temperatur, 温度"),
     "humidity": _each("rh, relative humidity, humidity percent, feuchte, luftfeuchte, 湿度, 相对湿度"),
-    "unit": [],
+    "unit": _each("time unit, life unit, einheit, zeiteinheit, 单位"),
     "class": [],
 }
 

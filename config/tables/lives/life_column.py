@@ -71,15 +71,32 @@ def _of_the_kind(times: list[TimeColumn], kind: LifeKind | None) -> list[TimeCol
 def _the_one(table: Table, times: list[TimeColumn], mark: Mark) -> TimeColumn:
     if len(times) == 1:
         return times[0]
+    whole = [each for each in times if all(_repeats_part_of(other, each) for other in times if other is not each)]
+    if whole:
+        return whole[0]
     to_failure = [each for each in times if each.column.heading.name in TO_FAILURE]
     if len(to_failure) == 1:
         return to_failure[0]
     best = max(times, key=lambda each: (kind_of(each) == "cycles", kind_of(each) is not None))
     others = [each for each in times if each is not best]
-    if all(_say_the_same(best, each, mark) for each in others):
+    is_twice = any(each.column.heading.text == best.column.heading.text for each in others)
+    if not is_twice and all(_say_the_same(best, each, mark) for each in others):
         return best
     headings = listed(each.column.heading.text for each in times)
+    if len({each.column.heading.text for each in times}) < len(times):
+        raise table.error(f"the lives could be in {headings}; put tables that stand side by side one under the other")
     raise table.error(f"the lives could be in {headings}; name one, as in --column 'time={best.column.heading.text}'")
+
+
+def _repeats_part_of(part: TimeColumn, whole: TimeColumn) -> bool:
+    """As Cycles to failure does beside Cycles, where it is empty for the survivors."""
+    cells = part.column.cells
+    is_headed_so = part.column.heading.name in TO_FAILURE
+    return (
+        is_headed_so
+        and "" in cells
+        and all(one in ("", other) for one, other in zip(cells, whole.column.cells, strict=True))
+    )
 
 
 def _say_the_same(one: TimeColumn, other: TimeColumn, mark: Mark) -> bool:
@@ -105,7 +122,9 @@ def _say_the_same(one: TimeColumn, other: TimeColumn, mark: Mark) -> bool:
 def _unit_column(table: Table) -> Column | None:
     """One that names the unit in every row, as Runout's exports have."""
     for column in table.columns:
-        if column.heading.name in ("unit", "units") and all(life_unit(str(cell)) for cell in column.cells):
+        if (column.heading.role == "unit" or column.heading.name == "units") and all(
+            life_unit(str(cell)) for cell in column.cells
+        ):
             return column
     return None
 

@@ -1,17 +1,17 @@
 """Reads a life table. Where it could be read in two ways, this stops and names the option that settles it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from config.errors import unknown
 from config.tables.header import as_text
 from config.tables.life_units import LifeKind, LifeUnit
-from config.tables.lives import life_column
+from config.tables.lives import doubts, life_column
 from config.tables.lives.conditions import pooled_levels, read_levels
 from config.tables.lives.decimal_mark import decimal_mark
 from config.tables.lives.headings import life_vocabulary
-from config.tables.lives.options import LifeOptions
-from config.tables.lives.outcomes import read_outcomes
+from config.tables.lives.options import STATUS_ROLES, LifeOptions
+from config.tables.lives.outcomes import Outcomes, read_outcomes
 from config.tables.lives.specimens import count_column, read_counts, refuse_one_listed_twice, specimen_column
 from config.tables.lives.table import LifeTable
 from config.tables.reader import Column, Table, read_table
@@ -41,7 +41,7 @@ def read_life_table(
     levels = {role: read_levels(table, role, mark) for role in conditions}
     group = _group_column(table, vocabulary, by) if by else None
     groups = _groups(group) if group else [""] * len(table.rows)
-    specimen = specimen_column(table)
+    specimen = None if options.columns.get("specimen") == "" else specimen_column(table)
     lots = table.with_role("lot")[:1] if specimen else []
     if specimen:
         refuse_one_listed_twice(specimen, [*lots, *filter(None, [group])])
@@ -60,6 +60,7 @@ def read_life_table(
         "group": group,
     }
     used = {role: column for role, column in columns.items() if column}
+    _refuse_what_is_in_doubt(table, used, lives.unit, outcomes, options, kind)
     units = {"time": str(lives.unit), **{role: each.unit for role, each in levels.items()}}
     notes = [_note_on_the_unit(lives.unit, kind), outcomes.note]
     notes += pooled_levels(table, [each.column for each in levels.values()], groups)
@@ -75,6 +76,22 @@ def read_life_table(
         understanding=table.understanding(used, units, list(filter(None, notes))),
     )
     return _without_empty_rows(all_rows, table)
+
+
+def _refuse_what_is_in_doubt(
+    table: Table,
+    used: Mapping[str, Column],
+    unit: LifeUnit,
+    outcomes: Outcomes,
+    options: LifeOptions,
+    kind: LifeKind | None,
+) -> None:
+    doubts.refuse_merged_lives(used["time"], used.get("specimen"))
+    doubts.refuse_a_sum(used["time"], outcomes.time, used.get("specimen"))
+    if not any(options.columns.get(role) for role in STATUS_ROLES):
+        doubts.refuse_a_failure_told_elsewhere(table, used.values(), outcomes.failed)
+    if kind and not options.time_unit:
+        doubts.refuse_another_unit_in_the_margins(table, unit, kind)
 
 
 def _check_the_chosen_are_there(table: Table, options: LifeOptions) -> None:

@@ -1,5 +1,6 @@
 """How many specimens each row stands for, and that none is listed twice."""
 
+import re
 from collections.abc import Sequence
 
 from config.tables.header import as_text, looks_like_a_number
@@ -9,11 +10,26 @@ from config.tables.locating import listed
 from config.tables.numbers import Mark, number_in, parse_number
 from config.tables.reader import Column, Table
 
+_A_PLACE = re.compile("pos|station|bench|rig|tester|machine|channel|fixture|platz|工位")
+_AN_IDENTIFIER = re.compile(r"(?i)\b(id|no|nr|number|specimen)\b|号|#")
+_NUMBERED = re.compile(r"[^\W\d].*\d")
+
 
 def specimen_column(table: Table) -> Column | None:
     """Of several, that with the most names."""
     named = [column for column in table.with_role("specimen") if not column.is_empty]
+    named = named or [column for column in table.columns[:1] if _looks_like_names(column)]
     return max(named, key=lambda column: len(set(column.filled())), default=None)
+
+
+def _looks_like_names(column: Column) -> bool:
+    """Labs head them by the product: Stent, Valve ID, DUT. A place on a tester is used again and again."""
+    if column.heading.role or _A_PLACE.search(column.heading.name):
+        return False
+    names = set(column.filled())
+    is_headed_so = _AN_IDENTIFIER.search(column.heading.text) is not None
+    are_numbered = all(isinstance(name, str) and _NUMBERED.match(name) for name in names)
+    return (is_headed_so or are_numbered) and len(names) > 2 and 3 * len(names) >= len(column.cells)
 
 
 def count_column(table: Table, lives: LifeColumns, status: Column | None, mark: Mark) -> Column | None:
@@ -42,14 +58,16 @@ def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column
         return False
     if column.heading.unit or any(value != int(value) for value in values):
         return False
-    if specimen_column(table) and 1 not in values:
+    if table.with_role("specimen") and 1 not in values:
         return False
     is_as_minitab_has_intervals = lives.start is not None and status is None and len(values) > 1
     is_as_jmp_has_it = status is not None and status.heading.name in OF_A_CENSOR and 1 in values
     if values == {1} or is_as_minitab_has_intervals or is_as_jmp_has_it:
         return True
+    if column.heading.name == "频率":  # Outside those two layouts a count has another word.
+        return False
     raise column.heading_error(
-        "this could be a number of specimens, or the test's frequency; "
+        "this could be a number of specimens, or a measure such as the test's frequency; "
         f"give --column 'count={column.heading.text}' for the first, or --column count= for the second"
     )
 

@@ -6,8 +6,19 @@ from dataclasses import dataclass
 from config.errors import BadInput
 from config.tables.header import as_text
 from config.tables.lives.options import STATUS_ROLES, LifeOptions
-from config.tables.lives.status_words import flag_in, is_a_mark, is_blank, one_means_failed_by, says_failed
+from config.tables.lives.status_words import (
+    flag_in,
+    is_a_cross,
+    is_a_mark,
+    is_a_tick,
+    is_blank,
+    one_means_failed_by,
+    says_failed,
+)
 from config.tables.reader import Column, Table
+
+_HOW_TO_WRITE = "write failed or survived"
+_HOW_TO_MARK = "say what it marks, with --column failed=HEADING or --column censored=HEADING"
 
 
 @dataclass(frozen=True)
@@ -85,11 +96,14 @@ class _StatusReader:
         self._role = column.heading.role or "status"
         self._texts = [as_text(cell) for cell in column.cells]
         self._f_is_false = self._role == "failed" and any(text.casefold() == "t" for text in self._texts)
+        self._has_ticks = any(map(is_a_tick, self._texts))
+        self._has_another_yes = any(flag_in(text) or (is_a_mark(text) and not is_a_cross(text)) for text in self._texts)
+        yes_means_failed = None if self._role == "status" else self._role == "failed"
         self._one_means_failed = options.one_means_failed
         if self._one_means_failed is None:
-            self._one_means_failed = one_means_failed_by(column.heading.unit)
-        if self._one_means_failed is None and self._role != "status":
-            self._one_means_failed = self._role == "failed"
+            self._one_means_failed = one_means_failed_by(column.heading.unit, yes_means_failed)
+        if self._one_means_failed is None and "=" not in column.heading.unit:
+            self._one_means_failed = yes_means_failed
 
     def read(self, times: Sequence[float]) -> Statuses:
         said = [None if is_blank(text) else self._has_failed(index, text) for index, text in enumerate(self._texts)]
@@ -107,15 +121,25 @@ class _StatusReader:
         if failed is not None:
             return failed
         if is_a_mark(text) and self._role != "status":
-            return self._role == "failed"
+            return self._mark_means_yes(index, text) == (self._role == "failed")
         flag = flag_in(text)
         if flag is None:
-            raise self._column.error(index, f"{text[:40]!r} is not a status; write failed or survived")
+            raise self._column.error(
+                index, f"{text[:40]!r} is not a status; {_HOW_TO_MARK if is_a_mark(text) else _HOW_TO_WRITE}"
+            )
         if self._one_means_failed is None:
             advice = "give --one-means failed or --one-means survived, or head the column failed or censored"
             cause = f"{text!r} means a failure in some programs and a survivor in others; {advice}"
             raise _NeedsAMeaning(str(self._column.error(index, cause)))
         return flag == self._one_means_failed
+
+    def _mark_means_yes(self, index: int, text: str) -> bool:
+        """A cross does, unless something else does."""
+        if not (is_a_cross(text) and self._has_another_yes):
+            return True
+        if self._has_ticks:
+            return False
+        raise self._column.error(index, f"beside the other cells {text!r} could be yes or no; write one of those")
 
     def _meaning_of_a_blank(self, said: Sequence[bool | None], times: Sequence[float]) -> bool:
         """It is the opposite of the only thing that the other cells say, unless it may just have been forgotten."""

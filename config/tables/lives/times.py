@@ -17,6 +17,7 @@ _MISSING = {"", "*", ".", "-", "na", "n/a", "nan", "inf", "infinity"}
 """As Minitab, JMP and R write an interval's open end."""
 _SIGN = re.compile(r"(>=?|\u2265|<=?|\u2264)\s*")
 _CLOCK = re.compile(r"(\d{1,7}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_HOURS_AND_MINUTES = re.compile(r"(?i)h+:mm?(:ss?)?")
 _HOURS = LifeUnit("h")
 _NO_UNIT = LifeUnit()
 
@@ -61,6 +62,8 @@ class TimeColumn:
 
     @cached_property
     def cells(self) -> list[LifeCell | None]:
+        if _HOURS_AND_MINUTES.fullmatch(self.column.heading.unit):
+            return [_life_cell(f"{cell}:00" if str(cell).count(":") == 1 else cell) for cell in self.column.cells]
         return [_life_cell(cell) for cell in self.column.cells]
 
     def is_missing(self, index: int) -> bool:
@@ -86,7 +89,7 @@ class TimeColumn:
         """None if its brackets hold what is no unit, or another kind than its name."""
         heading = self.column.heading
         implied = life_unit(IMPLIED_UNITS.get(heading.name, "")) or _NO_UNIT
-        if heading.unit.strip("-#") == "" or re.fullmatch(r"\[?h+\]?:mm:ss", heading.unit):
+        if heading.unit.strip("-#") == "" or _HOURS_AND_MINUTES.fullmatch(heading.unit):
             return implied
         own = life_unit(heading.unit)
         if own is None or (own.name and implied.name and own.kind != implied.kind):

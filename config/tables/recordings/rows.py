@@ -69,6 +69,7 @@ class RecordingRows:
         head = list(islice(self._rows(), _ROWS_LOOKED_AT))
         if not head:
             raise BadInput(f"{self.located.place}: there are no rows under the header")
+        self._take_a_unit_from_its_column(head[0][1])
         self.decimal_mark = self._find_decimal_mark(head)
         self._time_is_a_number = is_a_number(self._time_cell(head[0][1]))
         self._read_time = self._choose_time_reader(*head[0], zone, order)
@@ -104,6 +105,12 @@ class RecordingRows:
                 raise BadInput(f"{self.located.place}: two columns hold {meant[0]}; keep one")
         return places
 
+    def _take_a_unit_from_its_column(self, cells: Sequence[str]) -> None:
+        """A logger of one channel may give that beside each value."""
+        if "unit" in self.names and len(self.channel_columns) == 1:
+            (at,) = self.channel_columns.values()
+            self.units[at] = self.units[at] or known_unit(cells[self.names.index("unit")])
+
     def _find_decimal_mark(self, head: Sequence[tuple[int, list[str]]]) -> Mark:
         numeric = [self.names.index("value")] if self.is_export else list(self.channel_columns.values())
         mark = shown_mark(cells[at].strip() for _, cells in head for at in numeric)
@@ -120,7 +127,8 @@ class RecordingRows:
         if source.sheet is None:
             return cast(Iterator[list[str]], source.rows())
         return (
-            [cell.removesuffix("%") if isinstance(cell, str) else repr(cell) for cell in row] for row in source.rows()
+            [cell.removesuffix("%").removesuffix(" s") if isinstance(cell, str) else repr(cell) for cell in row]
+            for row in source.rows()
         )
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -227,5 +235,5 @@ def _vocabulary(station: Station, channels: Collection[str]) -> Vocabulary:
         spellings={**dict.fromkeys((*channels, *_EXPORT_NAMES), ()), **_TIME_SPELLINGS},
         is_enough=is_enough,
         needs=f"no row is a header; it needs a 'time' column, and columns named as {example} is",
-        is_unit=lambda role, text: role == "time" and life_unit(text) is not None,
+        is_unit=lambda role, text: life_unit(text) is not None if role == "time" else text.startswith("°"),
     )

@@ -7,6 +7,9 @@ from typing import NamedTuple
 Cell = str | float
 """A number only where a spreadsheet holds one."""
 
+UNSAVED_FORMULA = "=(not calculated)"
+"""In place of a formula's value, which some programs do not save."""
+
 
 class Line(NamedTuple):
     """A row that is not empty, with its number as a spreadsheet would show it."""

@@ -83,8 +83,7 @@ class Workbook:
             self._check_size(name, last_row + 1, (last_row + 1) * (last_column + 1), f"column {last_column + 1}")
             rows = [[_cell(value) for value in values] for values in sheet.to_python(skip_empty_area=False)]
             merged = sheet.merged_cell_ranges or []
-        for row, column in found.percents:
-            _show_as_percent(rows, row - 1, column)
+        _show_as_formatted(rows, found)
         source = SheetSource(name, rows, self._notes_on(found))
         for top_left, bottom_right in merged:
             source.merge(top_left, bottom_right)
@@ -128,17 +127,26 @@ def _with_percents_as_text(ods: zipfile.ZipFile) -> bytes:
     return copy.getvalue()
 
 
-def _show_as_percent(rows: list[list[Cell]], row: int, column: int) -> None:
-    if row < len(rows) and column < len(rows[row]):
-        value = rows[row][column]
+def _show_as_formatted(rows: list[list[Cell]], found: SheetSurvey) -> None:
+    for (row, column), text in found.without_a_value.items():
+        rows += [[] for _ in range(row - len(rows))]
+        rows[row - 1] += [""] * (column + 1 - len(rows[row - 1]))
+        rows[row - 1][column] = text
+    for row, column in (*found.percents, *found.units):
+        value = rows[row - 1][column] if row <= len(rows) and column < len(rows[row - 1]) else ""
         if isinstance(value, float):
-            rows[row][column] = _percent(value)
+            unit = found.units.get((row, column))
+            rows[row - 1][column] = f"{_without_a_mark(value)} {unit}" if unit else _percent(value)
 
 
 def _percent(fraction: float) -> str:
+    return f"{_without_a_mark(100 * fraction)}%"
+
+
+def _without_a_mark(number: float) -> str:
     """With an exponent and no decimal mark, so that it reads the same whichever mark the other cells have."""
-    digits, _, exponent = f"{fraction:.13e}".replace(".", "").partition("e")
-    return f"{digits}e{int(exponent) - 11}%"
+    digits, _, exponent = f"{number:.13e}".replace(".", "").partition("e")
+    return f"{digits}e{int(exponent) - 13}"
 
 
 def _cell(value: object) -> Cell:

@@ -28,6 +28,10 @@ def lives(table):
 ORDINARY = {
     "a mark for runouts": "Cycles,Runout\n12500,\n98000,\n500000,x",
     "a mark for failures": "Cycles,Broken\n12500,X\n98000,X\n500000,",
+    "ticks and crosses": "Cycles,Survived\n12500,x\n98000,\u2717\n500000,\u2713",
+    "a legend of yes and no": "Cycles;Failed (0=yes, 1=no)\n12500;0\n98000;0\n500000;1",
+    "a grand total": "Specimen,Cycles,Fractured\nA,12500,1\nB,98000,1\nC,500000,0\nGrand Total,610500,2",
+    "failures again": "Cycles,Cycles to failure,Status\n12500,12500,n.i.O.\n98000,98000,NG\n500000,,i.O.",
     "a blank for runouts": "Cycles,Result\n12500,failed\n98000,failed\n500000,",
     "greater than": "Cycles to failure\n12500\n98000\n> 500000",
     "no fracture": "Cycles,Result\n12500,Fracture (strut 2)\n98000,Fracture\n500000,No fracture",
@@ -121,6 +125,17 @@ def test_a_table_without_a_status_has_only_failures_if_a_person_says_so(read):
         ("Cycles,Status\n5,runout\nbroke while it was being set up,failed", "row 3, column Cycles"),
         ("Cycles,Status\n5,F\n\nCycles,Status,Count\n9,S,29", "rows 1 and 4 each head a table"),
         ('Cycles,Status,Note\n9,S,"long\n5,F,\n9,S,', "a quote is not closed"),
+        ("Cycles,Survived\n9,yes\n5,x", "could be yes or no"),
+        (
+            "Cycles,Status,Fractured\n9,S,none\n9,S,none\n9,S,yes",
+            "row 4, column Fractured: 'yes' may tell of a failure",
+        ),
+        ("Cycles,Status,X-ray\n9,S,fine\n9,S,fine\n9,S,fail", "row 4, column X-ray"),
+        ("Cycles,Status,Failed at\n9,S,\n9,S,4", "row 3, column Failed at"),
+        ("Cycles,Failed\n9,0\n9,0\n9,0\n27,0", "row 5, column Cycles: this is the sum"),
+        ("Stent,Cycles,Status\nS1,9,S\nS2,9,S\nS3,9,S\nS1,11,S", "'S1' is in row 2 too"),
+        ("S0,5,failed\nSpecimen,Cycles,Status\nS1,9,S", "row 1: this looks like data"),
+        ("Specimen,Cycles,Status\nS1,9,S\nS2 fractured at 5 cycles,,", "row 3, column Cycles"),
         ("Cycles,Status,Cycles,Status\n9,S,5,F", "could be in 'Cycles', 'Cycles'"),
     ],
 )
@@ -139,6 +154,8 @@ def test_no_row_is_lost_or_guessed(read, text, message):
         ("寿命\uff08天\uff09", "2", "h", 48),
         ("Duration", "90 min", "h", 1.5),
         ("Duration", "1200:30:00", "h", 1200.5),
+        ("Duration (hh:mm)", "1200:30", "h", 1200.5),
+        ("Zeit,Einheit", "1200,min", "h", 20),
         ("Years", "2", "h", 17532),
         ("Cycles (millions)", "400", "cycles", 4e8),
         ("Cycles \u00d710\u2076", "0.5", "cycles", 5e5),
@@ -156,6 +173,13 @@ def test_lives_are_converted_to_the_plans_unit(read, heading, cell, kind, expect
 def test_or_refused_if_they_are_of_another_kind(read, heading, kind):
     with pytest.raises(BadInput, match=f"the plan counts life in {kind}"):
         read(f"{heading},Status\n5000,S", kind=kind)
+
+
+@pytest.mark.parametrize("text", ["Units:,min\nTime,Status\n1200,S", "Time,Status\n1200,S\nNote: times in minutes"])
+def test_a_unit_in_a_title_or_a_note_is_asked_about(read, text):
+    with pytest.raises(BadInput, match="speaks of min; give the unit of the lives with --time-unit"):
+        read(text, kind="h")
+    assert read(text, kind="h", time_unit=life_unit("min")).time == [20]
 
 
 def test_the_plan_chooses_between_hours_and_cycles(read):

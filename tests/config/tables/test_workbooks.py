@@ -84,6 +84,32 @@ def test_a_merged_count_is_not_counted_twice(read):
         read(book)
 
 
+def test_nor_is_a_merged_life(read):
+    book = book_of(a=[["Cycles", "Status", "Remark"], [10**7, "survived", "a"], [None, None, "b"]])
+    for cells in ("A2:A3", "B2:B3"):
+        book["a"].merge_cells(cells)
+    with pytest.raises(BadInput, match="row 3, column Cycles: this life is merged"):
+        read(book)
+
+
+def test_a_unit_in_a_cells_format_counts(tmp_path):
+    book = book_of(a=[["Time", "Status"], [1200, "survived"]])
+    book["a"]["A2"].number_format = '0 "min"'
+    book.save(tmp_path / "lives.xlsx")
+    assert read_life_table(tmp_path / "lives.xlsx", kind="h").time == [20]
+
+
+@pytest.mark.parametrize(("last", "message"), [(["=A2/5", "=B2"], "not calculated"), ([9, "#N/A"], "'#N/A'")])
+def test_a_cell_without_a_value_is_not_taken_for_an_empty_one(read, last, message):
+    with pytest.raises(BadInput, match=message):
+        read(book_of(a=[["Cycles", "Fractured"], [5, "x"], last]))
+
+
+def test_failures_on_a_sheet_with_other_headings_are_not_passed_over(read):
+    with pytest.raises(BadInput, match="the sheets 'A', 'B' each hold"):
+        read(book_of(A=PASSES, B=[["Part", "Reached", "What"], ["S9", 5, "fracture"]]))
+
+
 def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_loaded(read):
     book = book_of(a=PASSES)
     book["a"]["XFD1048576"] = "x"
