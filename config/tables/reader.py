@@ -110,7 +110,7 @@ def read_table(path: Path, vocabulary: Vocabulary, sheet: str | None = None) -> 
     for at, heading in enumerate(located.header.headings):
         cells = [line.cells[at] if at < len(line.cells) else "" for line in data]
         columns.append(Column(located, at, heading, cells, rows))
-    titles = [line for line in located.head if line.number < located.header.first_row]
+    titles = [line for line in located.head if line.number < located.header.last_row]
     return Table(located, columns, rows, footnotes.described(lines[end:]), titles + lines[end:])
 
 

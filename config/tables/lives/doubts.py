@@ -9,6 +9,7 @@ from config.tables.life_units import LifeKind, LifeUnit, life_unit
 from config.tables.lives.status_words import flag_in, is_blank, says_failed
 from config.tables.reader import Column, Table
 from config.tables.vocabulary import plain
+from config.values.unit_spellings import known_unit
 
 _OF_A_FAILURE = re.compile("fail|fractur|crack|broke|bruch|ausfall|riss|断裂|失效")
 _NOTHING = {"none", "na", "nan", "nil", "keine", "无"}
@@ -63,7 +64,7 @@ def refuse_another_unit_in_the_margins(table: Table, unit: LifeUnit, kind: LifeK
     for line in table.margins:
         for word in _A_STATED_UNIT.findall(" ".join(map(as_text, line.cells))):
             stated = life_unit(word)
-            if stated is None:
+            if stated is None or known_unit(word).endswith("N"):  # Loads in kN are no kilocycles.
                 continue
             is_another_unit = not unit.name and stated.name not in ("", kind)
             if is_another_unit or stated.multiple not in (1, unit.multiple):

@@ -61,10 +61,11 @@ def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column
     if table.with_role("specimen") and 1 not in values:
         return False
     is_as_minitab_has_intervals = lives.start is not None and status is None and len(values) > 1
-    is_as_jmp_has_it = status is not None and status.heading.name in OF_A_CENSOR and 1 in values
+    is_beside_a_censor = status is not None and status.heading.name in OF_A_CENSOR
+    is_as_jmp_has_it = is_beside_a_censor and column.heading.name == "freq" and 1 in values
     if values == {1} or is_as_minitab_has_intervals or is_as_jmp_has_it:
         return True
-    if column.heading.name == "频率":  # Outside those two layouts a count has another word.
+    if column.heading.name == "频率":  # Outside Minitab a count has another word.
         return False
     raise column.heading_error(
         "this could be a number of specimens, or a measure such as the test's frequency; "
@@ -84,6 +85,9 @@ def read_counts(table: Table, column: Column | None, mark: Mark) -> list[int]:
         if count != int(count) or not 0 <= count <= 1e9:
             raise column.error(index, f"{count:g} is not a number of specimens from 0 to 1e9")
         counts.append(int(count))
+    if len(counts) > 3 and counts == list(range(1, len(counts) + 1)) and not column.heading.is_chosen:
+        advice = f"give --column 'count={column.heading.text}' if they are counts, or else --column count="
+        raise column.heading_error(f"these may just number the rows; {advice}")
     return counts
 
 

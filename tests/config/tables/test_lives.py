@@ -125,6 +125,8 @@ def test_a_table_without_a_status_has_only_failures_if_a_person_says_so(read):
         ("Cycles,Status\n5,runout\nbroke while it was being set up,failed", "row 3, column Cycles"),
         ("Cycles,Status\n5,F\n\nCycles,Status,Count\n9,S,29", "rows 1 and 4 each head a table"),
         ('Cycles,Status,Note\n9,S,"long\n5,F,\n9,S,', "a quote is not closed"),
+        ("Count,Cycles,Status\n1,9,S\n2,9,S\n3,9,S\n4,9,S", "may just number the rows"),
+        ("Cycles,Censor,Frequency\n9,C,30\n9,C,1", "the test's frequency"),
         ("Cycles,Survived\n9,yes\n5,x", "could be yes or no"),
         (
             "Cycles,Status,Fractured\n9,S,none\n9,S,none\n9,S,yes",
@@ -175,7 +177,14 @@ def test_or_refused_if_they_are_of_another_kind(read, heading, kind):
         read(f"{heading},Status\n5000,S", kind=kind)
 
 
-@pytest.mark.parametrize("text", ["Units:,min\nTime,Status\n1200,S", "Time,Status\n1200,S\nNote: times in minutes"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Units:,min\nTime,Status\n1200,S",
+        "All in minutes\nTime,Status\n1200,S",
+        "Time,Status\n1200,S\nNote: times in minutes",
+    ],
+)
 def test_a_unit_in_a_title_or_a_note_is_asked_about(read, text):
     with pytest.raises(BadInput, match="speaks of min; give the unit of the lives with --time-unit"):
         read(text, kind="h")

@@ -193,9 +193,9 @@ def test_nor_has_one_that_takes_in_air_again_after_a_slug_of_water(pump):
 
 
 def test_air_behind_a_clamp_earns_nothing(pump):
-    pump.pump(22, head=50, flow=0.05, current=0.3)
+    pump.pump(8, head=50, flow=0.05, current=0.3)
     pump.pump(100)
-    assert 0 < pump.exposure("P1")[0] * 3600 <= 100
+    assert pump.exposure("P1")[0] * 3600 == pytest.approx(100)
 
 
 def test_a_pump_that_never_comes_to_its_curve_must_be_explained(pump):
