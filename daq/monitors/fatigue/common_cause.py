@@ -10,6 +10,8 @@ _SMOOTHING = 4
 _USUAL_OVER = 600.0
 """The seconds over which a load's usual level is taken, at least. Ageing is slower, and a bath is faster."""
 _USUAL_SHARE_OF_ITS_RUNNING = 0.1
+_JITTERS_IN_A_PEAK = 2
+"""So much of the highest level is noise, and no fall from it."""
 _LEAST_FALL = 0.03
 _TIMES_THE_OTHERS = 6
 _GONE = 0.5
@@ -22,7 +24,8 @@ def follow_level(slot: FatigueSlot, seconds: float, *, is_bench_in_doubt: bool) 
     slot.judged_seconds += seconds
     baseline = slot.baseline
     if not baseline.stands:  # It follows the load down, and may come to stand while the bench is at fault.
-        slot.usual_share = baseline.peak / baseline.load if baseline.load and baseline.peak else 1.0
+        peak = baseline.peak - _JITTERS_IN_A_PEAK * baseline.jitter
+        slot.usual_share = max(peak / baseline.load, 1.0) if baseline.load else 1.0
     elif not is_bench_in_doubt:
         over = max(_USUAL_OVER, _USUAL_SHARE_OF_ITS_RUNNING * slot.judged_seconds)
         slot.usual_share += (slot.share - slot.usual_share) * min(seconds / over, 1.0)
