@@ -40,7 +40,7 @@ def publish(client, number, beat):
     """Each has a study of its own, and a part of one that it shares with nine others. All change with every beat."""
     studies, now = [f"own-{number}", f"shared-{number // 10}"], iso(Clock().utc())
     lives = [
-        {"specimen": f"S{n}", "credited": 1e8 + 250 * beat + n, "running": True, "awaited": True}
+        {"specimen": f"S{number}-{n}", "credited": 1e8 + 250 * beat + n, "running": True, "awaited": True}
         for n in range(SPECIMENS)
     ]
     if number % 10 == 0:

@@ -30,3 +30,8 @@ def test_a_clean_run_is_credited_in_full(loaded, bench, make):
 def test_a_stray_first_reading_does_not_keep_a_later_failure_from_giving_back_its_credit(loaded):
     outcome = judge(loaded, "pump", scenarios.pump_run("head loss", 65, 900, pulsatile=True), faulty=True)
     assert outcome.truth - 10 / 3600 < outcome.credited <= outcome.truth
+
+
+def test_the_noise_of_its_neighbours_makes_no_common_drop_of_a_slow_fracture(loaded):
+    (make,) = (make for _, name, _, make in cases() if name == "slow fracture")
+    assert judge(loaded, "fatigue", make(2, 900, 1.5), faulty=True).findings == [("failure", "load_drop")]
