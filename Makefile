@@ -14,7 +14,8 @@ test: $(VENV)/.dev
 # The tests that start no server, and play no long history.
 QUICK := tests/config tests/analysis/plans tests/analysis/life/test_fitting.py tests/simulators \
   tests/drivers/modbus tests/drivers/files/test_reader_cells.py tests/drivers/files/test_reader_times.py \
-  tests/daq/monitors tests/daq/verdicts tests/daq/hub tests/daq/storage tests/daq/control/test_interlocks.py \
+  tests/daq/monitors/pump tests/daq/monitors/fatigue/test_monitor.py tests/daq/monitors/test_rules.py \
+  tests/daq/verdicts tests/daq/hub tests/daq/storage tests/daq/control/test_interlocks.py \
   tests/releases/test_released_data.py
 
 test-quick: $(VENV)/.dev

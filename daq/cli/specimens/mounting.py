@@ -10,7 +10,6 @@ from config.errors import BadInput
 from daq.cli.acting import At, Specimen, WithoutLog, acting_on, moving_specimens, outcome, paused_text, show
 from daq.cli.common import AsJson, By, Reason, StationFile, print_json
 from daq.cli.tables import Sheet, print_understanding, understanding_json
-from daq.clock import iso
 from daq.wording import counted, local_text
 
 if TYPE_CHECKING:
@@ -75,6 +74,8 @@ def _ask_for_a_count(path: Path, bench: str) -> str:
 
 def _where_counting_ended(stay: "Mount") -> list[str]:
     """For a specimen that has just left a bench whose counter a person reads."""
+    from daq.clock import iso
+
     if stay.tally is None or stay.tally.failed:
         return []
     advice = "If you have read the counter since, record it with runout count and --at."
