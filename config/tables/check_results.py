@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from config.errors import BadInput
-from config.tables.reader import Column, read_table
+from config.tables.reader import TableColumn, read_table
 from config.tables.understanding import Understanding
 from config.tables.vocabulary import Vocabulary, plain
 
@@ -57,7 +57,7 @@ def read_results(path: Path, sheet: str | None = None) -> tuple[list[CheckResult
     return [_result_in(columns, index, required) for index in range(len(table.rows))], table.understanding(columns, {})
 
 
-def _result_in(columns: dict[str, Column], index: int, required: list[str]) -> CheckResult:
+def _result_in(columns: dict[str, TableColumn], index: int, required: list[str]) -> CheckResult:
     said = dict.fromkeys(_COLUMNS, "") | {role: column.text(index) for role, column in columns.items()}
     verdict = plain(said["verdict"])
     if verdict not in _VERDICTS:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from config.tables.reader import Column
+from config.tables.reader import TableColumn
 
 _SPEEDS = (50.0, 200_000.0)
 _GREATEST_FLOWS = (0.05, 40.0)
@@ -26,7 +26,7 @@ class Point(NamedTuple):
     current: float | None = None
 
 
-def check_sense(columns: Mapping[str, Column], points: Sequence[Point]) -> None:
+def check_sense(columns: Mapping[str, TableColumn], points: Sequence[Point]) -> None:
     _check_each_point(columns, points)
     _check_the_sizes(columns, points)
     ordered = sorted(points, key=lambda point: (point.speed, point.flow))
@@ -37,7 +37,7 @@ def check_sense(columns: Mapping[str, Column], points: Sequence[Point]) -> None:
         _check_that_speed_adds_head(columns["head"], slower, faster)
 
 
-def _check_each_point(columns: Mapping[str, Column], points: Sequence[Point]) -> None:
+def _check_each_point(columns: Mapping[str, TableColumn], points: Sequence[Point]) -> None:
     for point in points:
         if not _SPEEDS[0] <= point.speed <= _SPEEDS[1]:
             cause = f"{point.speed:g} rpm is too {'slow' if point.speed < _SPEEDS[0] else 'fast'} for a pump"
@@ -48,7 +48,7 @@ def _check_each_point(columns: Mapping[str, Column], points: Sequence[Point]) ->
             raise columns["current"].error(point.at, f"{point.current:g} A is too much for a blood pump; is it in mA?")
 
 
-def _check_the_sizes(columns: Mapping[str, Column], points: Sequence[Point]) -> None:
+def _check_the_sizes(columns: Mapping[str, TableColumn], points: Sequence[Point]) -> None:
     flow = max(point.flow for point in points)
     head = max(point.head for point in points)
     if flow > _GREATEST_FLOWS[1] and head <= _GREATEST_FLOWS[1]:
@@ -61,7 +61,7 @@ def _check_the_sizes(columns: Mapping[str, Column], points: Sequence[Point]) -> 
         raise columns["head"].heading_error(f"{cause}; check its unit and its sign, and that no columns are swapped")
 
 
-def _check_that_it_falls(head: Column, curve: Sequence[Point]) -> None:
+def _check_that_it_falls(head: TableColumn, curve: Sequence[Point]) -> None:
     greatest = max(abs(point.head) for point in curve)
     first = curve[0]
     last = curve[-1]
@@ -75,7 +75,7 @@ def _check_that_it_falls(head: Column, curve: Sequence[Point]) -> None:
         )
 
 
-def _check_that_speed_adds_head(head: Column, slower: Sequence[Point], faster: Sequence[Point]) -> None:
+def _check_that_speed_adds_head(head: TableColumn, slower: Sequence[Point], faster: Sequence[Point]) -> None:
     greatest = max(point.head for point in slower)
     flows = [point.flow for point in slower]
     for point in faster:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from config.tables.curve_sense import Point, check_sense
-from config.tables.numbers import Mark, decimal_mark, number_in
-from config.tables.reader import Column, read_table
+from config.tables.numbers import DecimalMark, decimal_mark, number_in
+from config.tables.reader import TableColumn, read_table
 from config.tables.understanding import Understanding
 from config.tables.vocabulary import Vocabulary, plain
 from config.values.unit_spellings import known_unit
@@ -64,7 +64,7 @@ def read_curve(path: Path) -> CurveTable:
     return CurveTable(tuple(sorted(rows)), table.understanding(columns, units))
 
 
-def _the_one(columns: list[Column], role: str) -> Column | None:
+def _the_one(columns: list[TableColumn], role: str) -> TableColumn | None:
     """Where a table has it in two units, that which needs no converting."""
     columns = [column for column in columns if _unit_in(column.heading.unit) == _UNITS[role]] or columns
     if len(columns) > 1:
@@ -72,14 +72,14 @@ def _the_one(columns: list[Column], role: str) -> Column | None:
     return columns[0] if columns else None
 
 
-def _unit_of(column: Column, role: str) -> str:
+def _unit_of(column: TableColumn, role: str) -> str:
     written = column.heading.unit
     if not written and role != "speed":
         raise column.heading_error(f"the heading must give the unit, as in '{column.heading.text} ({_UNITS[role]})'")
     return _unit_in(written) or written or _UNITS[role]
 
 
-def _converted(column: Column, role: str, mark: Mark) -> list[float]:
+def _converted(column: TableColumn, role: str, mark: DecimalMark) -> list[float]:
     try:
         factor = conversion(_unit_of(column, role), _UNITS[role]).factor
     except ValueError as cause:
@@ -88,7 +88,7 @@ def _converted(column: Column, role: str, mark: Mark) -> list[float]:
     return values if factor == 1 else [float(f"{value * factor:.12g}") for value in values]
 
 
-def _check_the_points_differ(columns: dict[str, Column], rows: list[tuple[float, ...]]) -> None:
+def _check_the_points_differ(columns: dict[str, TableColumn], rows: list[tuple[float, ...]]) -> None:
     per_speed = Counter(row[0] for row in rows)
     seen: dict[tuple[float, float], int] = {}
     for index, (speed, flow, *_) in enumerate(rows):

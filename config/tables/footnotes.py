@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from config.tables.header import as_text, looks_like_a_number
-from config.tables.sources.source import UNSAVED_FORMULA, Line
+from config.tables.sources.source import UNSAVED_FORMULA, TableLine
 from config.tables.vocabulary import Vocabulary, plain
 
 _MARKED = re.compile(
@@ -18,7 +18,7 @@ _TOTALS = {
 _WORDS_IN_A_SENTENCE = 5
 
 
-def first_footnote(lines: Sequence[Line], vocabulary: Vocabulary) -> int:
+def first_footnote(lines: Sequence[TableLine], vocabulary: Vocabulary) -> int:
     """The index from which all of these are notes. They are the last lines of a table."""
     first = len(lines)
     is_unexplained = False
@@ -36,7 +36,7 @@ def first_footnote(lines: Sequence[Line], vocabulary: Vocabulary) -> int:
     return first
 
 
-def is_plainly_a_note(line: Line, vocabulary: Vocabulary) -> bool:
+def is_plainly_a_note(line: TableLine, vocabulary: Vocabulary) -> bool:
     """Whatever stands above it."""
     first, *others = _texts(line)
     if any(map(vocabulary.is_word, others)):
@@ -57,11 +57,11 @@ def is_plainly_a_note(line: Line, vocabulary: Vocabulary) -> bool:
     return len(words) >= _WORDS_IN_A_SENTENCE and not may_tell_of_a_specimen
 
 
-def _is_marked(line: Line) -> bool:
+def _is_marked(line: TableLine) -> bool:
     return _MARKED.match(_texts(line)[0]) is not None
 
 
-def _has_no_data(line: Line, vocabulary: Vocabulary) -> bool:
+def _has_no_data(line: TableLine, vocabulary: Vocabulary) -> bool:
     """Such a line is a note if a gap or a mark parts it from the table."""
     texts = _texts(line)
     if UNSAVED_FORMULA in texts:
@@ -74,12 +74,12 @@ def _is_a_bare_number(text: str) -> bool:
     return looks_like_a_number(text) and len(text.split()) < 3
 
 
-def _texts(line: Line) -> list[str]:
+def _texts(line: TableLine) -> list[str]:
     """A merged cell gives its text once."""
     return list(dict.fromkeys(as_text(cell) for cell in line.cells if cell != ""))
 
 
-def described(notes: Sequence[Line]) -> list[str]:
+def described(notes: Sequence[TableLine]) -> list[str]:
     if not notes:
         return []
     rows = f"Row {notes[0].number} was" if len(notes) == 1 else f"Rows {notes[0].number} to {notes[-1].number} were"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from config.tables.sources.source import Cell, Line
+from config.tables.sources.source import Cell, TableLine
 from config.tables.vocabulary import Heading, Vocabulary, normalised, plain
 from config.values.unit_spellings import known_unit
 
@@ -16,7 +16,7 @@ _A_FORMAT = re.compile(r"(?i)[dhmsytj]{1,4}([-:./ ][dhmsytj]{1,4})+")
 
 
 @dataclass(frozen=True)
-class Header:
+class TableHeader:
     """A table's headings, and where they stand."""
 
     first_row: int
@@ -36,11 +36,11 @@ def as_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else cell
 
 
-def headers_in(lines: Sequence[Line], vocabulary: Vocabulary) -> list[Header]:
+def headers_in(lines: Sequence[TableLine], vocabulary: Vocabulary) -> list[TableHeader]:
     """Every row that could begin the header, since it has a heading that is known."""
     headers = []
     for at, line in enumerate(lines[:HEADER_WITHIN]):
-        header = Header(line.number, line.number, [vocabulary.heading(as_text(cell)) for cell in line.cells])
+        header = TableHeader(line.number, line.number, [vocabulary.heading(as_text(cell)) for cell in line.cells])
         for below in lines[at + 1 : at + _MOST_ROWS_OF_HEADINGS]:
             header = _continued(header, below, vocabulary) or header
         if header.roles:
@@ -48,7 +48,7 @@ def headers_in(lines: Sequence[Line], vocabulary: Vocabulary) -> list[Header]:
     return headers
 
 
-def _continued(header: Header, below: Line, vocabulary: Vocabulary) -> Header | None:
+def _continued(header: TableHeader, below: TableLine, vocabulary: Vocabulary) -> TableHeader | None:
     """None unless that row plainly belongs to the header, so that no row of data is ever lost to it."""
     if below.number != header.last_row + 1:
         return None
@@ -62,7 +62,7 @@ def _continued(header: Header, below: Line, vocabulary: Vocabulary) -> Header | 
             return None
         headings.append(joined)
         adds_to_a_known_one |= bool(joined.role and lower and upper.text)
-    return Header(header.first_row, below.number, headings) if adds_to_a_known_one else None
+    return TableHeader(header.first_row, below.number, headings) if adds_to_a_known_one else None
 
 
 def _joined(upper: Heading, lower: str, vocabulary: Vocabulary) -> Heading | None:

@@ -11,8 +11,8 @@ from typing import BinaryIO
 
 from config.errors import BadInput, unknown
 from config.loading.files import read_bytes
-from config.tables.header import HEADER_WITHIN, Header, as_text, headers_in, looks_like_a_number
-from config.tables.sources.source import Line, Source
+from config.tables.header import HEADER_WITHIN, TableHeader, as_text, headers_in, looks_like_a_number
+from config.tables.sources.source import RowSource, TableLine
 from config.tables.sources.text import SEPARATORS, TextSource, encodings_of
 from config.tables.vocabulary import Vocabulary
 
@@ -38,9 +38,9 @@ class Located:
     """A table in a file."""
 
     path: Path
-    source: Source
-    header: Header
-    head: Sequence[Line]
+    source: RowSource
+    header: TableHeader
+    head: Sequence[TableLine]
     """The file's first lines."""
     words_beyond_ascii: int
     """How many known headings and words have such letters. Any shows that the encoding is the right one."""
@@ -89,17 +89,26 @@ def _in_a_workbook(path: Path, data: bytes, vocabulary: Vocabulary, limits: Size
     tried = [_best_header(path, vocabulary, book.sheet(name)) for name in names]
     if not tried:
         raise BadInput(f"{path}: no sheet is visible; name one with --sheet")
-    tables = [each for each in tried if vocabulary.is_enough(each.header.roles)]
-    filled = [each for each in tables if each.head[-1].number > each.header.last_row] or tables
-    rivals = [each for each in tried if each in filled or (filled and _has_a_row_of_data(each, vocabulary))]
-    if len(rivals) > 1:
-        each_name = listed(str(each.source.sheet) for each in rivals)
-        raise BadInput(f"{path}: the sheets {each_name} each hold such a table; name one with --sheet, or join them")
-    if not filled:
+    found = _the_one_table(tried, vocabulary)
+    if found is None:
         hidden = f". Hidden sheets are read only with --sheet: {listed(book.hidden)}" if book.hidden else ""
         raise BadInput(f"{_no_header(max(tried, key=partial(_merit, vocabulary)), vocabulary)}{hidden}")
-    others = [name for name in all_names if name != filled[0].source.sheet]
-    return replace(filled[0], notes=(f"Sheets that were not read: {listed(others)}.",) if others else ())
+    others = [name for name in all_names if name != found.source.sheet]
+    return replace(found, notes=(f"Sheets that were not read: {listed(others)}.",) if others else ())
+
+
+def _the_one_table(sheets: Sequence[Located], vocabulary: Vocabulary) -> Located | None:
+    """An empty form on another sheet is no rival."""
+    tables = [each for each in sheets if vocabulary.is_enough(each.header.roles)]
+    filled = [each for each in tables if each.head[-1].number > each.header.last_row] or tables
+    if not filled:
+        return None
+    rivals = [each for each in sheets if each in filled or _has_a_row_of_data(each, vocabulary)]
+    if len(rivals) > 1:
+        names = listed(str(each.source.sheet) for each in rivals)
+        advice = "name one with --sheet, or join them"
+        raise BadInput(f"{filled[0].path}: the sheets {names} each hold such a table; {advice}")
+    return filled[0]
 
 
 def _has_a_row_of_data(located: Located, vocabulary: Vocabulary) -> bool:
@@ -107,7 +116,7 @@ def _has_a_row_of_data(located: Located, vocabulary: Vocabulary) -> bool:
     return vocabulary.has_numbers and any(_is_a_row_of_data(line, vocabulary) for line in located.head)
 
 
-def _is_a_row_of_data(line: Line, vocabulary: Vocabulary) -> bool:
+def _is_a_row_of_data(line: TableLine, vocabulary: Vocabulary) -> bool:
     """A word comes first in a summary, as in "Failed, 3"."""
     _, *others = (as_text(cell) for cell in line.cells if cell != "")
     return any(map(looks_like_a_number, line.cells)) and any(
@@ -122,20 +131,20 @@ def _sheet_named(wanted: str, names: Sequence[str]) -> str:
     raise BadInput(f"--sheet: {unknown('sheet', wanted, names)}")
 
 
-def _best_header(path: Path, vocabulary: Vocabulary, source: Source) -> Located:
+def _best_header(path: Path, vocabulary: Vocabulary, source: RowSource) -> Located:
     """That with the most known headings, and the first of those. It may not have enough."""
     with closing(source.lines()) as lines:
         head = list(islice(lines, _LINES_LOOKED_AT))
     headers = headers_in(head, vocabulary)
     header = max(
-        headers, key=lambda each: (vocabulary.is_enough(each.roles), len(each.roles)), default=Header(0, 0, [])
+        headers, key=lambda each: (vocabulary.is_enough(each.roles), len(each.roles)), default=TableHeader(0, 0, [])
     )
     known = [heading.name for heading in header.headings if heading.role]
     known += filter(vocabulary.is_word, _texts_in(head))
     return Located(path, source, header, head, sum(not text.isascii() for text in known))
 
 
-def _texts_in(lines: Sequence[Line]) -> Iterator[str]:
+def _texts_in(lines: Sequence[TableLine]) -> Iterator[str]:
     return (cell for line in lines for cell in line.cells if isinstance(cell, str) and not cell.isascii())
 
 
@@ -161,12 +170,7 @@ def _refuse_a_table_above(located: Located, vocabulary: Vocabulary) -> None:
     """It would be passed over as a title."""
     above = [line for line in located.head if line.number < located.header.first_row]
     for header in headers_in(above, vocabulary):
-        below = next((line for line in above if line.number > header.last_row), None)
-        if below is None or not vocabulary.is_enough(header.roles):
-            continue
-        is_a_setting = any(looks_like_a_number(heading.text) for heading in header.headings)
-        under_a_role = [cell for heading, cell in zip(header.headings, below.cells, strict=False) if heading.role]
-        if not is_a_setting and len(header.roles) > 1 and any(map(looks_like_a_number, under_a_role)):
+        if vocabulary.is_enough(header.roles) and _heads_numbers(header, above):
             rows = f"rows {header.first_row} and {located.header.first_row}"
             raise BadInput(f"{located.place}: {rows} each head a table; join them under one header, or keep one")
     for line in above if vocabulary.has_numbers else ():
@@ -174,6 +178,16 @@ def _refuse_a_table_above(located: Located, vocabulary: Vocabulary) -> None:
             raise BadInput(
                 f"{located.place}, row {line.number}: this looks like data, but is above the header; move it"
             )
+
+
+def _heads_numbers(header: TableHeader, lines: Sequence[TableLine]) -> bool:
+    """A setting, as in "Cycles, 500000", does not."""
+    below = next((line for line in lines if line.number > header.last_row), None)
+    if below is None or len(header.roles) < 2 or any(looks_like_a_number(each.text) for each in header.headings):
+        return False
+    return any(
+        heading.role and looks_like_a_number(cell) for heading, cell in zip(header.headings, below.cells, strict=False)
+    )
 
 
 def listed(texts: Iterable[str]) -> str:

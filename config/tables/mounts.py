@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from config.tables.life_units import LifeUnit, life_unit
-from config.tables.numbers import Mark, decimal_mark, number_in, split_number
-from config.tables.reader import Column, read_table
+from config.tables.numbers import DecimalMark, decimal_mark, number_in, split_number
+from config.tables.reader import TableColumn, read_table
 from config.tables.understanding import Understanding
 from config.tables.vocabulary import Vocabulary
 from config.values.unit_spellings import known_unit
@@ -76,7 +76,7 @@ def read_mounts(path: Path, sheet: str | None = None) -> MountTable:
     return MountTable(by_row, table.understanding(texts | numbers, units))
 
 
-def _level(column: Column | None, index: int, mark: Mark) -> float | None:
+def _level(column: TableColumn | None, index: int, mark: DecimalMark) -> float | None:
     """One in percent is taken as its number."""
     if column is None or column.cells[index] == "":
         return None
@@ -84,7 +84,7 @@ def _level(column: Column | None, index: int, mark: Mark) -> float | None:
     return number_in(column, index, mark, number if rest in ("%", column.heading.unit) else None)
 
 
-def _earlier(column: Column | None, index: int, mark: Mark) -> str | None:
+def _earlier(column: TableColumn | None, index: int, mark: DecimalMark) -> str | None:
     """As the option takes it: in cycles or hours, or else bare, in the study's unit."""
     if column is None or column.cells[index] == "":
         return None

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from config.tables.reader import Column
+from config.tables.reader import TableColumn
 from config.tables.sources.source import Cell
 from config.tables.vocabulary import normalised
 
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_FORMS: dict[Mark, re.Pattern[str]] = {
+_FORMS: dict[DecimalMark, re.Pattern[str]] = {
     ".": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:[eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][-+]?\d+)?"),
 }
@@ -38,7 +38,7 @@ def split_number(cell: Cell) -> tuple[Cell, str]:
     return (match[1], match[2]) if match else (cell, "")
 
 
-def shown_mark(cells: Iterable[Cell]) -> Mark | None:
+def shown_mark(cells: Iterable[Cell]) -> DecimalMark | None:
     """By the first that can be read only one way."""
     for cell in cells:
         if isinstance(cell, str) and not cell.isdigit():
@@ -54,7 +54,7 @@ def is_ambiguous(cell: Cell) -> bool:
     return isinstance(cell, str) and _AMBIGUOUS.fullmatch(_tidy(cell)) is not None
 
 
-def mark_if_whole(ambiguous: str) -> Mark:
+def mark_if_whole(ambiguous: str) -> DecimalMark:
     """The decimal mark of a table in which this is known to be a whole number."""
     return "," if "." in ambiguous else "."
 
@@ -69,7 +69,7 @@ def doubt_about(text: str) -> str:
     return f"{text!r} could be a decimal or thousands; write it {advice}"
 
 
-def decimal_mark(columns: Sequence[Column], whole: Column | None = None) -> Mark:
+def decimal_mark(columns: Sequence[TableColumn], whole: TableColumn | None = None) -> DecimalMark:
     """`whole` is one of them that holds no small fractions."""
     numbers = {column: [split_number(cell)[0] for cell in column.cells] for column in columns}
     mark = shown_mark(cell for cells in numbers.values() for cell in cells)
@@ -85,7 +85,7 @@ def decimal_mark(columns: Sequence[Column], whole: Column | None = None) -> Mark
     return "."
 
 
-def parse_number(cell: Cell, mark: Mark) -> float:
+def parse_number(cell: Cell, mark: DecimalMark) -> float:
     """Raises ValueError with the cause."""
     if isinstance(cell, float):
         return cell
@@ -103,7 +103,7 @@ def parse_number(cell: Cell, mark: Mark) -> float:
     raise ValueError(cause)
 
 
-def number_in(column: Column, index: int, mark: Mark, cell: Cell | None = None) -> float:
+def number_in(column: TableColumn, index: int, mark: DecimalMark, cell: Cell | None = None) -> float:
     """`cell` is the part of it that is the number, if that is not all."""
     try:
         return parse_number(column.cells[index] if cell is None else cell, mark)

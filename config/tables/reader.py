@@ -11,7 +11,7 @@ from config.errors import BadInput
 from config.tables import footnotes
 from config.tables.header import as_text
 from config.tables.locating import Located, SizeLimits, listed, locate
-from config.tables.sources.source import Cell, Line
+from config.tables.sources.source import Cell, TableLine
 from config.tables.understanding import Understanding, understanding_of
 from config.tables.vocabulary import Heading, Vocabulary, plain
 
@@ -22,7 +22,7 @@ TOO_MANY_CELLS = "more cells than the header has; if numbers have decimal commas
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TableColumn:
     """One column of a table. Its cells are reached by their index, from 0."""
 
     located: Located
@@ -62,16 +62,16 @@ class Table:
     """All the rows of data under one header."""
 
     located: Located
-    columns: list[Column]
+    columns: list[TableColumn]
     rows: Sequence[int]
     notes: list[str]
-    margins: list[Line]
+    margins: list[TableLine]
     """The titles above it, and the notes under it."""
 
-    def with_role(self, role: str) -> list[Column]:
+    def with_role(self, role: str) -> list[TableColumn]:
         return [column for column in self.columns if column.heading.role == role]
 
-    def only(self, role: str) -> Column | None:
+    def only(self, role: str) -> TableColumn | None:
         """One that is headed by the role's very name outranks others."""
         columns = self.with_role(role)
         columns = [column for column in columns if column.heading.name == plain(role)] or columns
@@ -80,7 +80,7 @@ class Table:
             raise self.error(f"two columns hold {role} ({headings}); keep one")
         return columns[0] if columns else None
 
-    def by_role(self, roles: Sequence[str]) -> dict[str, Column]:
+    def by_role(self, roles: Sequence[str]) -> dict[str, TableColumn]:
         """Those of them that it has."""
         return {role: column for role in roles if (column := self.only(role))}
 
@@ -88,7 +88,7 @@ class Table:
         return BadInput(f"{self.located.place}: {message}")
 
     def understanding(
-        self, used: Mapping[str, Column], units: Mapping[str, str], notes: Sequence[str] = ()
+        self, used: Mapping[str, TableColumn], units: Mapping[str, str], notes: Sequence[str] = ()
     ) -> Understanding:
         places = {role: column.at for role, column in used.items()}
         return understanding_of(self.located, places, units, [*self.notes, *notes])
@@ -109,12 +109,12 @@ def read_table(path: Path, vocabulary: Vocabulary, sheet: str | None = None) -> 
     columns = []
     for at, heading in enumerate(located.header.headings):
         cells = [line.cells[at] if at < len(line.cells) else "" for line in data]
-        columns.append(Column(located, at, heading, cells, rows))
+        columns.append(TableColumn(located, at, heading, cells, rows))
     titles = [line for line in located.head if line.number < located.header.last_row]
     return Table(located, columns, rows, footnotes.described(lines[end:]), titles + lines[end:])
 
 
-def _lines_under(located: Located) -> list[Line]:
+def _lines_under(located: Located) -> list[TableLine]:
     header = located.header
     with closing(located.source.lines(after=header.last_row)) as all_lines:
         lines = list(islice(all_lines, _LIMITS.rows + 1))
@@ -124,7 +124,7 @@ def _lines_under(located: Located) -> list[Line]:
     return [line for line in lines if line.cells not in of_the_header]
 
 
-def _check_its_cells(located: Located, line: Line) -> None:
+def _check_its_cells(located: Located, line: TableLine) -> None:
     width = len(located.header.headings)
     if any(line.cells[width:]):
         raise BadInput(f"{located.place}, row {line.number}: {TOO_MANY_CELLS}")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from config.tables.lives.options import CONDITIONS
 from config.tables.locating import listed
-from config.tables.numbers import Mark, number_in, split_number
-from config.tables.reader import Column, Table
+from config.tables.numbers import DecimalMark, number_in, split_number
+from config.tables.reader import Table, TableColumn
 from config.values.unit_spellings import known_unit
 
 _RANGES = {"stress": (0, 1e100), "temperature_c": (-273.15, 1e4), "humidity": (0, 100)}
@@ -17,13 +17,13 @@ _TO_CELSIUS = {"": (1.0, 0.0), "degC": (1.0, 0.0), "K": (1.0, -273.15), "degF": 
 class Levels:
     """One condition, row by row."""
 
-    column: Column
+    column: TableColumn
     values: list[float]
     unit: str
     """As the table has it. A temperature's values are in degC all the same."""
 
 
-def read_levels(table: Table, role: str, mark: Mark) -> Levels:
+def read_levels(table: Table, role: str, mark: DecimalMark) -> Levels:
     column = _column_of(table, role)
     parts = [split_number(cell) for cell in column.cells]
     values = [number_in(column, index, mark, number) for index, (number, _) in enumerate(parts)]
@@ -39,7 +39,7 @@ def read_levels(table: Table, role: str, mark: Mark) -> Levels:
     return Levels(column, values, unit)
 
 
-def _column_of(table: Table, role: str) -> Column:
+def _column_of(table: Table, role: str) -> TableColumn:
     """One that is the same in every row is a setting, and not what the test varied."""
     columns = [column for column in table.with_role(role) if not column.is_empty] or table.with_role(role)
     if not columns:
@@ -51,7 +51,7 @@ def _column_of(table: Table, role: str) -> Column:
     return varied[0]
 
 
-def _unit_of(column: Column, in_cells: Sequence[str]) -> str:
+def _unit_of(column: TableColumn, in_cells: Sequence[str]) -> str:
     """The heading's and the cells' must be one and the same."""
     headed = _spelled(column.heading.unit)
     first = headed or _spelled(in_cells[0])
@@ -68,21 +68,21 @@ def _spelled(unit: str) -> str:
     return known_unit(unit) or known_unit(unit.upper()) or unit.strip("-")
 
 
-def _in_celsius(column: Column, values: list[float], unit: str) -> list[float]:
+def _in_celsius(column: TableColumn, values: list[float], unit: str) -> list[float]:
     if unit not in _TO_CELSIUS:
         raise column.heading_error(f"{unit!r} is not a unit of temperature; use degC, degF or K")
     factor, offset = _TO_CELSIUS[unit]
     return [round(value * factor + offset, 9) for value in values] if offset else values
 
 
-def _check_it_is_in_percent(column: Column, values: list[float], unit: str) -> None:
+def _check_it_is_in_percent(column: TableColumn, values: list[float], unit: str) -> None:
     if unit not in ("", "%", "RH"):
         raise column.heading_error(f"{unit!r} is not a unit of relative humidity; give it in %")
     if unit != "%" and 0 < max(values) <= 1:
         raise column.heading_error("these could be fractions or percentages; write 85% as 85, or head them (%)")
 
 
-def pooled_levels(table: Table, used: Sequence[Column], groups: Sequence[str]) -> Iterator[str]:
+def pooled_levels(table: Table, used: Sequence[TableColumn], groups: Sequence[str]) -> Iterator[str]:
     """A note for each condition that differs between specimens, but is not taken into account."""
     roles_in_use = {column.heading.role for column in used}
     for role in (role for role in CONDITIONS if role not in roles_in_use):

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from config.tables.header import as_text
 from config.tables.life_units import LifeKind, LifeUnit, life_unit
 from config.tables.lives.status_words import flag_in, is_blank, says_failed
-from config.tables.reader import Column, Table
+from config.tables.reader import Table, TableColumn
 from config.tables.vocabulary import plain
 from config.values.unit_spellings import known_unit
 
@@ -16,7 +16,7 @@ _NOTHING = {"none", "na", "nan", "nil", "keine", "无"}
 _A_STATED_UNIT = re.compile(r"(?i)(?:\bin|\bunits?|\beinheit|单位)[\s:\uff1a=]+(\w{2,}|[hsd]\b)")
 
 
-def refuse_a_failure_told_elsewhere(table: Table, used: Collection[Column], failed: Sequence[bool]) -> None:
+def refuse_a_failure_told_elsewhere(table: Table, used: Collection[TableColumn], failed: Sequence[bool]) -> None:
     """In a survivor's row, by a column that was left out."""
     survivors = [index for index, each in enumerate(failed) if not each]
     for column in table.columns:
@@ -31,7 +31,7 @@ def refuse_a_failure_told_elsewhere(table: Table, used: Collection[Column], fail
                 raise column.error(index, f"{text[:40]!r} may tell of a failure, in a survivor's row; {advice}")
 
 
-def _is_about_failures(column: Column) -> bool:
+def _is_about_failures(column: TableColumn) -> bool:
     """Not a criterion, which is the same in all rows; nor the lives in another unit, which every row has."""
     if not _OF_A_FAILURE.search(column.heading.name) or len(set(column.cells)) < 2:
         return False
@@ -42,7 +42,7 @@ def _says_something(text: str) -> bool:
     return not (is_blank(text) or plain(text) in _NOTHING or flag_in(text) is False or says_failed(text) is False)
 
 
-def refuse_a_sum(time: Column, times: Sequence[float], specimen: Column | None) -> None:
+def refuse_a_sum(time: TableColumn, times: Sequence[float], specimen: TableColumn | None) -> None:
     """A last row that adds the others up, without a label that says so."""
     *others, last = times
     is_unnamed = specimen is None or specimen.cells[-1] == "" or len(others) > 5
@@ -51,7 +51,7 @@ def refuse_a_sum(time: Column, times: Sequence[float], specimen: Column | None) 
         raise time.error(len(others), f"this is the sum of all the rows above; {advice}")
 
 
-def refuse_merged_lives(time: Column, specimen: Column | None) -> None:
+def refuse_merged_lives(time: TableColumn, specimen: TableColumn | None) -> None:
     """One life over two rows may be two specimens or one, unless each row names its own."""
     source = time.located.source
     for index, row in enumerate(time.rows):

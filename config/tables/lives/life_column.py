@@ -8,8 +8,8 @@ from config.tables.lives.headings import TO_FAILURE
 from config.tables.lives.options import LifeOptions
 from config.tables.lives.times import TimeColumn
 from config.tables.locating import listed
-from config.tables.numbers import Mark, parse_number
-from config.tables.reader import Column, Table
+from config.tables.numbers import DecimalMark, parse_number
+from config.tables.reader import Table, TableColumn
 
 _ALIKE_WITHIN = 0.02
 _ROUNDING = 0.002
@@ -25,7 +25,7 @@ class LifeColumns:
     """As the table or a person tells it. It has no name if neither does."""
     start: TimeColumn | None
     start_unit: LifeUnit
-    unit_column: Column | None
+    unit_column: TableColumn | None
 
 
 def candidates(table: Table) -> list[TimeColumn]:
@@ -36,7 +36,7 @@ def candidates(table: Table) -> list[TimeColumn]:
 
 
 def choose(
-    table: Table, times: list[TimeColumn], options: LifeOptions, kind: LifeKind | None, mark: Mark
+    table: Table, times: list[TimeColumn], options: LifeOptions, kind: LifeKind | None, mark: DecimalMark
 ) -> LifeColumns:
     """`kind` is what the plan counts life in, if there is a plan."""
     wanted = kind or (options.time_unit.kind if options.time_unit else None)
@@ -68,24 +68,23 @@ def _of_the_kind(times: list[TimeColumn], kind: LifeKind | None) -> list[TimeCol
     return known_to_be + may_be or times[:1]
 
 
-def _the_one(table: Table, times: list[TimeColumn], mark: Mark) -> TimeColumn:
+def _the_one(table: Table, times: list[TimeColumn], mark: DecimalMark) -> TimeColumn:
     if len(times) == 1:
         return times[0]
-    whole = [each for each in times if all(_repeats_part_of(other, each) for other in times if other is not each)]
-    if whole:
-        return whole[0]
+    headings = [each.column.heading.text for each in times]
+    doubt = f"the lives could be in {listed(headings)}"
+    if len(set(headings)) < len(headings):
+        raise table.error(f"{doubt}; put tables that stand side by side one under the other")
+    for each in times:
+        if all(_repeats_part_of(other, each) for other in times if other is not each):
+            return each
     to_failure = [each for each in times if each.column.heading.name in TO_FAILURE]
     if len(to_failure) == 1:
         return to_failure[0]
     best = max(times, key=lambda each: (kind_of(each) == "cycles", kind_of(each) is not None))
-    others = [each for each in times if each is not best]
-    is_twice = any(each.column.heading.text == best.column.heading.text for each in others)
-    if not is_twice and all(_say_the_same(best, each, mark) for each in others):
+    if all(each is best or _say_the_same(best, each, mark) for each in times):
         return best
-    headings = listed(each.column.heading.text for each in times)
-    if len({each.column.heading.text for each in times}) < len(times):
-        raise table.error(f"the lives could be in {headings}; put tables that stand side by side one under the other")
-    raise table.error(f"the lives could be in {headings}; name one, as in --column 'time={best.column.heading.text}'")
+    raise table.error(f"{doubt}; name one, as in --column 'time={best.column.heading.text}'")
 
 
 def _repeats_part_of(part: TimeColumn, whole: TimeColumn) -> bool:
@@ -99,27 +98,29 @@ def _repeats_part_of(part: TimeColumn, whole: TimeColumn) -> bool:
     )
 
 
-def _say_the_same(one: TimeColumn, other: TimeColumn, mark: Mark) -> bool:
+def _say_the_same(one: TimeColumn, other: TimeColumn, mark: DecimalMark) -> bool:
     """As cycles and the hours that they took at one frequency do."""
-    try:
-        ones = [parse_number(cell.number if cell else "", mark) for cell in one.cells]
-        others = [parse_number(cell.number if cell else "", mark) for cell in other.cells]
-    except ValueError:
+    ones = _in_cycles_or_hours(one, mark)
+    others = _in_cycles_or_hours(other, mark)
+    if not (ones and others):
         return False
-    if min(ones + others) < 0 or not (sum(ones) and sum(others)):
-        return False
-    ratio = sum(others) / sum(ones)
-    if kind_of(one) == kind_of(other) or (kind_of(one) == "cycles" and kind_of(other) is None):
-        sizes = [(each.headed_unit or LifeUnit()).size for each in (one, other)]
-        if kind_of(other) and abs(ratio * sizes[1] / sizes[0] - 1) > _ALIKE_WITHIN:
-            return False
-    elif kind_of(other) is None:
-        return ones == others
+    may_differ_in_kind = kind_of(one) == "cycles" and kind_of(other) != "cycles"
+    ratio = sum(others) / sum(ones) if may_differ_in_kind else 1.0
     slack = _ROUNDING * max(others)
     return all(abs(b - ratio * a) <= _ALIKE_WITHIN * b + slack for a, b in zip(ones, others, strict=True))
 
 
-def _unit_column(table: Table) -> Column | None:
+def _in_cycles_or_hours(time: TimeColumn, mark: DecimalMark) -> list[float]:
+    """Empty unless every cell is a life."""
+    size = (time.headed_unit or LifeUnit()).size
+    try:
+        lives = [size * parse_number(cell.number if cell else "", mark) for cell in time.cells]
+    except ValueError:
+        return []
+    return lives if min(lives) >= 0 and any(lives) else []
+
+
+def _unit_column(table: Table) -> TableColumn | None:
     """One that names the unit in every row, as Runout's exports have."""
     for column in table.columns:
         if (column.heading.role == "unit" or column.heading.name == "units") and all(
@@ -129,7 +130,7 @@ def _unit_column(table: Table) -> Column | None:
     return None
 
 
-def _unit_of(time: TimeColumn, unit_column: Column | None, told: LifeUnit | None) -> LifeUnit:
+def _unit_of(time: TimeColumn, unit_column: TableColumn | None, told: LifeUnit | None) -> LifeUnit:
     column = time.column
     headed = time.headed_unit
     if headed is None and told is None:
@@ -146,7 +147,7 @@ def _unit_of(time: TimeColumn, unit_column: Column | None, told: LifeUnit | None
     return unit
 
 
-def _agreed(unit: LifeUnit, other: LifeUnit, column: Column, source: str) -> LifeUnit:
+def _agreed(unit: LifeUnit, other: LifeUnit, column: TableColumn, source: str) -> LifeUnit:
     differs_in_name = unit.name and other.name and unit.name != other.name
     differs_in_multiple = len({unit.multiple, other.multiple} - {1.0}) > 1
     if differs_in_name or differs_in_multiple:
@@ -154,7 +155,7 @@ def _agreed(unit: LifeUnit, other: LifeUnit, column: Column, source: str) -> Lif
     return LifeUnit(unit.name or other.name, max(unit.multiple, other.multiple))
 
 
-def _one_unit_in(column: Column) -> LifeUnit:
+def _one_unit_in(column: TableColumn) -> LifeUnit:
     first = life_unit(str(column.cells[0]))
     for index, cell in enumerate(column.cells):
         if life_unit(str(cell)) != first:
@@ -189,5 +190,5 @@ def _start_column(table: Table, time: TimeColumn, unit: LifeUnit) -> TimeColumn 
     return starts[0] if starts else None
 
 
-def _unknown_unit(column: Column) -> BadInput:
+def _unknown_unit(column: TableColumn) -> BadInput:
     return column.heading_error(f"{column.heading.unit!r} is not a known unit of life; correct it, or leave it out")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from config.tables.life_units import LifeUnit
-from config.tables.numbers import Mark
+from config.tables.numbers import DecimalMark
 
 CONDITIONS = ("stress", "temperature_c", "humidity")
 STATUS_ROLES = ("status", "failed", "censored")
@@ -21,4 +21,4 @@ class LifeOptions:
     time_unit: LifeUnit | None = None
     all_failed: bool = False
     one_means_failed: bool | None = None
-    decimal_mark: Mark | None = None
+    decimal_mark: DecimalMark | None = None

@@ -7,7 +7,7 @@ from config.tables.life_units import LifeUnit
 from config.tables.lives.life_column import LifeColumns
 from config.tables.lives.options import LifeOptions
 from config.tables.lives.status import Statuses, read_statuses
-from config.tables.numbers import Mark
+from config.tables.numbers import DecimalMark
 from config.tables.reader import Table
 
 _LEAST = 1e-100
@@ -36,7 +36,9 @@ class Outcomes:
     note: str | None
 
 
-def read_outcomes(table: Table, lives: LifeColumns, unit: LifeUnit, mark: Mark, options: LifeOptions) -> Outcomes:
+def read_outcomes(
+    table: Table, lives: LifeColumns, unit: LifeUnit, mark: DecimalMark, options: LifeOptions
+) -> Outcomes:
     """Times are given in `unit`."""
     spans = [_span(lives, index, unit, mark) for index in range(len(table.rows))]
     times = [span.time for span in spans]
@@ -58,7 +60,7 @@ def read_outcomes(table: Table, lives: LifeColumns, unit: LifeUnit, mark: Mark, 
     return Outcomes(times, failed, starts, statuses, note)
 
 
-def _span(lives: LifeColumns, index: int, unit: LifeUnit, mark: Mark) -> _Span:
+def _span(lives: LifeColumns, index: int, unit: LifeUnit, mark: DecimalMark) -> _Span:
     start = math.nan
     if lives.start and not lives.start.is_missing(index):
         start = lives.start.value(index, mark, lives.start_unit, unit)

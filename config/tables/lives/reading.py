@@ -10,11 +10,13 @@ from config.tables.lives import doubts, life_column
 from config.tables.lives.conditions import pooled_levels, read_levels
 from config.tables.lives.decimal_mark import decimal_mark
 from config.tables.lives.headings import life_vocabulary
+from config.tables.lives.life_column import LifeColumns
 from config.tables.lives.options import STATUS_ROLES, LifeOptions
 from config.tables.lives.outcomes import Outcomes, read_outcomes
 from config.tables.lives.specimens import count_column, read_counts, refuse_one_listed_twice, specimen_column
 from config.tables.lives.table import LifeTable
-from config.tables.reader import Column, Table, read_table
+from config.tables.numbers import DecimalMark
+from config.tables.reader import Table, TableColumn, read_table
 from config.tables.vocabulary import Vocabulary, plain
 
 _NO_OPTIONS = LifeOptions()
@@ -36,56 +38,73 @@ def read_life_table(
     mark = decimal_mark(table, times, conditions, options)
     lives = life_column.choose(table, times, options, kind, mark)
     outcomes = read_outcomes(table, lives, LifeUnit(kind) if kind else lives.unit, mark, options)
-    status = outcomes.statuses.column if outcomes.statuses else None
-    counts = count_column(table, lives, status, mark)
     levels = {role: read_levels(table, role, mark) for role in conditions}
-    group = _group_column(table, vocabulary, by) if by else None
-    groups = _groups(group) if group else [""] * len(table.rows)
-    specimen = None if options.columns.get("specimen") == "" else specimen_column(table)
-    lots = table.with_role("lot")[:1] if specimen else []
-    if specimen:
-        refuse_one_listed_twice(specimen, [*lots, *filter(None, [group])])
-    classes = table.only("class")
 
-    columns = {
-        "time": lives.time.column,
-        "time_from": lives.start.column if lives.start else None,
-        (status and status.heading.role) or "status": status,
-        "count": counts,
-        "specimen": specimen,
-        "lot": lots[0] if lots else None,
-        "unit": lives.unit_column,
-        "class": classes,
-        **{role: each.column for role, each in levels.items()},
-        "group": group,
-    }
-    used = {role: column for role, column in columns.items() if column}
+    used = _columns_of_lives(table, lives, outcomes, mark)
+    used |= {role: each.column for role, each in levels.items()}
+    groups = [""] * len(table.rows)
+    if by:
+        used["group"] = _group_column(table, vocabulary, by)
+        groups = _groups(used["group"])
+    used |= _columns_of_names(table, options)
     _refuse_what_is_in_doubt(table, used, lives.unit, outcomes, options, kind)
-    units = {"time": str(lives.unit), **{role: each.unit for role, each in levels.items()}}
+
+    units = {"time": str(lives.unit)} | {role: each.unit for role, each in levels.items()}
     notes = [_note_on_the_unit(lives.unit, kind), outcomes.note]
     notes += pooled_levels(table, [each.column for each in levels.values()], groups)
     all_rows = LifeTable(
         path=path,
         time=outcomes.time,
         failed=outcomes.failed,
-        count=read_counts(table, counts, mark),
+        count=read_counts(table, used.get("count"), mark),
         time_from=outcomes.time_from,
         conditions={role: each.values for role, each in levels.items()},
         group=groups,
-        classes=[plain(as_text(cell)) for cell in classes.cells] if classes else [""] * len(groups),
+        classes=_classes(table, used.get("class")),
         understanding=table.understanding(used, units, list(filter(None, notes))),
     )
     return _without_empty_rows(all_rows, table)
 
 
+def _columns_of_lives(
+    table: Table, lives: LifeColumns, outcomes: Outcomes, mark: DecimalMark
+) -> dict[str, TableColumn]:
+    """By role, those that it has."""
+    status = outcomes.statuses.column if outcomes.statuses else None
+    columns = {
+        "time": lives.time.column,
+        "time_from": lives.start.column if lives.start else None,
+        "count": count_column(table, lives, status, mark),
+        "unit": lives.unit_column,
+        "class": table.only("class"),
+    }
+    if status:
+        columns[status.heading.role or "status"] = status
+    return {role: column for role, column in columns.items() if column}
+
+
+def _columns_of_names(table: Table, options: LifeOptions) -> dict[str, TableColumn]:
+    specimen = None if options.columns.get("specimen") == "" else specimen_column(table)
+    if specimen is None:
+        return {}
+    lots = table.with_role("lot")
+    return {"specimen": specimen, "lot": lots[0]} if lots else {"specimen": specimen}
+
+
+def _classes(table: Table, column: TableColumn | None) -> list[str]:
+    return [plain(as_text(cell)) for cell in column.cells] if column else [""] * len(table.rows)
+
+
 def _refuse_what_is_in_doubt(
     table: Table,
-    used: Mapping[str, Column],
+    used: Mapping[str, TableColumn],
     unit: LifeUnit,
     outcomes: Outcomes,
     options: LifeOptions,
     kind: LifeKind | None,
 ) -> None:
+    if "specimen" in used:
+        refuse_one_listed_twice(used["specimen"], [used[role] for role in ("lot", "group") if role in used])
     doubts.refuse_merged_lives(used["time"], used.get("specimen"))
     doubts.refuse_a_sum(used["time"], outcomes.time, used.get("specimen"))
     if not any(options.columns.get(role) for role in STATUS_ROLES):
@@ -101,7 +120,7 @@ def _check_the_chosen_are_there(table: Table, options: LifeOptions) -> None:
             raise table.error(f"--column {role}: {unknown('column', heading, headings)}")
 
 
-def _group_column(table: Table, vocabulary: Vocabulary, by: str) -> Column:
+def _group_column(table: Table, vocabulary: Vocabulary, by: str) -> TableColumn:
     """By its heading; or else by what that means, so that --by stress finds Strain."""
     role = vocabulary.heading(by).role
     columns = [column for column in table.columns if plain(by) == plain(column.heading.text)]
@@ -114,7 +133,7 @@ def _group_column(table: Table, vocabulary: Vocabulary, by: str) -> Column:
     return columns[0]
 
 
-def _groups(column: Column) -> list[str]:
+def _groups(column: TableColumn) -> list[str]:
     groups = [column.text(index) for index in range(len(column.cells))]
     if "" in groups:
         raise column.error(groups.index(""), "this cell is empty; name the row's group")

@@ -7,22 +7,22 @@ from config.tables.header import as_text, looks_like_a_number
 from config.tables.lives.headings import MAY_BE_A_TEST_FREQUENCY, OF_A_CENSOR
 from config.tables.lives.life_column import LifeColumns
 from config.tables.locating import listed
-from config.tables.numbers import Mark, number_in, parse_number
-from config.tables.reader import Column, Table
+from config.tables.numbers import DecimalMark, number_in, parse_number
+from config.tables.reader import Table, TableColumn
 
 _A_PLACE = re.compile("pos|station|bench|rig|tester|machine|channel|fixture|platz|工位")
 _AN_IDENTIFIER = re.compile(r"(?i)\b(id|no|nr|number|specimen)\b|号|#")
 _NUMBERED = re.compile(r"[^\W\d].*\d")
 
 
-def specimen_column(table: Table) -> Column | None:
+def specimen_column(table: Table) -> TableColumn | None:
     """Of several, that with the most names."""
     named = [column for column in table.with_role("specimen") if not column.is_empty]
     named = named or [column for column in table.columns[:1] if _looks_like_names(column)]
     return max(named, key=lambda column: len(set(column.filled())), default=None)
 
 
-def _looks_like_names(column: Column) -> bool:
+def _looks_like_names(column: TableColumn) -> bool:
     """Labs head them by the product: Stent, Valve ID, DUT. A place on a tester is used again and again."""
     if column.heading.role or _A_PLACE.search(column.heading.name):
         return False
@@ -32,7 +32,7 @@ def _looks_like_names(column: Column) -> bool:
     return (is_headed_so or are_numbered) and len(names) > 2 and 3 * len(names) >= len(column.cells)
 
 
-def count_column(table: Table, lives: LifeColumns, status: Column | None, mark: Mark) -> Column | None:
+def count_column(table: Table, lives: LifeColumns, status: TableColumn | None, mark: DecimalMark) -> TableColumn | None:
     columns = []
     for column in table.with_role("count"):
         if column.heading.is_chosen:
@@ -50,7 +50,9 @@ def count_column(table: Table, lives: LifeColumns, status: Column | None, mark: 
     return next((column for column in frequencies if _is_a_count(table, column, lives, status, mark)), None)
 
 
-def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column | None, mark: Mark) -> bool:
+def _is_a_count(
+    table: Table, column: TableColumn, lives: LifeColumns, status: TableColumn | None, mark: DecimalMark
+) -> bool:
     """Minitab and JMP call a count a frequency. In a fatigue lab that is how fast the tester ran."""
     try:
         values = {parse_number(cell, mark) for cell in column.cells}
@@ -60,10 +62,7 @@ def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column
         return False
     if table.with_role("specimen") and 1 not in values:
         return False
-    is_as_minitab_has_intervals = lives.start is not None and status is None and len(values) > 1
-    is_beside_a_censor = status is not None and status.heading.name in OF_A_CENSOR
-    is_as_jmp_has_it = is_beside_a_censor and column.heading.name == "freq" and 1 in values
-    if values == {1} or is_as_minitab_has_intervals or is_as_jmp_has_it:
+    if values == {1} or _is_as_a_program_has_it(column, values, lives, status):
         return True
     if column.heading.name == "频率":  # Outside Minitab a count has another word.
         return False
@@ -73,7 +72,16 @@ def _is_a_count(table: Table, column: Column, lives: LifeColumns, status: Column
     )
 
 
-def read_counts(table: Table, column: Column | None, mark: Mark) -> list[int]:
+def _is_as_a_program_has_it(
+    column: TableColumn, values: set[float], lives: LifeColumns, status: TableColumn | None
+) -> bool:
+    """Minitab's intervals have no status, and JMP has Freq beside Censor."""
+    if status is None:
+        return lives.start is not None and len(values) > 1
+    return status.heading.name in OF_A_CENSOR and column.heading.name == "freq" and 1 in values
+
+
+def read_counts(table: Table, column: TableColumn | None, mark: DecimalMark) -> list[int]:
     """One may be 0, as for an interval in which nothing failed."""
     if column is None:
         return [1] * len(table.rows)
@@ -91,7 +99,7 @@ def read_counts(table: Table, column: Column | None, mark: Mark) -> list[int]:
     return counts
 
 
-def refuse_one_listed_twice(column: Column, within: Sequence[Column]) -> None:
+def refuse_one_listed_twice(column: TableColumn, within: Sequence[TableColumn]) -> None:
     """Each lot or group may number its own from 1."""
     first_rows: dict[tuple[str, ...], int] = {}
     for index, cell in enumerate(column.cells):

@@ -15,7 +15,7 @@ from config.tables.lives.status_words import (
     one_means_failed_by,
     says_failed,
 )
-from config.tables.reader import Column, Table
+from config.tables.reader import Table, TableColumn
 
 _HOW_TO_WRITE = "write failed or survived"
 _HOW_TO_MARK = "say what it marks, with --column failed=HEADING or --column censored=HEADING"
@@ -25,7 +25,7 @@ _HOW_TO_MARK = "say what it marks, with --column failed=HEADING or --column cens
 class Statuses:
     """What one column says."""
 
-    column: Column
+    column: TableColumn
     failed: list[bool]
     note: str | None = None
 
@@ -36,13 +36,9 @@ class _NeedsAMeaning(BadInput):
 
 def read_statuses(table: Table, times: Sequence[float], options: LifeOptions) -> Statuses | None:
     """None if no column tells. Where several do, they must agree."""
-    headed = [column for role in STATUS_ROLES for column in table.with_role(role)]
-    columns = [column for column in headed if _holds_statuses(column)] or _by_their_words(table, options)
-    if not columns:
-        columns = [column for column in headed if column.heading.is_chosen or not options.all_failed][:1]
     found = []
     unexplained = None
-    for column in columns:
+    for column in _status_columns(table, options):
         try:
             found.append(_StatusReader(column, options).read(times))
         except _NeedsAMeaning as error:
@@ -54,17 +50,24 @@ def read_statuses(table: Table, times: Sequence[float], options: LifeOptions) ->
     return found[0] if found else None
 
 
+def _status_columns(table: Table, options: LifeOptions) -> list[TableColumn]:
+    """Where none holds statuses, the first that is headed so, whose cells are then named as bad."""
+    headed = [column for role in STATUS_ROLES for column in table.with_role(role)]
+    columns = list(filter(_holds_statuses, headed)) or _by_their_words(table, options)
+    return columns or [column for column in headed if column.heading.is_chosen or not options.all_failed][:1]
+
+
 def _is_a_status(text: str) -> bool:
     return says_failed(text) is not None or flag_in(text) is not None or is_a_mark(text)
 
 
-def _holds_statuses(column: Column) -> bool:
+def _holds_statuses(column: TableColumn) -> bool:
     """A column headed Failure may hold its mode. One bad cell must not hide it, so most of them decide."""
     texts = [text for text in map(as_text, column.cells) if not is_blank(text)]
     return bool(texts) and 2 * sum(map(_is_a_status, texts)) >= len(texts)
 
 
-def _by_their_words(table: Table, options: LifeOptions) -> list[Column]:
+def _by_their_words(table: Table, options: LifeOptions) -> list[TableColumn]:
     """Whatever its heading, a column that is full of "failed" and "runout" is the status."""
     if any(role in options.columns for role in STATUS_ROLES):
         return []
@@ -91,7 +94,7 @@ def _check_they_agree(first: Statuses, other: Statuses) -> None:
 class _StatusReader:
     """Reads one column, by its heading's role and by all that it holds."""
 
-    def __init__(self, column: Column, options: LifeOptions) -> None:
+    def __init__(self, column: TableColumn, options: LifeOptions) -> None:
         self._column = column
         self._role = column.heading.role or "status"
         self._texts = [as_text(cell) for cell in column.cells]
@@ -144,21 +147,22 @@ class _StatusReader:
     def _meaning_of_a_blank(self, said: Sequence[bool | None], times: Sequence[float]) -> bool:
         """It is the opposite of the only thing that the other cells say, unless it may just have been forgotten."""
         meanings = set(said) - {None}
-        has_a_no = any(flag_in(text) is False for text in self._texts)
-        if meanings == {False} and not has_a_no:
-            return True
         if not meanings and self._role == "censored":
             return True
-        if meanings == {True} and not has_a_no and self._column.heading.is_chosen and self._role == "failed":
-            return False
-        if meanings == {True} and not has_a_no:
-            longest_failure = max(time for time, each in zip(times, said, strict=True) if each)
-            early = [at for at, each in enumerate(said) if each is None and times[at] < longest_failure]
-            if not early:
-                return False
-            cause = "this cell is empty, and a later specimen failed, so it may be a runout or forgotten"
-            option = f"--column 'failed={self._column.heading.text}'"
-            raise self._column.error(
-                early[0], f"{cause}; write failed or survived, or if blanks are runouts give {option}"
-            )
-        raise self._column.error(said.index(None), "this cell is empty; write failed or survived")
+        if len(meanings) != 1 or any(flag_in(text) is False for text in self._texts):
+            raise self._column.error(said.index(None), "this cell is empty; write failed or survived")
+        if meanings == {False}:
+            return True
+        if not (self._column.heading.is_chosen and self._role == "failed"):
+            self._check_that_blanks_outlast_failures(said, times)
+        return False
+
+    def _check_that_blanks_outlast_failures(self, said: Sequence[bool | None], times: Sequence[float]) -> None:
+        longest_failure = max(time for time, failed in zip(times, said, strict=True) if failed)
+        for index, time in enumerate(times):
+            if said[index] is None and time < longest_failure:
+                cause = "this cell is empty, and a later specimen failed, so it may be a runout or forgotten"
+                option = f"--column 'failed={self._column.heading.text}'"
+                raise self._column.error(
+                    index, f"{cause}; write failed or survived, or if blanks are runouts give {option}"
+                )

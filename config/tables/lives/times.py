@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from config.tables.life_units import LifeUnit, life_unit
 from config.tables.lives.headings import IMPLIED_UNITS, MAY_BE_A_TIME_OF_DAY
-from config.tables.numbers import Mark, number_in, split_number
-from config.tables.reader import Column
+from config.tables.numbers import DecimalMark, number_in, split_number
+from config.tables.reader import TableColumn
 from config.tables.sources.source import Cell
 from config.tables.vocabulary import normalised
 
@@ -58,7 +58,7 @@ def _life_cell(cell: Cell) -> LifeCell | None:
 class TimeColumn:
     """A column that may hold lives."""
 
-    column: Column
+    column: TableColumn
 
     @cached_property
     def cells(self) -> list[LifeCell | None]:
@@ -109,7 +109,7 @@ class TimeColumn:
         """Each cell's index and number, unless it has a multiple of its own."""
         return ((at, cell.number) for at, cell in enumerate(self.cells) if cell and cell.unit.multiple == 1)
 
-    def value(self, index: int, mark: Mark, own: LifeUnit, wanted: LifeUnit) -> float:
+    def value(self, index: int, mark: DecimalMark, own: LifeUnit, wanted: LifeUnit) -> float:
         """`own` is the column's unit. A cell may have another of the same kind."""
         cell = self.cells[index]
         if cell is None:

@@ -13,9 +13,9 @@ from config.station import Station
 from config.tables import footnotes
 from config.tables.life_units import life_unit
 from config.tables.locating import SizeLimits, locate
-from config.tables.numbers import Mark, doubt_about, is_in_doubt, parse_number, shown_mark
+from config.tables.numbers import DecimalMark, doubt_about, is_in_doubt, parse_number, shown_mark
 from config.tables.reader import TOO_MANY_CELLS
-from config.tables.sources.source import Line
+from config.tables.sources.source import TableLine
 from config.tables.time_spellings import DayOrder, is_a_number, time_reader
 from config.tables.understanding import Understanding, understanding_of
 from config.tables.vocabulary import Vocabulary, plain
@@ -58,7 +58,7 @@ class RecordingRows:
     def __init__(self, path: Path, station: Station, zone: tzinfo, order: DayOrder | None, sheet: str | None) -> None:
         self._spellings = _spellings(station)
         self._vocabulary = _vocabulary(station, self._spellings)
-        self._footnotes: list[Line] = []
+        self._footnotes: list[TableLine] = []
         self.located = locate(path, self._vocabulary, _LIMITS, sheet)
         self.headings = self.located.header.headings
         self.names = [heading.name for heading in self.headings]
@@ -111,7 +111,7 @@ class RecordingRows:
             (at,) = self.channel_columns.values()
             self.units[at] = self.units[at] or known_unit(cells[self.names.index("unit")])
 
-    def _find_decimal_mark(self, head: Sequence[tuple[int, list[str]]]) -> Mark:
+    def _find_decimal_mark(self, head: Sequence[tuple[int, list[str]]]) -> DecimalMark:
         numeric = [self.names.index("value")] if self.is_export else list(self.channel_columns.values())
         mark = shown_mark(cells[at].strip() for _, cells in head for at in numeric)
         if mark:
@@ -152,7 +152,7 @@ class RecordingRows:
         if len(rest) == _MOST_FOOTNOTES:
             return False
         if rest and rest[0].number == number:  # A gap is above it.
-            rest.insert(0, Line(0, []))
+            rest.insert(0, TableLine(0, []))
         self._footnotes = rest[footnotes.first_footnote(rest, self._vocabulary) :]
         return bool(self._footnotes) and self._footnotes[0].number == number
 

@@ -11,14 +11,14 @@ UNSAVED_FORMULA = "=(not calculated)"
 """In place of a formula's value, which some programs do not save."""
 
 
-class Line(NamedTuple):
+class TableLine(NamedTuple):
     """A row that is not empty, with its number as a spreadsheet would show it."""
 
     number: int
     cells: list[Cell]
 
 
-class Source(ABC):
+class RowSource(ABC):
     """One way to read a file as rows: a sheet, or a text in one encoding and with one separator."""
 
     sheet: str | None = None
@@ -40,9 +40,9 @@ class Source(ABC):
         """Whether this cell only repeats one above it. The row is counted from 1, and the column from 0."""
         return False
 
-    def lines(self, after: int = 0) -> Generator[Line, None, None]:
+    def lines(self, after: int = 0) -> Generator[TableLine, None, None]:
         for number, cells in enumerate(self.rows(), 1):
             if number > after and any(cell != "" for cell in cells):
                 tidy = [cell.strip().strip("\x1a\ufeff\u200b") if isinstance(cell, str) else cell for cell in cells]
                 if any(cell != "" for cell in tidy):
-                    yield Line(number, tidy)
+                    yield TableLine(number, tidy)

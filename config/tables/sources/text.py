@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from config.errors import BadInput
 from config.loading.files import unicode_encoding
-from config.tables.sources.source import Source
+from config.tables.sources.source import RowSource
 
 SEPARATORS = ",;\t|"
 LONGEST_LINE = 1 << 17
@@ -18,7 +18,7 @@ LONGEST_LINE = 1 << 17
 _CODE_PAGES = ("cp1252", "gb18030")
 
 
-class TextSource(Source):
+class TextSource(RowSource):
     """A text, read with one encoding and one separator."""
 
     def __init__(self, path: Path, open_file: Callable[[], BinaryIO], encoding: str, separator: str) -> None:

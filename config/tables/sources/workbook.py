@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from config.errors import BadInput
-from config.tables.sources.source import Cell, Source
+from config.tables.sources.source import Cell, RowSource
 from config.tables.sources.xlsx import SheetSurvey, survey
 
 _UNPACKED_LIMIT_MIB = 200
@@ -22,7 +22,7 @@ _ODS_PERCENT = re.compile(rb'office:value-type="percentage" office:value="([-+.\
 _UNSEEN_FORMATS = "In this kind of file a cell that is shown as 1.2% is read as 0.012; save it as xlsx to have 1.2."
 
 
-class SheetSource(Source):
+class SheetSource(RowSource):
     """One sheet. A merged cell is repeated in all that it covers."""
 
     def __init__(self, name: str, rows: list[list[Cell]], notes: list[str]) -> None:

@@ -24,7 +24,7 @@ class Meaning(StrEnum):
     SURVIVED = "survived"
 
 
-class DecimalMark(StrEnum):
+class DecimalChoice(StrEnum):
     """The choices of --decimal."""
 
     POINT = "point"
@@ -38,7 +38,7 @@ Columns = Annotated[
 ]
 TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="Of the table's lives, as in cycles, h or min.")]
 AllFailed = Annotated[bool, typer.Option("--all-failed", help="The table has no status, and every row is a failure.")]
-Decimal = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, where 12.500 could be read both ways.")]
+Decimal = Annotated[DecimalChoice | None, typer.Option(help="The decimal mark, where 12.500 could be read both ways.")]
 
 _OTHER_NAMES = {"life": "time", "cycles": "time", "strain": "stress", "level": "stress", "temperature": "temperature_c"}
 
@@ -49,7 +49,7 @@ def life_options(
     time_unit: str | None,
     all_failed: bool,
     one_means: Meaning | None,
-    decimal: DecimalMark | None,
+    decimal: DecimalChoice | None,
 ) -> "LifeOptions":
     from config.tables.lives import LifeOptions
 
@@ -59,7 +59,7 @@ def life_options(
         time_unit=None if time_unit is None else _unit_named(time_unit),
         all_failed=all_failed,
         one_means_failed=None if one_means is None else one_means == Meaning.FAILED,
-        decimal_mark=None if decimal is None else "." if decimal == DecimalMark.POINT else ",",
+        decimal_mark=None if decimal is None else "." if decimal == DecimalChoice.POINT else ",",
     )
 
 
