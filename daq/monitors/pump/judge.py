@@ -53,8 +53,7 @@ class PumpJudge:
         """One block, which began at `onset` and ended at `time`."""
         is_running_up = self._follow_the_start(slot, means)
         passed = self._criteria.limits_passed(means)
-        if passed or slot.past_limits:
-            self._hold_limits(slot, passed, means.seconds, onset, is_running_up=is_running_up)
+        self._hold_limits(slot, passed, means.seconds, onset, is_running_up=is_running_up)
         if is_running_up and (passed or (self.curves and expected is None)):
             slot.account.lose_condition()
             slot.state = "out of condition"
@@ -69,15 +68,18 @@ class PumpJudge:
         if signs or expected is None or slot.signs or slot.bands or slot.outside.onset:
             yield from self._look_closer(slot, block, signs, onset)
         slot.last_flow = means.flow
-        if slot.failed:
-            return
-        if expected is None:
+        if not slot.failed:
+            yield from self._conclude(slot, block, time)
+
+    def _conclude(self, slot: PumpSlot, block: Comparison, time: int) -> list[Finding]:
+        """Sets its state, and credits it if nothing speaks against that."""
+        if block.expected is None:
             slot.state = "cannot be judged"
-        elif slot.signs or slot.swings.count > 1:
-            if slot.state != "out of condition":
-                slot.state = "suspect"
-        else:
-            yield from self._see_sound(slot, block, time)
+        elif not slot.signs and slot.swings.count <= 1:
+            return self._see_sound(slot, block, time)
+        elif slot.state != "out of condition":
+            slot.state = "suspect"
+        return []
 
     def _follow_the_start(self, slot: PumpSlot, means: Means) -> bool:
         """Gives whether it is still gaining speed, and so may not yet be where it can be judged."""
