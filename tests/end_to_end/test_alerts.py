@@ -130,13 +130,8 @@ def test_a_hundred_channels_lost_at_once_make_one_message(mosquitto, mailbox, we
     path = station_file(text + settings(mosquitto, mailbox, webhook, delay="2 s"))
     for position in range(1, 19):
         runout("mount", path, "--study", "a", "--bench", "tester", "--position", position, "--specimen", f"S{position}")
-    rig.running = True
-    service = spawn(RUNOUT, "run", path, env={"HOOK": SECRET})
-    until(
-        lambda: (
-            service.status()["studies"]["a"]["specimens"][0]["credited"] or service.status()["storage"]["frames"] > 50
-        )
-    )
+    service = spawn(RUNOUT, "run", path, env={"HOOK": SECRET})  # The tester stands, so nothing else is ever to be told.
+    until(lambda: service.status()["storage"]["frames"] > 50)
     rig.close()
     until(lambda: mailbox.messages and webhook.messages and len(service.status()["findings"]) >= 18)
     assert service.stop() == 0
