@@ -41,20 +41,22 @@ def is_plainly_a_note(line: TableLine, vocabulary: Vocabulary) -> bool:
     first, *others = _texts(line)
     if any(map(vocabulary.is_word, others)):
         return False
-    is_a_label = (
-        first.endswith((":", "\uff1a")) or plain(first) in _TOTALS or plain(first).endswith(("total", "summe", "合计"))
-    )
-    if is_a_label and vocabulary.has_numbers:
+    if _is_a_label(first) and vocabulary.has_numbers:
         return True
     if looks_like_a_number(first) or any(_is_a_bare_number(each) for each in others):
         return False
     if _is_marked(line):
         return True
     words = first.split()
-    may_tell_of_a_specimen = any(len(word) > 1 and vocabulary.is_word(word) for word in words) and re.search(
-        r"\d", first
-    )
+    has_a_status = any(len(word) > 1 and vocabulary.is_word(word) for word in words)
+    may_tell_of_a_specimen = has_a_status and re.search(r"\d", first) is not None
     return len(words) >= _WORDS_IN_A_SENTENCE and not may_tell_of_a_specimen
+
+
+def _is_a_label(text: str) -> bool:
+    """Of a setting or a total."""
+    name = plain(text)
+    return text.endswith((":", "\uff1a")) or name in _TOTALS or name.endswith(("total", "summe", "合计"))
 
 
 def _is_marked(line: TableLine) -> bool:

@@ -47,7 +47,8 @@ def unanswered(questions: Questions, parts: Mapping[str, StudyMessage]) -> dict[
     left = {}
     for station, lives in questions.items():
         told_again = {life.specimen for life in parts[station].lives} if station in parts else set()
-        left[station] = [life for life in lives if life.specimen not in told_again | looked_at]
+        answered = told_again | looked_at
+        left[station] = [life for life in lives if life.specimen not in answered]
     return left
 
 

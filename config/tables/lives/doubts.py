@@ -45,8 +45,9 @@ def _says_something(text: str) -> bool:
 def refuse_a_sum(time: TableColumn, times: Sequence[float], specimen: TableColumn | None) -> None:
     """A last row that adds the others up, without a label that says so."""
     *others, last = times
-    is_unnamed = specimen is None or specimen.cells[-1] == "" or len(others) > 5
-    if len(others) > 2 and is_unnamed and math.isclose(last, math.fsum(others), rel_tol=1e-9):
+    is_named = specimen is not None and specimen.cells[-1] != ""
+    may_be_by_chance = len(others) <= (5 if is_named else 2)
+    if not may_be_by_chance and math.isclose(last, math.fsum(others), rel_tol=1e-9):
         advice = "if it is no specimen, remove it or label it Total; if it is one, move it up"
         raise time.error(len(others), f"this is the sum of all the rows above; {advice}")
 
