@@ -20,7 +20,7 @@ def refuse_a_failure_told_elsewhere(table: Table, used: Collection[TableColumn],
     """In a survivor's row, by a column that was left out."""
     survivors = [index for index, each in enumerate(failed) if not each]
     for column in table.columns:
-        if column in used or column.heading.role == "censored":
+        if column in used:
             continue
         is_about_failures = _is_about_failures(column)
         for index in survivors:
@@ -33,6 +33,8 @@ def refuse_a_failure_told_elsewhere(table: Table, used: Collection[TableColumn],
 
 def _is_about_failures(column: TableColumn) -> bool:
     """Not a criterion, which is the same in all rows; nor the lives in another unit, which every row has."""
+    if column.heading.role == "censored":  # As No fracture is.
+        return False
     if not _OF_A_FAILURE.search(column.heading.name) or len(set(column.cells)) < 2:
         return False
     return column.heading.role != "time" or "" in column.cells

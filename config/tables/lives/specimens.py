@@ -100,7 +100,8 @@ def read_counts(table: Table, column: TableColumn | None, mark: DecimalMark) -> 
 
 
 def refuse_one_listed_twice(column: TableColumn, within: Sequence[TableColumn]) -> None:
-    """Each lot or group may number its own from 1."""
+    """Each lot or group may number its own from 1. But a row without a lot could be of any."""
+    within = [each for each in within if "" not in each.cells]
     first_rows: dict[tuple[str, ...], int] = {}
     for index, cell in enumerate(column.cells):
         name = as_text(cell)

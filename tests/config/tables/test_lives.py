@@ -127,6 +127,8 @@ def test_a_table_without_a_status_has_only_failures_if_a_person_says_so(read):
         ('Cycles,Status,Note\n9,S,"long\n5,F,\n9,S,', "a quote is not closed"),
         ("Count,Cycles,Status\n1,9,S\n2,9,S\n3,9,S\n4,9,S", "may just number the rows"),
         ("Cycles,Censor,Frequency\n9,C,30\n9,C,1", "the test's frequency"),
+        ("Lot,Specimen,Cycles,Status\nA,S1,9,S\n,S1,9,S", "'S1' is in row 2 too"),
+        ("Cycles,Status,Survived\n9,S,fine\n9,S,fine\n9,S,failed", "row 4, column Survived"),
         ("Cycles,Survived\n9,yes\n5,x", "could be yes or no"),
         (
             "Cycles,Status,Fractured\n9,S,none\n9,S,none\n9,S,yes",
